@@ -32,6 +32,7 @@ func (c *serviceConfig) servedMethods(t reflect.Type) []reflect.Method {
 		if m, ok := t.MethodByName(candidate.Name); ok {
 			served = append(served, m)
 		} else {
+			served = append(served, candidate) // it never will be, but its own mistakes are reported too
 			needPointer = append(needPointer, candidate.Name)
 		}
 	}

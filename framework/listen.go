@@ -4,12 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"log/slog"
 	"net"
 	"net/http"
-	"sync/atomic"
 	"time"
 )
 
@@ -47,18 +44,25 @@ func (s *Server) ListenAndServe(ctx context.Context, addr string) error {
 }
 
 // Serve serves HTTP on listener until ctx ends. It then closes the listener, ends open streams, lets running calls
-// finish, and returns nil. Calls that outlast the drain timeout are cut off, and that is an error.
+// finish, and returns nil. Calls that outlast the drain timeout are cut off, and that is an error. A call that has
+// hijacked its connection counts as running until it returns.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	if err := errors.Join(s.mistakes...); err != nil {
 		return errors.Join(err, listener.Close())
 	}
 	timeouts := s.config.timeouts.withDefaults()
+	base, cancelCalls := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancelCalls()
+	calls := &runningCalls{handler: s, writeTimeout: timeouts.Write}
 	server := &http.Server{
-		Handler:           s,
+		Handler:           calls,
 		ReadHeaderTimeout: timeouts.Header,
 		ReadTimeout:       timeouts.Read,
 		IdleTimeout:       timeouts.Idle,
-		BaseContext:       func(net.Listener) context.Context { return context.WithoutCancel(ctx) },
+		HTTP2:             &http.HTTP2Config{WriteByteTimeout: timeouts.Write},
+		BaseContext:       func(net.Listener) context.Context { return base },
+		ConnContext:       withConn,
+		ConnState:         calls.noteState,
 		ErrorLog:          slog.NewLogLogger(cmp.Or(s.config.logger, slog.Default()).Handler(), slog.LevelWarn),
 	}
 	s.streams.signalOf(server) // now, so that a stream which starts during the shutdown hears of it
@@ -70,67 +74,9 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		stopped <- server.Serve(pacedListener{listener, timeouts.Write})
 	}()
 	<-serving.Done()
-	err := drain(ctx, server, timeouts.Drain)
+	err := calls.drain(base, server, timeouts.Drain)
 	if failure := <-stopped; !errors.Is(failure, http.ErrServerClosed) {
 		return errors.Join(failure, err)
 	}
 	return err
 }
-
-func drain(ctx context.Context, server *http.Server, patience time.Duration) error {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
-	defer cancel()
-	if err := server.Shutdown(ctx); err != nil {
-		return errors.Join(fmt.Errorf("calls were still running after %s: %w", patience, err), server.Close())
-	}
-	return nil
-}
-
-// pacedListener cuts off callers who stop reading. http.Server's WriteTimeout cannot: it times the method as well.
-type pacedListener struct {
-	net.Listener
-	patience time.Duration
-}
-
-// Accept leaves other connections than TCP as they are, since net/http must recognise one that is TLS.
-func (l pacedListener) Accept() (net.Conn, error) {
-	conn, err := l.Listener.Accept()
-	if tcp, ok := conn.(*net.TCPConn); ok {
-		return &pacedConn{TCPConn: tcp, patience: l.patience}, err
-	}
-	return conn, err
-}
-
-const paceBytes = 64 << 10
-
-type pacedConn struct {
-	*net.TCPConn
-	patience time.Duration
-	// hasDeadline says that the connection's user has set one, which then stands.
-	hasDeadline atomic.Bool
-}
-
-func (c *pacedConn) SetDeadline(t time.Time) error {
-	c.hasDeadline.Store(!t.IsZero())
-	return c.TCPConn.SetDeadline(t)
-}
-
-func (c *pacedConn) SetWriteDeadline(t time.Time) error {
-	c.hasDeadline.Store(!t.IsZero())
-	return c.TCPConn.SetWriteDeadline(t)
-}
-
-func (c *pacedConn) Write(p []byte) (written int, err error) {
-	for err == nil && written < len(p) {
-		if !c.hasDeadline.Load() {
-			_ = c.TCPConn.SetWriteDeadline(time.Now().Add(c.patience)) // if it is closed, the write will say so
-		}
-		var n int
-		n, err = c.TCPConn.Write(p[written:min(len(p), written+paceBytes)])
-		written += n
-	}
-	return written, err
-}
-
-// ReadFrom keeps io.Copy from going round Write.
-func (c *pacedConn) ReadFrom(r io.Reader) (int64, error) { return io.Copy(struct{ io.Writer }{c}, r) }

@@ -78,7 +78,7 @@ func Except(goNames ...string) ServiceOption {
 }
 
 // Params names a method's parameters, which reflection cannot see. List either all bound parameters, or all but one
-// struct, whose fields are then parameters themselves. A context, request or writer gets no name.
+// struct, whose fields are then parameters themselves. A parameter that is supplied, such as a context, gets no name.
 func Params(names ...string) MethodOption {
 	return methodOption(func(c *methodConfig) { c.params, c.hasParams = names, true })
 }

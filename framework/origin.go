@@ -26,6 +26,20 @@ func (s *Server) IsCrossSite(r *http.Request) bool {
 	return err != nil || page.Host == "" || !strings.EqualFold(page.Host, r.Host)
 }
 
+// isPrefetch reports whether a browser asks for a URL that its user may never open. Sec-Purpose is the standard
+// header, and the rest are those of older browsers.
+func isPrefetch(r *http.Request) bool {
+	for _, name := range [...]string{"Sec-Purpose", "Purpose", "X-Moz", "X-Purpose"} {
+		for _, value := range r.Header[name] {
+			value = strings.ToLower(value)
+			if strings.Contains(value, "prefetch") || name == "X-Purpose" && value == "preview" {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 func firstValue(values []string) string {
 	if len(values) == 0 {
 		return ""
@@ -54,7 +68,8 @@ func answeringCORS(origins []string, next http.Handler) http.Handler {
 		AllowedMethods: allVerbs(),
 		AllowedHeaders: []string{"*"},
 		ExposedHeaders: []string{
-			"Content-Disposition", "ETag", "Idempotent-Replayed", "Location", "Retry-After", "WWW-Authenticate", "X-Request-Id",
+			"Accept-Ranges", "Content-Disposition", "Content-Range", "ETag", "Idempotent-Replayed", "Location", "Retry-After",
+			"WWW-Authenticate", "X-Request-Id",
 		},
 		AllowCredentials: true,
 		MaxAge:           preflightSeconds,

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/structrpc/structrpc/binder"
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -67,6 +68,8 @@ func withStandIns(args []binder.Param, needNames []int) []binder.Param {
 
 func standIn(position int) string { return fmt.Sprintf("#%d", position+1) }
 
+func hasStandIn(f shape.Field) bool { return strings.HasPrefix(f.Name, "#") }
+
 func (c *methodConfig) namesInSource(fn reflect.Method, positions, wanted []int) []string {
 	if c.describer == nil {
 		return nil
@@ -104,8 +107,8 @@ func (c *methodConfig) refuseNames(fn reflect.Method, args []binder.Param, needN
 	fix := fmt.Sprintf("framework.Method(%q, framework.Params(%s))", fn.Name, strings.Join(examples, ", "))
 	switch {
 	case c.hasParams:
-		c.refuse("the number of names in Params is %d, not %d (a context, request or writer gets none, "+
-			"and one struct may go without): write %s", len(c.params), len(needNames), fix)
+		c.refuse("the number of names in Params is %d, not %d (a context, request, writer, Call or Principal "+
+			"gets none, and one struct may go without): write %s", len(c.params), len(needNames), fix)
 	case c.describer != nil:
 		c.refuse("its parameters need names, and the source that was given has none for them: "+
 			"embed the file that declares the method and name each parameter there, or add %s", fix)

@@ -59,9 +59,8 @@ func (s *Server) describe(service any, opts []ServiceOption) (*Service, []error)
 	for _, fn := range served {
 		template.Service, template.ServiceAliases, template.Func = config.name, config.aliases, fn
 		e, mistakes := s.buildEndpoint(template, config.forMethod(fn.Name))
-		if errs = append(errs, located(config.name+"."+fn.Name, mistakes...)...); e != nil {
-			described.endpoints = append(described.endpoints, e)
-		}
+		errs = append(errs, located(config.name+"."+fn.Name, mistakes...)...)
+		described.endpoints = append(described.endpoints, e)
 	}
 	return described, errs
 }
@@ -116,16 +115,33 @@ func (s *Server) buildEndpoint(spec handler.Spec, c *methodConfig) (*endpoint, [
 	if c.describer != nil {
 		spec.Docs = c.describer.Doc
 	}
+	e := &endpoint{naming: c.naming, service: spec.Service, goName: spec.Func.Name, path: spec.Path, verbs: c.verbs}
 	method, h, err := handler.New(spec)
-	routes := c.parseRoutes(method)
 	if err != nil {
-		return nil, append(c.errs, err)
+		e.routes = c.parseRoutes(declaredParams(spec))
+		return e, append(c.errs, err)
 	}
-	return &endpoint{method: method, handler: s.wrap(h, c.middleware), routes: routes}, c.errs
+	e.routes = c.parseRoutes(method.Params(), method.ReadsBody())
+	e.method, e.handler, e.pathValueNames = method, s.wrap(h, c.middleware, false), pathValueNames(method.Params())
+	return e, c.errs
 }
 
-// parseRoutes checks placeholders against the method, if that could be compiled.
-func (c *methodConfig) parseRoutes(method *handler.Method) []pattern.Pattern {
+// declaredParams stands in for the descriptor of a method that has a mistake.
+func declaredParams(spec handler.Spec) (params []shape.Field, takesAnyName bool) {
+	for _, arg := range spec.Args {
+		if arg.Name == "" {
+			fields, _ := shape.InputFields(shape.Deref(arg.Type)) // the binder has reported the mistakes
+			params = append(params, fields...)
+		} else {
+			params = append(params, shape.Field{Name: arg.Name, Aliases: arg.Aliases})
+		}
+	}
+	return params, len(spec.Args) == 0 && slices.Contains(slices.Collect(spec.Func.Type.Ins()), reflect.TypeFor[*http.Request]())
+}
+
+// parseRoutes checks that each placeholder names one of params, unless the method takes any name by reading the request.
+func (c *methodConfig) parseRoutes(params []shape.Field, takesAnyName bool) []pattern.Pattern {
+	takesAnyName = takesAnyName || slices.ContainsFunc(params, hasStandIn) // its real name may be the placeholder's
 	var routes []pattern.Pattern
 	for _, text := range c.routes {
 		route, err := pattern.Parse(text)
@@ -134,7 +150,7 @@ func (c *methodConfig) parseRoutes(method *handler.Method) []pattern.Pattern {
 			continue
 		}
 		for _, name := range route.Names {
-			if method != nil && !method.ReadsBody() && !slices.ContainsFunc(method.Params(), answersTo(name)) {
+			if !takesAnyName && !slices.ContainsFunc(params, answersTo(name)) {
 				c.refuse("Route(%q): {%s} names no parameter: use a parameter's name", text, name)
 			}
 		}
@@ -149,16 +165,6 @@ func answersTo(placeholder string) func(shape.Field) bool {
 	return func(f shape.Field) bool {
 		return f.Header == "" && f.Cookie == "" && (is(f.Name) || slices.ContainsFunc(f.Aliases, is))
 	}
-}
-
-func (s *Server) wrap(h http.Handler, middleware []func(http.Handler) http.Handler) http.Handler {
-	if len(middleware) == 0 {
-		return h
-	}
-	for _, wrap := range slices.Backward(middleware) {
-		h = wrap(h)
-	}
-	return handler.Recover(h, s.config.logger)
 }
 
 // located flattens joined errors, and says on each line where the mistake is.

@@ -95,10 +95,9 @@ func (s *Server) serveRewritten(w http.ResponseWriter, r *http.Request, t *table
 		return
 	}
 	rewritten := new(*r)
-	rewritten.URL = new(*r.URL)
-	rewritten.URL.Path, rewritten.URL.RawPath = pattern.Unescape(path), ""
+	rewritten.URL = pattern.WithPath(r.URL, path)
 	rewritten.URL.RawQuery = rw.query(r.URL.RawQuery, value)
-	if !s.servePath(w, rewritten, t, path, false) {
+	if !s.servePath(w, rewritten, t, pattern.Location{Path: path}, false) {
 		notFound(w, "nothing is served at %.*q", maxEchoed, rewritten.URL.Path)
 	}
 }

@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"cmp"
 	"net/http"
 	"strings"
 
@@ -13,19 +14,31 @@ import (
 // maxEchoed is the most characters of a caller's text that a routing error repeats.
 const maxEchoed = 64
 
+// route serves r, and like http.ServeMux leaves the route's pattern in it, where logs and traces look for it.
 func (s *Server) route(w http.ResponseWriter, r *http.Request) {
 	t := s.table.Load()
 	if found, ok := t.exact[r.URL.Path]; ok && r.URL.RawPath == "" {
+		r.Pattern = t.strippedMount(r) + r.URL.Path
 		s.serveTarget(w, withoutPathValues(r), found, "")
 		return
 	}
-	path := pattern.PathOf(r.URL)
-	if inner, isMounted := pattern.Below(r.Pattern, path); isMounted && s.servePath(w, r, t, inner, true) {
-		return
+	for _, at := range pattern.Locate(r, t.patterns) {
+		if s.servePath(w, r, t, at, true) {
+			return
+		}
 	}
-	if !s.servePath(w, r, t, path, true) {
-		notFound(w, "nothing is served at %.*q", maxEchoed, r.URL.Path)
+	notFound(w, "nothing is served at %.*q", maxEchoed, r.URL.Path)
+}
+
+// strippedMount returns the prefix of an outer router's pattern, if that has been taken off r's path.
+func (t *table) strippedMount(r *http.Request) string {
+	if r.Pattern == "" || r.Pattern == r.URL.Path {
+		return ""
 	}
+	if at := pattern.Locate(r, t.patterns)[0]; at.Path == r.URL.Path {
+		return at.Mount
+	}
+	return ""
 }
 
 func notFound(w http.ResponseWriter, format string, args ...any) {
@@ -33,39 +46,57 @@ func notFound(w http.ResponseWriter, format string, args ...any) {
 }
 
 // servePath reports false, having written nothing, if no pattern matches.
-func (s *Server) servePath(w http.ResponseWriter, r *http.Request, t *table, path string, mayRewrite bool) bool {
-	d, values, ok := t.find(path)
-	switch {
-	case !ok || d.isService():
-		return s.serveUnclaimed(w, r, t, path, values)
-	case d.target != nil:
-		s.serveRoute(w, r, d.target, values)
-	case d.handler != nil:
-		d.handler.ServeHTTP(w, withPathValues(r, d.pattern, values))
-	case mayRewrite:
-		s.serveRewritten(w, r, t, d.rewrite, values)
-	default:
+func (s *Server) servePath(w http.ResponseWriter, r *http.Request, t *table, at pattern.Location, mayRewrite bool) bool {
+	d, values, ok := t.find(at.Path)
+	if !ok || d.isService() {
+		return s.serveUnclaimed(w, r, t, at, values)
+	}
+	if d.rewrite != nil && !mayRewrite {
 		return false
 	}
+	route := d.patternFor(r.Method)
+	r.Pattern = at.Mount + route.Text
+	switch {
+	case d.target != nil:
+		s.serveTarget(w, withPathValues(r, route, values), d.target, "")
+	case d.handler != nil:
+		d.handler.ServeHTTP(w, withPathValues(r, route, values))
+	default:
+		s.serveRewritten(w, r, t, d.rewrite, values)
+	}
 	return true
+}
+
+// patternFor takes the verb because methods that share a route may name its placeholders differently.
+func (d destination) patternFor(verb string) pattern.Pattern {
+	if d.target == nil {
+		return d.pattern
+	}
+	return cmp.Or(d.target.pick(verb), &d.target[0]).route
 }
 
 func (d destination) isService() bool { return d.target == nil && d.handler == nil && d.rewrite == nil }
 
 // serveUnclaimed serves a path that has no pattern of its own. names is its service and method, if it has that form.
-func (s *Server) serveUnclaimed(w http.ResponseWriter, r *http.Request, t *table, path string, names []string) bool {
-	if len(names) == 0 || t.byName[strings.ToLower(names[0])].Service == nil {
-		for _, m := range t.matchers {
-			if m.matches(path) {
-				m.handler.ServeHTTP(w, r)
-				return true
-			}
+func (s *Server) serveUnclaimed(w http.ResponseWriter, r *http.Request, t *table, at pattern.Location, names []string) bool {
+	var named namedService
+	if len(names) > 0 {
+		named = t.byName[strings.ToLower(names[0])]
+	}
+	for _, m := range t.matchers {
+		if named.Service == nil && m.matches(at.Path) {
+			m.handler.ServeHTTP(w, r)
+			return true
 		}
 	}
-	if len(names) > 0 {
-		s.Dispatch(w, withoutPathValues(r), names[0], names[1])
+	if len(names) == 0 {
+		return false
 	}
-	return len(names) > 0
+	if found := named.methods[strings.ToLower(names[1])]; found != nil {
+		r.Pattern = at.Mount + cmp.Or(found.pick(r.Method), &found[0]).path
+	}
+	s.Dispatch(w, withoutPathValues(r), names[0], names[1])
+	return true
 }
 
 // find matches with a routing context of its own: that of an outer chi router must not steer it.
@@ -104,31 +135,6 @@ func (s *Server) Dispatch(w http.ResponseWriter, r *http.Request, service, metho
 	s.serveTarget(w, r, found, named.alias)
 }
 
-func (s *Server) serveRoute(w http.ResponseWriter, r *http.Request, t target, values []string) {
-	if c := t.pick(r.Method); c != nil {
-		r = withPathValues(r, c.route, values)
-	}
-	s.serveTarget(w, r, t, "")
-}
-
-func withPathValues(r *http.Request, p pattern.Pattern, values []string) *http.Request {
-	r = new(*r)
-	r.Pattern = p.Text
-	for i, name := range p.Names {
-		r.SetPathValue(name, values[i])
-	}
-	return r
-}
-
-// withoutPathValues keeps an outer router's placeholders, such as {path...}, from filling parameters.
-func withoutPathValues(r *http.Request) *http.Request {
-	if strings.Contains(r.Pattern, "{") {
-		r = new(*r)
-		r.Pattern = ""
-	}
-	return r
-}
-
 // serveTarget is the one door to every method.
 func (s *Server) serveTarget(w http.ResponseWriter, r *http.Request, t target, serviceAlias string) {
 	c := t.pick(r.Method)
@@ -142,6 +148,8 @@ func (s *Server) serveTarget(w http.ResponseWriter, r *http.Request, t target, s
 			"%s does not answer %.*q; use %s", t[0].method, maxEchoed, r.Method, t.allow()))
 	case !c.method.ReadOnly() && s.IsCrossSite(r):
 		handler.WriteError(w, handler.Errorf(handler.PermissionDenied, "a page on another site may not call %s", c.method))
+	case !c.method.ReadOnly() && isPrefetch(r):
+		handler.WriteError(w, handler.Errorf(handler.PermissionDenied, "%s is not ReadOnly, so a browser may not fetch it ahead", c.method))
 	case serviceAlias != "" || c.alias != "":
 		c.handler.ServeHTTP(w, withAliases(r, serviceAlias, c.alias))
 	default:
@@ -158,17 +166,4 @@ func withAliases(r *http.Request, service, method string) *http.Request {
 		}
 	}
 	return r.WithContext(handler.WithArrival(r.Context(), arrival))
-}
-
-// withChiValues corrects the path values that chi records, which are still escaped if the URL has a RawPath.
-func withChiValues(r *http.Request) *http.Request {
-	outer := chi.RouteContext(r.Context())
-	if outer == nil || r.URL.RawPath == "" {
-		return r
-	}
-	r = r.Clone(r.Context())
-	for i, name := range outer.URLParams.Keys {
-		r.SetPathValue(name, pattern.Unescape(outer.URLParams.Values[i]))
-	}
-	return r
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -55,10 +56,11 @@ func New(opts ...ServerOption) *Server {
 // behindEntrance puts before h all that a request passes ahead of routing. CORS comes first, because a preflight
 // carries no credentials and middleware might refuse it.
 func (s *Server) behindEntrance(h http.Handler) http.Handler {
-	h = s.wrap(h, s.config.middleware)
+	middleware := s.config.middleware
 	if s.config.methodOverride {
-		h = overridingMethod(h)
+		middleware = slices.Concat([]func(http.Handler) http.Handler{overridingMethod}, middleware)
 	}
+	h = s.wrap(h, middleware, true)
 	if len(s.config.origins) > 0 {
 		h = answeringCORS(s.config.origins, h)
 	}
@@ -74,11 +76,16 @@ func (s *Server) Services() []*Service { return slices.Clone(s.table.Load().serv
 func (s *Server) Limits() binder.Limits { return s.limits }
 
 // Handler returns one method, by its public names, for use in another router. Every guard holds, the server's
-// middleware included, and the placeholders of the other router's pattern fill parameters. The names are looked up
+// middleware included. Parameters are filled from the placeholders of an http.ServeMux or chi pattern, and from
+// whatever was given to Request.SetPathValue under their names. The names of the service and the method are looked up
 // for each request, and answer 404 while they are unknown.
 func (s *Server) Handler(service, method string) http.Handler {
+	serviceKey, methodKey := strings.ToLower(service), strings.ToLower(method)
 	return s.behindEntrance(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		s.Dispatch(w, withChiValues(r), service, method)
+		if c := s.table.Load().byName[serviceKey].methods[methodKey].pick(r.Method); c != nil {
+			r = withSetValues(withChiValues(r), c.pathValueNames)
+		}
+		s.Dispatch(w, r, service, method)
 	}))
 }
 

@@ -18,12 +18,21 @@ type Service struct {
 	endpoints []*endpoint
 }
 
-// endpoint is a method together with its middleware.
+// endpoint is a method together with its middleware, and the URLs that lead to it.
 type endpoint struct {
-	method  *handler.Method
-	handler http.Handler
-	routes  []pattern.Pattern
+	naming
+	service, goName string
+	path            string
+	verbs           []string
+	routes          []pattern.Pattern
+
+	// The rest is unset if the method has a mistake. It is then never served, but its URLs can still clash.
+	method         *handler.Method
+	handler        http.Handler
+	pathValueNames []string
 }
+
+func (e *endpoint) String() string { return e.service + "." + e.name }
 
 // Name returns the public name.
 func (s *Service) Name() string { return s.name }

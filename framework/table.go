@@ -10,7 +10,6 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"github.com/structrpc/structrpc/framework/internal/pattern"
-	"github.com/structrpc/structrpc/handler"
 )
 
 // table is everything that routing needs. A table in use never changes: registration builds the next one.
@@ -22,8 +21,10 @@ type table struct {
 	// exact finds a method by its usual path without a walk through chi's tree.
 	exact map[string]target
 	// byShape is keyed by the patterns in mux.
-	byShape  map[string]destination
-	mux      *chi.Mux
+	byShape map[string]destination
+	mux     *chi.Mux
+	// patterns holds every pattern and usual path as it was written.
+	patterns map[string]bool
 	matchers []matcher
 }
 
@@ -38,7 +39,6 @@ type target []choice
 
 type choice struct {
 	*endpoint
-	verbs []string
 	// alias or route is how the URL leads here, if not by the method's name.
 	alias string
 	route pattern.Pattern
@@ -75,9 +75,17 @@ func (t *table) clone() *table {
 
 // compiled gives chi the patterns under one verb. Verbs are judged later, where the methods' own are known.
 func (t *table) compiled() *table {
-	t.mux = chi.NewMux()
+	t.mux, t.patterns = chi.NewMux(), map[string]bool{}
 	for _, shape := range slices.Sorted(maps.Keys(t.byShape)) {
 		t.mux.Method(http.MethodGet, shape, http.NotFoundHandler())
+		d := t.byShape[shape]
+		t.patterns[d.pattern.Text] = true
+		for _, c := range d.target {
+			t.patterns[c.route.Text] = true
+		}
+	}
+	for path := range t.exact {
+		t.patterns[path] = true
 	}
 	return t
 }
@@ -85,7 +93,7 @@ func (t *table) compiled() *table {
 func (t *table) addService(s *Service) (errs []error) {
 	methods := map[string]target{}
 	for _, e := range s.endpoints {
-		errs = append(errs, located(s.name+"."+e.method.GoName(), t.addEndpoint(methods, e)...)...)
+		errs = append(errs, located(s.name+"."+e.goName, t.addEndpoint(methods, e)...)...)
 	}
 	for i, name := range slices.Concat([]string{s.name}, s.aliases) {
 		key, entry := strings.ToLower(name), namedService{Service: s, methods: methods}
@@ -99,22 +107,22 @@ func (t *table) addService(s *Service) (errs []error) {
 		t.byName[key] = entry
 	}
 	for _, e := range s.endpoints {
-		t.exact[e.method.Path()] = methods[strings.ToLower(e.method.Name())]
+		t.exact[e.path] = methods[strings.ToLower(e.name)]
 	}
 	t.services = append(t.services, s)
 	return append(errs, t.shadowedPatterns()...)
 }
 
 func (t *table) addEndpoint(methods map[string]target, e *endpoint) (errs []error) {
-	base := choice{endpoint: e, verbs: e.method.Verbs()}
-	for i, name := range slices.Concat([]string{e.method.Name()}, e.method.Aliases()) {
+	base := choice{endpoint: e}
+	for i, name := range slices.Concat([]string{e.name}, e.aliases) {
 		key, c := strings.ToLower(name), base
 		if i > 0 {
 			c.alias = name
 		}
 		if other := methods[key].overlap(c); other != nil {
 			errs = append(errs, fmt.Errorf("the name %q is taken by the method %s, whatever its case: "+
-				"choose another, or give the two Verbs that do not overlap", name, other.GoName()))
+				"choose another, or give the two Verbs that do not overlap", name, other.goName))
 		}
 		methods[key] = append(methods[key], c)
 	}
@@ -132,12 +140,12 @@ func (t *table) addRoute(c choice) error {
 	existing, taken := t.byShape[c.route.Shape]
 	if other := existing.target.overlap(c); other != nil {
 		return fmt.Errorf("the route %q clashes with a route of %s.%s: change one, or give the two Verbs that do not overlap",
-			c.route.Text, other.Service(), other.GoName())
+			c.route.Text, other.service, other.goName)
 	}
 	if taken && existing.target == nil {
 		return fmt.Errorf("the route %q clashes with %s: change it", c.route.Text, existing.owner)
 	}
-	owner := fmt.Sprintf("the route %q of %s", c.route.Text, c.method)
+	owner := fmt.Sprintf("the route %q of %s", c.route.Text, c.endpoint)
 	t.byShape[c.route.Shape] = destination{target: append(slices.Clip(existing.target), c), owner: owner}
 	return nil
 }
@@ -158,17 +166,17 @@ func (t *table) shadowedPatterns() (errs []error) {
 		rest, isBelow := strings.CutPrefix(strings.ToLower(shape), strings.ToLower(t.prefix)+"/")
 		service, method, _ := strings.Cut(rest, "/")
 		if shadowing := t.byName[service].methods[method]; isBelow && shadowing != nil {
-			errs = append(errs, fmt.Errorf("%s: its URL clashes with %s: change one", shadowing[0].method, t.byShape[shape].owner))
+			errs = append(errs, fmt.Errorf("%s: its URL clashes with %s: change one", shadowing[0].endpoint, t.byShape[shape].owner))
 		}
 	}
 	return errs
 }
 
 // overlap returns a method of t that answers one of c's verbs.
-func (t target) overlap(c choice) *handler.Method {
+func (t target) overlap(c choice) *endpoint {
 	for _, verb := range c.verbs {
 		if other := t.pick(verb); other != nil {
-			return other.method
+			return other.endpoint
 		}
 	}
 	return nil

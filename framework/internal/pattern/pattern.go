@@ -116,16 +116,35 @@ func TrimSlash(path string) string {
 }
 
 // PathOf returns u's path with just two characters escaped: a slash that is no separator, and the percent sign.
-// So /p%69ng matches /ping, and a value needs [Unescape] exactly once.
+// So /p%69ng matches /ping, and a value needs [Unescape] exactly once. The result begins with a slash, even if
+// http.StripPrefix has taken that off.
 func PathOf(u *url.URL) string {
-	if u.RawPath == "" {
-		return strings.ReplaceAll(u.Path, "%", "%25")
+	path := strings.ReplaceAll(u.Path, "%", "%25")
+	if u.RawPath != "" {
+		segments := strings.Split(u.EscapedPath(), "/")
+		for i, segment := range segments {
+			segments[i] = Escape(Unescape(segment))
+		}
+		path = strings.Join(segments, "/")
 	}
-	segments := strings.Split(u.EscapedPath(), "/")
-	for i, segment := range segments {
-		segments[i] = Escape(Unescape(segment))
+	if !strings.HasPrefix(path, "/") {
+		return "/" + path
 	}
-	return strings.Join(segments, "/")
+	return path
+}
+
+// WithPath returns a copy of u with another path, which is in the form of [PathOf].
+func WithPath(u *url.URL, path string) *url.URL {
+	u = new(*u)
+	u.Path, u.RawPath = Unescape(path), ""
+	if strings.Contains(path, "%2F") {
+		segments := strings.Split(path, "/")
+		for i, segment := range segments {
+			segments[i] = url.PathEscape(Unescape(segment))
+		}
+		u.RawPath = strings.Join(segments, "/")
+	}
+	return u
 }
 
 // Escape makes value one segment of a path in the form of [PathOf].
@@ -139,24 +158,4 @@ func Unescape(part string) string {
 		return value
 	}
 	return part
-}
-
-// Below returns what is left of path under the subtree that an outer router matched it with: "/api/" or
-// "/api/{rest...}" for http.ServeMux, "/api/*" for chi. It reports false if there is no such prefix to remove.
-func Below(outer, path string) (string, bool) {
-	first, last := strings.IndexByte(outer, '/'), strings.LastIndexByte(outer, '/')
-	if tail := outer[last+1:]; first == last || tail != "" && tail != "*" && !strings.HasSuffix(tail, "...}") {
-		return "", false
-	}
-	for wanted := range strings.SplitSeq(outer[first+1:last], "/") {
-		segment, _, _ := strings.Cut(strings.TrimPrefix(path, "/"), "/")
-		if segment == "" || segment != wanted && !strings.Contains(wanted, "{") {
-			return "", false
-		}
-		path = strings.TrimPrefix(path, "/")[len(segment):]
-	}
-	if path == "" {
-		path = "/"
-	}
-	return path, true
 }

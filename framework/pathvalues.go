@@ -1,0 +1,106 @@
+package framework
+
+import (
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/go-chi/chi/v5"
+
+	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/framework/internal/pattern"
+)
+
+// The binder takes from a request the path values that its Pattern names. The functions here decide which those are.
+
+func withPathValues(r *http.Request, p pattern.Pattern, values []string) *http.Request {
+	r = new(*r)
+	r.Pattern = p.Text
+	for i, name := range p.Names {
+		r.SetPathValue(name, values[i])
+	}
+	return r
+}
+
+// withoutPathValues keeps an outer router's placeholders, such as {path...}, from filling parameters.
+func withoutPathValues(r *http.Request) *http.Request {
+	if strings.Contains(r.Pattern, "{") {
+		r = new(*r)
+		r.Pattern = ""
+	}
+	return r
+}
+
+// withChiValues corrects the path values that chi records, which are still escaped if the URL has a RawPath.
+func withChiValues(r *http.Request) *http.Request {
+	outer := chi.RouteContext(r.Context())
+	if outer == nil || r.URL.RawPath == "" {
+		return r
+	}
+	r = r.Clone(r.Context())
+	for i, name := range outer.URLParams.Keys {
+		r.SetPathValue(name, pattern.Unescape(outer.URLParams.Values[i]))
+	}
+	return r
+}
+
+// withSetValues adds to r's Pattern the values that a router gave only to Request.SetPathValue. A request cannot list
+// them, so it is asked for each name.
+func withSetValues(r *http.Request, names []string) *http.Request {
+	given := r
+	for _, name := range names {
+		value := given.PathValue(name)
+		if value == "" || hasPlaceholder(given.Pattern, name) {
+			continue
+		}
+		if r == given {
+			r = r.Clone(r.Context())
+		}
+		r.Pattern += "/{" + name + "}"
+		if isStillEscaped(value, r.URL) {
+			r.SetPathValue(name, pattern.Unescape(value))
+		}
+	}
+	return r
+}
+
+// isStillEscaped reports whether value was cut from u's RawPath, as Echo does it.
+func isStillEscaped(value string, u *url.URL) bool {
+	return strings.Contains(u.RawPath, value) && !strings.Contains(u.Path, value)
+}
+
+func hasPlaceholder(text, name string) bool {
+	return strings.Contains(text, "{"+name+"}") || strings.Contains(text, "{"+name+":") || strings.Contains(text, "{"+name+"...}")
+}
+
+// pathValueNames lists the spellings under which a router may hand over the parameters, and the fields within them.
+func pathValueNames(params []shape.Field) []string {
+	var names []string
+	for _, p := range params {
+		outer := spellingsOf(p)
+		names = append(names, outer...)
+		if t := shape.Deref(p.Type); shape.Input(t) == shape.Struct && outer != nil {
+			fields, _ := shape.InputFields(t) // the binder reports the mistakes
+			for _, f := range fields {
+				names = append(names, p.Name+"."+f.Name)
+			}
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// spellingsOf returns nil for a field that no URL fills. For userID it has userid, UserID and userId too.
+func spellingsOf(f shape.Field) []string {
+	if f.Header != "" || f.Cookie != "" {
+		return nil
+	}
+	var spellings []string
+	for _, name := range slices.Concat([]string{f.Name}, f.Aliases) {
+		first, rest := name[:1], name[1:]
+		spellings = append(spellings, name, strings.ToLower(name), strings.ToUpper(name),
+			strings.ToUpper(first)+rest, strings.ToLower(first)+rest, strings.ToLower(first)+strings.ReplaceAll(rest, "ID", "Id"))
+	}
+	return spellings
+}
