@@ -178,7 +178,7 @@ func readError(err error, framing string) *Error {
 	}
 	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return badRequest("the body did not arrive in time")
+		return &Error{Status: http.StatusRequestTimeout, Detail: "the body did not arrive in time"}
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
 		return badRequest("the body ends too soon")
 	case errors.Is(err, gzip.ErrHeader), errors.Is(err, gzip.ErrChecksum):
@@ -198,7 +198,10 @@ type document struct {
 func (s *state) readBody(list *entries, r *http.Request) (document, error) {
 	if r.MultipartForm != nil && len(r.MultipartForm.Value)+len(r.MultipartForm.File) > 0 {
 		s.readParsedForm(list, r.MultipartForm)
-		return document{}, nil
+		if !hasBody(r) {
+			return document{}, nil
+		}
+		return document{}, readEpilogue(&limitedReader{r.Body, s.limits.MultipartBytes, s.limits.MultipartBytes})
 	}
 	if !hasBody(r) && len(r.PostForm) == 0 {
 		return document{}, nil
@@ -251,12 +254,27 @@ func (s *state) readStream(list *entries, r *http.Request, media mediaType) erro
 	buffered := bufio.NewReader(body)
 	if _, err := buffered.Peek(1); errors.Is(err, io.EOF) {
 		return nil
+	} else if errors.Is(err, os.ErrDeadlineExceeded) {
+		return readError(err, "multipart")
 	}
 	if media.format != formatMultipart {
 		return unsupported("the Content-Type %s is not supported; send JSON, XML, a form or multipart/form-data",
 			text.Quote(media.name))
 	}
-	return s.readMultipart(list, buffered, media)
+	if err := s.readMultipart(list, buffered, media); err != nil {
+		return err
+	}
+	return readEpilogue(buffered)
+}
+
+// readEpilogue reads what follows a multipart body's last boundary, if only the last chunk. Until a body is at its
+// end, net/http does not notice that the caller has left.
+func readEpilogue(body io.Reader) error {
+	_, err := io.Copy(io.Discard, body)
+	if err != nil && !errors.Is(err, http.ErrBodyReadAfterClose) {
+		return readError(err, "multipart")
+	}
+	return nil
 }
 
 func newDocument(data []byte, media mediaType) (document, *Error) {

@@ -12,7 +12,7 @@ import (
 
 // Error is a request that cannot be bound. All of it is fit to show to the caller.
 type Error struct {
-	// Status is 400, 413 or 415.
+	// Status is 400, 408, 413 or 415.
 	Status int
 	Detail string
 	// Params lists up to 20 bad parameters. It is empty when the request is unreadable as a whole.

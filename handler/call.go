@@ -24,6 +24,8 @@ type Call struct {
 
 	bound   binder.Bound
 	isBound bool
+	// hasRun says that the method ran, or that a module past the guards answered with its stored reply.
+	hasRun bool
 	// rare holds what most calls never need.
 	rare *rareState
 	id   atomic.Pointer[string]
@@ -39,6 +41,8 @@ type rareState struct {
 	cleanups     []func()
 	file         *File
 	stream       *stream
+	// body is the request's body as a method that reads it itself has got it.
+	body *limitedBody
 }
 
 func (c *Call) extras() *rareState {
@@ -125,11 +129,7 @@ func (c *Call) SetID(id string) { c.id.Store(&id) }
 
 // Logger returns the server's logger, with the method's name and the call's id attached.
 func (c *Call) Logger() *slog.Logger {
-	logger := c.Method().spec.Logger
-	if logger == nil {
-		logger = slog.Default()
-	}
-	return logger.With("method", c.Method().String(), "id", c.ID())
+	return c.Method().logger().With("method", c.Method().String(), "id", c.ID())
 }
 
 // Defer runs cleanup when the call is over and its reply has been sent. The last one added runs first.

@@ -25,8 +25,11 @@ const (
 	DeadlineExceeded     Code = "deadline_exceeded"
 )
 
-// statusCallerLeft is the status that proxies log when a client closes its request.
-const statusCallerLeft = 499
+const (
+	// statusCallerLeft is the status that proxies log when a client closes its request.
+	statusCallerLeft = 499
+	maxStatus        = 599
+)
 
 type codeStatus struct {
 	code   Code

@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"runtime/debug"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/structrpc/structrpc/binder"
@@ -47,6 +48,10 @@ type endpoint struct {
 	run     Step
 	// leavesBody is Method.ReadsBody, worked out once.
 	leavesBody bool
+	// boundHeaders names the request headers that fill parameters.
+	boundHeaders []string
+	// flushWarning lets a stream that cannot be flushed be reported once.
+	flushWarning sync.Once
 	replier
 }
 
@@ -60,8 +65,10 @@ func New(spec Spec) (*Method, http.Handler, error) {
 	}
 	m := &Method{spec: spec, signature: sig, plan: plan}
 	chain, badModules := attachAll(m)
-	e := &endpoint{method: m, mappers: spec.Mappers, leavesBody: m.ReadsBody()}
-	if err := errors.Join(badSignature, badArgs, badModules, e.setFormats(spec.Formats)); err != nil {
+	params := surveyParams(m)
+	e := &endpoint{method: m, mappers: spec.Mappers, leavesBody: m.ReadsBody(), boundHeaders: params.headers}
+	err := errors.Join(badSignature, badArgs, params.checkSupplied(m), badModules, e.setFormats(spec.Formats))
+	if err != nil {
 		return nil, nil, err
 	}
 	e.run = e.compose(chain)
@@ -133,6 +140,8 @@ func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		c.fail(err)
 	} else if !c.started {
 		c.send()
+	} else if c.rare != nil && c.rare.stream != nil {
+		c.rare.stream.writeEnd()
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"reflect"
 
 	"github.com/structrpc/structrpc/binder"
@@ -12,7 +13,9 @@ import (
 
 // codedError is an error that has been given a code. Callers see detail and params, and never the cause.
 type codedError struct {
-	code   Code
+	code Code
+	// status is zero where it is the code's own.
+	status int
 	detail string
 	params []binder.ParamError
 	cause  error
@@ -20,6 +23,11 @@ type codedError struct {
 
 func (e *codedError) Error() string { return e.cause.Error() }
 func (e *codedError) Unwrap() error { return e.cause }
+
+func (e codedError) causedBy(cause error) error {
+	e.cause = cause
+	return &e
+}
 
 // Errorf returns an error with a code. Its text goes to the caller; text that later wraps it does not.
 // As in fmt.Errorf, %w wraps an error.
@@ -52,7 +60,11 @@ func codeIn(err error) *codedError {
 		return coded
 	}
 	if bad, ok := errors.AsType[*binder.Error](err); ok {
-		return &codedError{code: CodeFor(bad.Status), detail: bad.Detail, params: bad.Params, cause: bad}
+		coded := &codedError{code: CodeFor(bad.Status), detail: bad.Detail, params: bad.Params, cause: bad}
+		if bad.Status == http.StatusRequestTimeout { // it has no code of its own
+			coded.status = bad.Status
+		}
+		return coded
 	}
 	return nil
 }
@@ -73,13 +85,13 @@ func (e *endpoint) classify(ctx context.Context, err error) error {
 	}
 	for _, mapper := range e.mappers {
 		if mapped := codeIn(mapper(err)); mapped != nil {
-			return &codedError{code: mapped.code, detail: mapped.detail, params: mapped.params, cause: err}
+			return mapped.causedBy(err)
 		}
 	}
 	// Drivers report an ended context in their own words, so the context has a say too.
 	switch ended := codeIn(context.Cause(ctx)); {
 	case ended != nil:
-		return &codedError{code: ended.code, detail: ended.detail, cause: err}
+		return ended.causedBy(err)
 	case errors.Is(err, context.DeadlineExceeded), errors.Is(ctx.Err(), context.DeadlineExceeded):
 		return &codedError{code: DeadlineExceeded, detail: "the call took too long", cause: err}
 	case ctx.Err() != nil:

@@ -8,6 +8,8 @@ import (
 	"log/slog"
 	"net/http"
 	"runtime/debug"
+	"slices"
+	"strings"
 )
 
 // fail reports err to the log and, as far as the reply still allows, to the caller.
@@ -58,7 +60,27 @@ func (e *panicError) log(ctx context.Context, logger *slog.Logger) {
 	if err, _ := e.value.(error); errors.Is(err, http.ErrAbortHandler) {
 		panic(http.ErrAbortHandler)
 	}
+	if e.isOnNilTransaction() {
+		logger = logger.With("advice", "the *sql.Tx is nil: if it is transaction.From's, give the method transaction.Required")
+	}
 	logger.ErrorContext(ctx, "call panicked", "error", e, "stack", string(e.stack))
+}
+
+// isOnNilTransaction reports whether the panic is a nil dereference in a method of *sql.Tx itself, and not in code
+// that such a method called. It goes by the stack, since this package must not link database/sql.
+func (e *panicError) isOnNilTransaction() bool {
+	if !strings.Contains(e.Error(), "nil pointer dereference") {
+		return false
+	}
+	stack := string(e.stack)
+	stack = stack[strings.LastIndex(stack, "\npanic(")+1:]
+	for line := range strings.Lines(stack) {
+		isInner := func(prefix string) bool { return strings.HasPrefix(line, prefix) }
+		if !slices.ContainsFunc([]string{"\t", "panic(", "runtime.", "sync.", "sync/atomic."}, isInner) {
+			return strings.HasPrefix(line, "database/sql.(*Tx).")
+		}
+	}
+	return false
 }
 
 // Recover treats a panic in next, such as one in middleware, as it does one in a method: it is logged, and the caller

@@ -61,6 +61,7 @@ func (c *Call) sendFile(file *File) {
 		c.fail(errors.New("the method returned a File with no Content"))
 		return
 	}
+	c.keepBodyReadable()
 	name := safeFileName(file.Name)
 	c.header.Set("Content-Type", cmp.Or(file.ContentType, mime.TypeByExtension(path.Ext(name)), "application/octet-stream"))
 	c.header.Set("Content-Disposition", disposition(name, file.Inline))
@@ -84,11 +85,7 @@ func canSeek(s io.Seeker) bool {
 }
 
 func (c *Call) serveSeekable(content io.ReadSeeker, modTime time.Time) {
-	r := c.request
-	if r.Method != http.MethodGet && r.Method != http.MethodHead {
-		// The method has run: it is too late for a precondition to refuse it.
-		r = &http.Request{Method: r.Method, Header: http.Header{}}
-	}
+	r := conditionsOf(c.request)
 	w, watched := &refusalCatcher{ResponseWriter: watchedWriter{&c.output}}, &watchedContent{ReadSeeker: content}
 	coding := c.header["Content-Encoding"]
 	if http.ServeContent(w, r, "", modTime, watched); w.refusal != 0 {
@@ -99,6 +96,25 @@ func (c *Call) serveSeekable(content io.ReadSeeker, modTime time.Time) {
 	} else if err := watched.failure.Load(); err != nil {
 		c.failFile(*err)
 	}
+}
+
+// conditionsOf returns r with only those conditions and ranges that http.ServeContent may judge.
+func conditionsOf(r *http.Request) *http.Request {
+	if r.Method != http.MethodGet && r.Method != http.MethodHead {
+		// The method has run: it is too late for a precondition to refuse it.
+		return &http.Request{Method: r.Method, Header: http.Header{}}
+	}
+	unit, ranges, hasUnit := strings.Cut(r.Header.Get("Range"), "=")
+	if !hasUnit || unit == "bytes" {
+		return r
+	}
+	// RFC 9110 has a unit read in any case, and an unknown one ignored. ServeContent would refuse both.
+	r = &http.Request{Method: r.Method, Header: r.Header.Clone()}
+	r.Header.Del("Range")
+	if strings.EqualFold(unit, "bytes") {
+		r.Header.Set("Range", "bytes="+ranges)
+	}
+	return r
 }
 
 // watchedContent keeps the read error that ServeContent drops. For several ranges, another goroutine reads.

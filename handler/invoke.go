@@ -1,11 +1,11 @@
 package handler
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"net/http"
 	"reflect"
-	"strings"
 )
 
 func (e *endpoint) binding(next Step) Step {
@@ -70,9 +70,14 @@ func (e *endpoint) invoke(c *Call) error {
 	if err := c.ctx.Err(); err != nil {
 		return err
 	}
+	sig := &e.method.signature
+	if sig.reply == StreamReply && hasSeenEnd(c.request) {
+		c.status = http.StatusNoContent
+		return nil
+	}
+	c.hasRun = true
 	var inline [inlineArgs]reflect.Value
 	var out []reflect.Value
-	sig := &e.method.signature
 	if in := e.arguments(c, inline[:0]); sig.isVariadic {
 		out = e.method.spec.Func.Func.CallSlice(in)
 	} else {
@@ -110,22 +115,15 @@ func (e *endpoint) arguments(c *Call, in []reflect.Value) []reflect.Value {
 		case requestInput:
 			in = append(in, reflect.ValueOf(e.requestFor(c)))
 		case writerInput:
+			c.beforeStart = c.prepareLateReply
 			in = append(in, reflect.ValueOf(watchedWriter{&c.output}))
+		case callInput:
+			in = append(in, reflect.ValueOf(c))
+		case principalInput:
+			in = append(in, reflect.ValueOf(c.Principal()))
+		case principalValueInput:
+			in = append(in, reflect.ValueOf(*cmp.Or(c.Principal(), &Principal{})))
 		}
 	}
 	return in
-}
-
-// requestFor gives the method a request that has the method's context, and a body that keeps to the limit.
-func (e *endpoint) requestFor(c *Call) *http.Request {
-	r := c.request.WithContext(c.ctx)
-	if e.leavesBody && r.Body != nil {
-		limit := e.method.Limits().BodyBytes
-		if strings.HasPrefix(strings.ToLower(r.Header.Get("Content-Type")), "multipart/form-data") {
-			limit = e.method.Limits().MultipartBytes
-			c.Defer(func() { c.removeUploads(r) })
-		}
-		r.Body = limitedBody{http.MaxBytesReader(c.writer, r.Body, limit)}
-	}
-	return r
 }

@@ -28,7 +28,7 @@ func ProblemOf(err error) Problem {
 	if coded == nil {
 		coded = &codedError{code: Internal, detail: "the server could not complete the call"}
 	}
-	status := coded.code.Status()
+	status := cmp.Or(coded.status, coded.code.Status())
 	return Problem{
 		Title:  cmp.Or(http.StatusText(status), "Client Closed Request"),
 		Status: status, Code: coded.code, Detail: coded.detail, Errors: slices.Clone(coded.params),
@@ -52,6 +52,7 @@ func (p Problem) Write(w http.ResponseWriter) {
 	}
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("Cache-Control", "no-store")
+	addChallenge(h, p.Status)
 	w.WriteHeader(p.Status)
 	_, _ = w.Write(body) // a caller who has left cannot be told
 }
@@ -60,4 +61,11 @@ func (p Problem) encode() []byte {
 	var body bytes.Buffer
 	_ = encode.NewJSON().Encode(&body, p) // strings and numbers always encode
 	return body.Bytes()
+}
+
+// addChallenge gives a 401 the WWW-Authenticate header that RFC 9110 demands, unless it has one.
+func addChallenge(h http.Header, status int) {
+	if status == http.StatusUnauthorized && h["Www-Authenticate"] == nil && h["WWW-Authenticate"] == nil { //nolint:staticcheck // users' code may have spelt it so
+		h.Set("WWW-Authenticate", "Bearer")
+	}
 }

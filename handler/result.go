@@ -41,7 +41,7 @@ func (c *Call) Status() int {
 // SetStatus chooses the status of a successful reply, such as 201. With 204 or 304 no body is sent.
 // It panics if the status is not from 200 to 599.
 func (c *Call) SetStatus(status int) {
-	if status < http.StatusOK || status > 599 {
+	if status < http.StatusOK || status > maxStatus {
 		panic(fmt.Sprintf("handler: SetStatus(%d): not a final HTTP status", status))
 	}
 	c.status = status
@@ -85,6 +85,7 @@ func (c *Call) SetBody(body []byte) {
 	}
 	c.dropResult()
 	c.result, c.body, c.hasBody = result, body, body != nil
+	c.hasRun = c.isBound
 }
 
 // MediaType returns the Content-Type of the format that the caller has asked for.

@@ -13,10 +13,7 @@ import (
 	"github.com/structrpc/structrpc/handler/internal/accept"
 )
 
-const (
-	minGzipBytes   = 1 << 10
-	maxPooledBytes = 1 << 20
-)
+const maxPooledBytes = 1 << 20
 
 // The places in reply.values.
 const (
@@ -72,9 +69,37 @@ func (c *Call) addVary(names string) {
 	}
 }
 
+// varyByBoundHeaders keeps a cache from giving the reply to a caller whose headers would bind other arguments.
+// It does so whatever the Cache-Control, which middleware or a proxy may yet change.
+func (c *Call) varyByBoundHeaders() {
+	for _, name := range c.endpoint.boundHeaders {
+		if !accept.Lists(c.header["Vary"], name) {
+			c.addVary(name)
+		}
+	}
+}
+
+// prepareLateReply completes the header of a reply whose body users' code has yet to produce.
+func (c *Call) prepareLateReply() {
+	c.varyByBoundHeaders()
+	c.keepBodyReadable()
+}
+
+// statusToSend turns a redirect after the work into plain success for another protocol, which has no redirects and
+// would take it for a guard's refusal.
+func (c *Call) statusToSend() int {
+	status := c.Status()
+	if status >= http.StatusMultipleChoices && status < http.StatusBadRequest && c.hasRun && c.Protocol() != "" {
+		return http.StatusOK
+	}
+	return status
+}
+
 func (c *Call) send() {
 	c.setSafeHeaders()
-	status := c.Status()
+	c.varyByBoundHeaders()
+	status := c.statusToSend()
+	addChallenge(c.header, status)
 	switch isEmpty := status == http.StatusNoContent || status == http.StatusResetContent; {
 	case c.rare != nil && c.rare.file != nil && !isEmpty && status != http.StatusNotModified:
 		c.sendFile(c.rare.file)
@@ -90,8 +115,7 @@ func (c *Call) send() {
 func (c *Call) sendBody(status int) {
 	c.addVary("Accept, Accept-Encoding")
 	body := c.body
-	zips := len(body) >= minGzipBytes && c.header["Content-Encoding"] == nil &&
-		accept.Gzip(c.request.Header["Accept-Encoding"])
+	zips := len(body) >= accept.MinGzipBytes && c.header["Content-Encoding"] == nil && WantsGzip(c.request)
 	if zips {
 		weakenETag(c.header)
 	}
@@ -116,6 +140,9 @@ func (c *Call) sendBody(status int) {
 		_, _ = c.writer.Write(body) // a caller who has left cannot be told
 	}
 }
+
+// WantsGzip reports whether r's Accept-Encoding allows gzip, and ranks it no lower than an uncompressed reply.
+func WantsGzip(r *http.Request) bool { return accept.Gzip(r.Header["Accept-Encoding"]) }
 
 // weakenETag keeps a strong tag from standing for two different byte sequences.
 func weakenETag(h http.Header) {

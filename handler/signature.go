@@ -19,6 +19,9 @@ const (
 	contextInput
 	requestInput
 	writerInput
+	callInput
+	principalInput
+	principalValueInput
 )
 
 type signature struct {
@@ -37,11 +40,18 @@ func inputOf(t reflect.Type) input {
 		return requestInput
 	case reflect.TypeFor[http.ResponseWriter]():
 		return writerInput
+	case reflect.TypeFor[*Call]():
+		return callInput
+	case reflect.TypeFor[*Principal]():
+		return principalInput
+	case reflect.TypeFor[Principal]():
+		return principalValueInput
 	}
 	return boundInput
 }
 
 // IsSupplied reports whether a parameter of type t is supplied with each call, and not bound from the request.
+// Those are context.Context, *http.Request, http.ResponseWriter, *Call, *Principal and Principal.
 func IsSupplied(t reflect.Type) bool { return inputOf(t) != boundInput }
 
 func isError(t reflect.Type) bool {

@@ -5,10 +5,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"iter"
 	"net/http"
 	"reflect"
+	"slices"
 	"sync"
 	"time"
 
@@ -16,8 +16,22 @@ import (
 	"github.com/structrpc/structrpc/handler/internal/encode"
 )
 
-// heartbeat is how often a stream shows proxies that it is alive.
-const heartbeat = 15 * time.Second
+const (
+	// heartbeat is how often a stream shows proxies that it is alive.
+	heartbeat = 15 * time.Second
+
+	eventStream = "text/event-stream"
+	// endID is the last event id of a stream that is over. An EventSource reconnects whenever a stream closes, and
+	// sends this id back; only a 204 then stops it. The event that carries the id has no data, so it is no item.
+	endID = "structrpc-end"
+)
+
+// mayBeEventSource reports whether r asks for a stream as a browser's EventSource does.
+func mayBeEventSource(r *http.Request) bool {
+	return r.Method == http.MethodGet && accept.Rank(r.Header["Accept"], eventStream).IsExplicit()
+}
+
+func hasSeenEnd(r *http.Request) bool { return r.Header.Get("Last-Event-Id") == endID }
 
 // framing is how a stream's wire format wraps JSON values.
 type framing struct {
@@ -28,14 +42,13 @@ type framing struct {
 }
 
 func framingFor(header []string) framing {
-	const events = "text/event-stream"
 	for _, lines := range []string{"application/x-ndjson", "application/ndjson", "application/jsonl"} {
-		if accept.Rank(header, lines).Beats(accept.Rank(header, events)) {
+		if accept.Rank(header, lines).Beats(accept.Rank(header, eventStream)) {
 			return framing{mediaType: lines, afterItem: "\n", beforeErr: `{"error":`, afterErr: "}\n"}
 		}
 	}
 	return framing{
-		mediaType: events, beforeItem: "data: ", afterItem: "\n\n",
+		mediaType: eventStream, beforeItem: "data: ", afterItem: "\n\n",
 		beforeErr: "event: error\ndata: ", afterErr: "\n\n", idle: ":\n\n",
 	}
 }
@@ -44,8 +57,12 @@ type stream struct {
 	framing
 	writer  http.ResponseWriter
 	control *http.ResponseController
-	// patience is the server's write timeout, applied to each write in place of the whole reply.
-	patience time.Duration
+	// timeout is the server's write timeout, applied to each write in place of the whole reply.
+	timeout time.Duration
+	// end tells an EventSource that the stream is over. It is empty for other callers.
+	end string
+	// cannotFlush is called when a write stays in a buffer.
+	cannotFlush func()
 	// mu orders the heartbeat's writes with those of the call.
 	mu sync.Mutex
 }
@@ -92,10 +109,16 @@ func itemsOf(sequence reflect.Value) iter.Seq2[reflect.Value, error] {
 func (c *Call) openStream() *stream {
 	s := &stream{framing: framingFor(c.request.Header["Accept"]), writer: c.writer, control: http.NewResponseController(c.writer)}
 	if server, ok := c.ctx.Value(http.ServerContextKey).(*http.Server); ok {
-		s.patience = server.WriteTimeout
+		s.timeout = server.WriteTimeout
 	}
+	if s.mediaType == eventStream && mayBeEventSource(c.request) {
+		s.end = "id: " + endID + "\n\n"
+	}
+	s.cannotFlush = c.warnOfBuffering
 	c.setSafeHeaders()
+	c.prepareLateReply()
 	c.addVary("Accept")
+	addChallenge(c.header, c.Status())
 	c.header.Set("Content-Type", s.mediaType)
 	c.header.Set("X-Accel-Buffering", "no") // tells nginx to pass each item on
 	c.started, c.extras().stream = true, s
@@ -103,26 +126,47 @@ func (c *Call) openStream() *stream {
 	return s
 }
 
+func (c *Call) warnOfBuffering() {
+	c.endpoint.flushWarning.Do(func() {
+		c.Logger().Warn("a stream's items are held back, because some middleware's ResponseWriter cannot flush: " +
+			"give it an Unwrap or a Flush method")
+	})
+}
+
 func (s *stream) write(frame []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.patience > 0 {
+	if s.timeout > 0 {
 		// Where a wrapper hides these, the stream still works until the server's timeout.
-		_ = s.control.SetWriteDeadline(time.Now().Add(s.patience))
+		_ = s.control.SetWriteDeadline(time.Now().Add(s.timeout))
 		defer func() { _ = s.control.SetWriteDeadline(time.Time{}) }()
 	}
 	_, err := s.writer.Write(frame)
 	if err == nil {
 		err = s.control.Flush()
 	}
-	if err != nil && !errors.Is(err, http.ErrNotSupported) {
+	if errors.Is(err, http.ErrNotSupported) {
+		s.cannotFlush()
+	} else if err != nil {
 		return Errorf(Canceled, "the caller stopped reading: %w", errors.Join(context.Canceled, err))
 	}
 	return nil
 }
 
+// writeEnd follows the last item of a stream that has ended well.
+func (s *stream) writeEnd() {
+	if s.end != "" {
+		_ = s.write([]byte(s.end)) // the caller may have left
+	}
+}
+
+// writeError ends the stream for good, unless it was only interrupted: then an EventSource should come back.
 func (s *stream) writeError(problem Problem) {
-	_ = s.write(fmt.Appendf(nil, "%s%s%s", s.beforeErr, problem.encode(), s.afterErr)) // the caller may have left
+	frame := s.beforeErr + string(problem.encode()) + s.afterErr
+	if !slices.Contains([]Code{Unavailable, DeadlineExceeded, Canceled, TooManyRequests}, problem.Code) {
+		frame += s.end
+	}
+	_ = s.write([]byte(frame)) // the caller may have left
 }
 
 // keepAlive returns once the heartbeat has started. Its result stops the heartbeat and waits for it.

@@ -2,8 +2,6 @@ package handler
 
 import (
 	"bufio"
-	"errors"
-	"io"
 	"net"
 	"net/http"
 )
@@ -16,6 +14,17 @@ type output struct {
 	started bool
 	// isRecoded says that middleware has set Content-Encoding ahead of the reply, and so compresses what is written.
 	isRecoded bool
+	// beforeStart, if set, completes the header of a reply that a method writes itself.
+	beforeStart func()
+}
+
+// start notes that the reply is about to begin with the given status. Zero is net/http's default.
+func (o *output) start(status int) {
+	if o.beforeStart != nil {
+		o.beforeStart()
+	}
+	addChallenge(o.writer.Header(), status)
+	o.started, o.status = true, status
 }
 
 // abort breaks the connection, so that half a reply cannot pass for a whole one.
@@ -34,19 +43,19 @@ func (w watchedWriter) Header() http.Header { return w.writer.Header() }
 func (w watchedWriter) WriteHeader(status int) {
 	isFinal := status >= http.StatusOK || status == http.StatusSwitchingProtocols
 	if isFinal && !w.started {
-		w.started, w.status = true, status
+		w.start(status)
 	}
 	w.writer.WriteHeader(status)
 }
 
 func (w watchedWriter) begin() {
-	if w.started {
-		return
-	}
-	if w.status != 0 {
+	switch {
+	case w.started:
+	case w.status != 0:
 		w.WriteHeader(w.status)
+	default:
+		w.start(0)
 	}
-	w.started = true
 }
 
 func (w watchedWriter) Write(p []byte) (int, error) {
@@ -68,14 +77,3 @@ func (w watchedWriter) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 }
 
 func (w watchedWriter) Unwrap() http.ResponseWriter { return w.writer }
-
-// limitedBody gives the limit's error its code, so that a method which returns it answers 413.
-type limitedBody struct{ io.ReadCloser }
-
-func (b limitedBody) Read(p []byte) (int, error) {
-	n, err := b.ReadCloser.Read(p)
-	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		err = &codedError{code: TooLarge, detail: "the body is too large", cause: tooLarge}
-	}
-	return n, err
-}

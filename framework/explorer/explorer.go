@@ -52,6 +52,9 @@ func Handler(documentURL string) http.Handler {
 		case "swagger-ui-bundle.js", "swagger-ui.css", "favicon-32x32.png":
 			r = r.Clone(r.Context())
 			r.URL.Path = "/" + file
+			if !handler.WantsGzip(r) { // statigz reads no quality values
+				r.Header.Del("Accept-Encoding")
+			}
 			swaggerUI.ServeHTTP(w, r)
 		default:
 			handler.WriteError(w, handler.Errorf(handler.NotFound, "the explorer has no file %.64q", file))

@@ -12,6 +12,7 @@ import (
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/framework/internal/relay"
 	"github.com/structrpc/structrpc/framework/internal/schema"
 	"github.com/structrpc/structrpc/handler"
 )
@@ -25,6 +26,10 @@ func paramsFor(m *handler.Method, params []byte) io.Reader {
 		return bytes.NewReader(params)
 	}
 	fields := slices.DeleteFunc(m.Params(), schema.HasOwnSource)
+	if isWrappedStruct(params, fields) {
+		return refusal("%s takes %s by position, not one object that holds them: send the object itself as params, "+
+			"or have the server name the struct with framework.Params", m, namesOf(fields))
+	}
 	named, position := []byte{'{'}, 0
 	for _, value := range children(params) {
 		if position == len(fields) {
@@ -56,17 +61,49 @@ func isBareList(m *handler.Method, array []byte) bool {
 	return false
 }
 
-// surplus returns a body that fails to bind. The caller thus meets the guards first, and modules see the failure.
-func surplus(m *handler.Method, fields []shape.Field) io.Reader {
-	detail := fmt.Sprintf("%s takes no parameters", m)
-	if len(fields) > 0 {
-		names := make([]string, len(fields))
-		for i, f := range fields {
-			names[i] = f.Name
-		}
-		detail = fmt.Sprintf("too many parameters: %s takes %s", m, strings.Join(names, ", "))
+// isWrappedStruct reports whether array is [{…}] with the parameters by name, as a client sends them that takes an
+// unnamed struct for one parameter. If the first parameter is a struct, the object would fill that one with nothing.
+// So it counts as wrapped if it names a parameter that is no field of the first, and nothing that is only such a field.
+func isWrappedStruct(array []byte, params []shape.Field) bool {
+	if len(params) == 0 || shape.Input(shape.Deref(params[0].Type)) != shape.Struct || count(array, 1) != 1 {
+		return false
 	}
-	return failingReader{&binder.Error{Status: http.StatusBadRequest, Detail: detail}}
+	inner, _ := shape.InputFields(shape.Deref(params[0].Type)) // registration has reported any mistakes
+	namesOuter := false
+	for _, object := range children(array) {
+		if object[0] != '{' {
+			return false
+		}
+		for quoted := range children(object) {
+			name, _ := jsontext.AppendUnquote(nil, quoted) // at worst it mends invalid UTF-8
+			isInner, isOuter := relay.LeadsToParam(string(name), inner), relay.LeadsToParam(string(name), params)
+			if isInner && !isOuter {
+				return false
+			}
+			namesOuter = namesOuter || isOuter && !isInner
+		}
+	}
+	return namesOuter
+}
+
+func surplus(m *handler.Method, fields []shape.Field) io.Reader {
+	if len(fields) == 0 {
+		return refusal("%s takes no parameters", m)
+	}
+	return refusal("too many parameters: %s takes %s", m, namesOf(fields))
+}
+
+func namesOf(fields []shape.Field) string {
+	names := make([]string, len(fields))
+	for i, f := range fields {
+		names[i] = f.Name
+	}
+	return strings.Join(names, ", ")
+}
+
+// refusal returns a body that fails to bind. The caller thus meets the guards first, and modules see the failure.
+func refusal(format string, args ...any) io.Reader {
+	return failingReader{&binder.Error{Status: http.StatusBadRequest, Detail: fmt.Sprintf(format, args...)}}
 }
 
 type failingReader struct{ err error }

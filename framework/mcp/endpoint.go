@@ -8,10 +8,12 @@ import (
 	"io"
 	"math"
 	"net/http"
+	"os"
 	"strings"
 
 	"github.com/modelcontextprotocol/go-sdk/jsonrpc"
 
+	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/handler"
 )
@@ -67,6 +69,8 @@ func (e *endpoint) read(w http.ResponseWriter, r *http.Request) ([]byte, error) 
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, min(e.maxArgumentBytes, math.MaxInt64-envelopeBytes)+envelopeBytes))
 	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		return body, handler.Errorf(handler.TooLarge, "the message is larger than %d bytes", tooLarge.Limit)
+	} else if errors.Is(err, os.ErrDeadlineExceeded) {
+		return body, &binder.Error{Status: http.StatusRequestTimeout, Detail: "the message did not arrive in time"}
 	} else if err != nil {
 		return body, handler.Errorf(handler.InvalidArgument, "the message could not be read to its end")
 	}

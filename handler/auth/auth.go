@@ -56,7 +56,8 @@ func (id *identifier) Attach(m *handler.Method, chain *handler.Chain) error {
 		if err == nil || isOpen && handler.CodeOf(err) == handler.Unauthenticated {
 			err = next(c)
 		}
-		if handler.CodeOf(err) == handler.Unauthenticated && c.Header().Get("WWW-Authenticate") == "" {
+		isRefused := handler.CodeOf(err) == handler.Unauthenticated || err == nil && c.Status() == http.StatusUnauthorized
+		if isRefused && c.Header().Get("WWW-Authenticate") == "" {
 			for _, challenge := range challenges {
 				c.Header().Add("WWW-Authenticate", challenge)
 			}

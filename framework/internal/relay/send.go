@@ -5,6 +5,8 @@ import (
 	"strconv"
 
 	"github.com/klauspost/compress/gzhttp"
+
+	"github.com/structrpc/structrpc/handler"
 )
 
 // Compressing gzips next's replies from 1 KiB up. A zipped request is left to the binder, which limits it before and
@@ -12,7 +14,15 @@ import (
 func Compressing(next http.Handler) http.Handler {
 	wrap, _ := gzhttp.NewWrapper(gzhttp.EnableZstd(false), gzhttp.AcceptWildcards(true), // these options are valid
 		gzhttp.AllowCompressedRequests(false), gzhttp.SetContentType(false))
-	return wrap(next)
+	zipping := wrap(next)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if handler.WantsGzip(r) { // gzhttp alone would not compare its quality with that of identity
+			zipping.ServeHTTP(w, r)
+			return
+		}
+		w.Header().Add("Vary", "Accept-Encoding")
+		next.ServeHTTP(w, r)
+	})
 }
 
 // Send writes a protocol's reply, whose Content-Type must be set already.

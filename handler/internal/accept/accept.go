@@ -27,45 +27,82 @@ func (p Preference) Beats(other Preference) bool {
 // IsExplicit reports whether the caller asked for the type by its name.
 func (p Preference) IsExplicit() bool { return p.specificity == exactType && p.quality > 0 }
 
-// Rank returns the preference of the most specific range in an Accept header that covers the media type.
+// Rank returns the preference of the most specific range in an Accept header that covers the media type. Of two
+// ranges for one type it takes that without parameters, since the other asks for a variant.
 func Rank(header []string, mediaType string) (best Preference) {
-	family := mediaType[:strings.IndexByte(mediaType, '/')+1]
-	for name, quality := range items(header) {
-		specificity := 0
-		switch stem, isRange := strings.CutSuffix(name, "*"); {
-		case strings.EqualFold(name, mediaType):
-			specificity = exactType
-		case isRange && strings.EqualFold(stem, family):
-			specificity = anySubtype
-		case name == "*/*":
-			specificity = anyType
-		}
-		if specificity > best.specificity {
-			best = Preference{quality, specificity}
+	isVariant := false
+	for it := range items(header) {
+		specificity := specificityOf(it.name, mediaType)
+		isPlainer := specificity > 0 && specificity == best.specificity && isVariant && !it.hasParams
+		if specificity > best.specificity || isPlainer {
+			best, isVariant = Preference{it.quality, specificity}, it.hasParams
 		}
 	}
 	return best
 }
 
-// Gzip reports whether an Accept-Encoding header allows gzip.
-func Gzip(header []string) (allowed bool) {
-	for name, quality := range items(header) {
-		if strings.EqualFold(name, "gzip") || strings.EqualFold(name, "x-gzip") {
-			return quality > 0
-		}
-		if name == "*" {
-			allowed = quality > 0
-		}
+// specificityOf returns 0 if the range does not cover the media type.
+func specificityOf(mediaRange, mediaType string) int {
+	family := mediaType[:strings.IndexByte(mediaType, '/')+1]
+	switch stem, isRange := strings.CutSuffix(mediaRange, "*"); {
+	case strings.EqualFold(mediaRange, mediaType):
+		return exactType
+	case isRange && strings.EqualFold(stem, family):
+		return anySubtype
+	case mediaRange == "*/*":
+		return anyType
 	}
-	return allowed
+	return 0
 }
 
-func items(header []string) iter.Seq2[string, float64] {
-	return func(yield func(string, float64) bool) {
+// MinGzipBytes is the size from which a reply is compressed.
+const MinGzipBytes = 1 << 10
+
+// Gzip reports whether an Accept-Encoding header allows gzip, and ranks it no lower than identity.
+func Gzip(header []string) bool {
+	gzip := codingQuality(header, "gzip", "x-gzip")
+	return gzip > 0 && (gzip == 1 || gzip >= codingQuality(header, "identity"))
+}
+
+// codingQuality returns the weight of the coding with one of the given names, else that of "*", else 0.
+func codingQuality(header []string, names ...string) (quality float64) {
+	for it := range items(header) {
+		for _, name := range names {
+			if strings.EqualFold(it.name, name) {
+				return it.quality
+			}
+		}
+		if it.name == "*" {
+			quality = it.quality
+		}
+	}
+	return quality
+}
+
+// Lists reports whether a header that is a list, such as Vary, has an item of the given name.
+func Lists(header []string, name string) bool {
+	for it := range items(header) {
+		if strings.EqualFold(it.name, name) {
+			return true
+		}
+	}
+	return false
+}
+
+type item struct {
+	name    string
+	quality float64
+	// hasParams says that it has others than its weight.
+	hasParams bool
+}
+
+func items(header []string) iter.Seq[item] {
+	return func(yield func(item) bool) {
 		for _, line := range header {
-			for item := range strings.SplitSeq(line, ",") {
-				name, params, _ := strings.Cut(item, ";")
-				if !yield(strings.TrimSpace(name), qualityIn(params)) {
+			for line != "" {
+				var text string
+				text, line = cutUnquoted(line, ',')
+				if !yield(parseItem(text)) {
 					return
 				}
 			}
@@ -73,15 +110,42 @@ func items(header []string) iter.Seq2[string, float64] {
 	}
 }
 
-// qualityIn counts a weight that it cannot read as a refusal.
-func qualityIn(params string) float64 {
-	for param := range strings.SplitSeq(params, ";") {
-		if key, value, _ := strings.Cut(param, "="); strings.EqualFold(strings.TrimSpace(key), "q") {
-			if quality, err := strconv.ParseFloat(strings.TrimSpace(value), 64); err == nil && quality > 0 {
-				return min(quality, 1)
-			}
-			return 0
+func parseItem(text string) item {
+	name, params := cutUnquoted(text, ';')
+	it := item{name: strings.TrimSpace(name), quality: 1}
+	for params != "" {
+		var param string
+		param, params = cutUnquoted(params, ';')
+		key, value, _ := strings.Cut(param, "=")
+		if strings.EqualFold(strings.TrimSpace(key), "q") {
+			it.quality = parseQuality(value)
+			break
+		}
+		it.hasParams = true
+	}
+	return it
+}
+
+// parseQuality counts a weight that it cannot read as a refusal.
+func parseQuality(text string) float64 {
+	if quality, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil && quality > 0 {
+		return min(quality, 1)
+	}
+	return 0
+}
+
+// cutUnquoted splits text at the first separator that is not within a quoted string.
+func cutUnquoted(text string, separator byte) (before, after string) {
+	isQuoted := false
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '"':
+			isQuoted = !isQuoted
+		case c == '\\' && isQuoted:
+			i++
+		case c == separator && !isQuoted:
+			return text[:i], text[i+1:]
 		}
 	}
-	return 1
+	return text, ""
 }
