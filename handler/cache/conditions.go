@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/handler/internal/accept"
 )
 
 // judgeConditions follows RFC 9110, section 13.2.2. It may come after the method because that changes nothing.
@@ -15,7 +16,7 @@ func judgeConditions(c *handler.Call) error {
 
 	isAsExpected := true
 	if lists := asked["If-Match"]; lists != nil {
-		isAsExpected = isListed(lists, func(listed string) bool { return listed == tag && opaque(tag) == tag })
+		isAsExpected = isListed(lists, func(listed string) bool { return isSentAs(listed, tag, c.Body()) })
 	} else if changed, ok := changedSince(reply, asked["If-Unmodified-Since"]); ok {
 		isAsExpected = !changed
 	}
@@ -33,6 +34,13 @@ func judgeConditions(c *handler.Call) error {
 		c.SetStatus(http.StatusNotModified)
 	}
 	return nil
+}
+
+// isSentAs is the strong comparison of If-Match, which also takes the weak form that gzip gives a strong tag: that
+// stands for the same content, and is the only tag that most callers ever see.
+func isSentAs(listed, tag string, body []byte) bool {
+	isStrong := opaque(tag) == tag
+	return isStrong && (listed == tag || opaque(listed) == tag && len(body) >= accept.MinGzipBytes)
 }
 
 // opaque drops the mark of a weak tag.

@@ -8,12 +8,11 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"reflect"
 	"strings"
 	"time"
 
-	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/handler/internal/fingerprint"
 )
 
 // ETag returns the module that tags each reply with a digest of its body, and judges conditional requests by RFC 9110:
@@ -63,13 +62,12 @@ func digest(mediaType string, body []byte) string {
 func MaxAge(d time.Duration) handler.Module {
 	directives := fmt.Sprintf("private, max-age=%d", d/time.Second)
 	return handler.ModuleFunc(func(m *handler.Method, chain *handler.Chain) error {
-		vary := strings.Join(append([]string{"Authorization", "Cookie"}, headersOf(m.Params(), map[reflect.Type]bool{})...), ", ")
 		// Between ETag and the Cache stage, so that the order of the modules does not matter.
 		chain.At(handler.Bind, func(c *handler.Call, next handler.Step) error {
 			err := next(c)
 			if h := c.Header(); err == nil && isCacheable(c) && h["Cache-Control"] == nil {
 				h.Set("Cache-Control", directives)
-				h.Add("Vary", vary)
+				h.Add("Vary", strings.Join(append([]string{"Authorization", "Cookie"}, fingerprint.KeyHeaders(c.Request())...), ", "))
 			}
 			return err
 		})
@@ -85,18 +83,4 @@ func checkMaxAge(d time.Duration, m *handler.Method) error {
 		return errors.New("cache.MaxAge does not apply to a stream: give it to the other methods only")
 	}
 	return nil
-}
-
-// headersOf lists the request headers that fill fields, at any depth.
-func headersOf(fields []shape.Field, seen map[reflect.Type]bool) (names []string) {
-	for _, f := range fields {
-		if t := shape.Deref(f.Type); f.Header != "" {
-			names = append(names, f.Header)
-		} else if shape.Input(t) == shape.Struct && !seen[t] {
-			seen[t] = true
-			inner, _ := shape.InputFields(t) // registration reports the mistakes
-			names = append(names, headersOf(inner, seen)...)
-		}
-	}
-	return names
 }

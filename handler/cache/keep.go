@@ -21,8 +21,8 @@ type keepRule struct {
 // For returns the module that keeps a method's replies for ttl, or until one of the tags is evicted.
 //
 // A reply is kept for its method, bound arguments, format and caller: the principal, or without one, the
-// Authorization and Cookie headers. Concurrent misses run the method once. Errors are never kept, nor are replies
-// that set a cookie, or to which the method added Vary, no-store or no-cache.
+// Authorization, Cookie and API key headers. Concurrent misses run the method once. Errors are never kept, nor are
+// replies that set a cookie, or to which the method added Vary, no-store or no-cache.
 //
 // Of several for one method the closest gives the ttl, and all give their tags.
 func (c *Cache) For(ttl time.Duration, tags ...string) handler.Module {
@@ -92,12 +92,19 @@ func (k *keeper) keyOf(c *handler.Call) (string, error) {
 	m := c.Method()
 	key := k.printer.New(m.Path(), m.GoName(), c.MediaType(), c.Protocol())
 	if m.ReadsBody() { // it binds nothing, so the URL is all that tells its calls apart
-		key.Texts(c.Request().URL.Path, c.Request().URL.RawQuery)
+		url := c.Request().URL
+		key.Texts(url.Path, url.RawQuery)
+		if url.RawPath != "" { // Path does not show which slashes were escaped
+			key.Texts(url.RawPath)
+		}
 	}
 	if err := key.Args(k.params, c.Args()); err != nil {
 		return "", err
 	}
 	key.Caller(c)
+	if fingerprint.IsAnonymous(c) {
+		key.Headers(c.Request(), fingerprint.KeyHeaders(c.Request()))
+	}
 	key.Roles(c)
 	return replyPrefix + key.Sum(), nil
 }

@@ -13,9 +13,6 @@ import (
 	"github.com/structrpc/structrpc/handler/transaction"
 )
 
-// secretKeyLength is the length from which a key is taken to be random, and so known to its sender alone.
-const secretKeyLength = 20
-
 // guard protects one method.
 type guard struct {
 	settings
@@ -25,10 +22,11 @@ type guard struct {
 	printer  fingerprint.Printer
 	outliner *fingerprint.Outliner
 	sweeper  sweeper
+	waiter   *waiter
 }
 
 func newGuard(m *handler.Method, s settings, db *sql.DB) *guard {
-	g := &guard{settings: s, verbs: m.Verbs(), outliner: fingerprint.NewOutliner(m), sweeper: sweeper{db: db}}
+	g := &guard{settings: s, verbs: m.Verbs(), outliner: fingerprint.NewOutliner(m), sweeper: sweeper{db: db}, waiter: newWaiter(m, db)}
 	for _, service := range append(m.ServiceAliases(), m.Service()) {
 		for _, method := range append(m.Aliases(), m.Name()) {
 			g.names = append(g.names, [2]string{strings.ToLower(service), strings.ToLower(method)})
@@ -44,7 +42,10 @@ type ticket struct {
 	// they share. It is sorted, so that they lock them in one order.
 	ids []string
 	request
-	isKeySecret bool
+	// These describe an anonymous caller.
+	isKeySecret, hasOnlyAuthorization bool
+	// isNested says that the call joins a transaction which is not its own to give up.
+	isNested bool
 	// lostRace says that the last attempt was ended by a duplicate.
 	lostRace bool
 }
@@ -68,7 +69,8 @@ func (g *guard) admit(c *handler.Call, next handler.Step) error {
 		return err
 	}
 	c.SetContext(context.WithValue(c.Context(), ticketKey{c}, t))
-	if err = next(c); err != nil && t.lostRace && c.Context().Err() == nil {
+	err = g.waiter.runInTurn(c, t, next)
+	if err != nil && t.lostRace && c.Context().Err() == nil {
 		c.Header().Set("Retry-After", "1")
 		return handler.Errorf(handler.Conflict, "another call with this Idempotency-Key was under way: try again")
 	}
@@ -81,17 +83,13 @@ func (g *guard) newTicket(c *handler.Call, key string) (*ticket, error) {
 	if err != nil {
 		return nil, fmt.Errorf("fingerprint the arguments: %w", err)
 	}
-	t := &ticket{guard: g, isKeySecret: ownLength(key) >= secretKeyLength}
+	t := &ticket{guard: g, isNested: transaction.From(c.Context()) != nil}
 	t.request = request{verb: c.Request().Method, arguments: outline, protocol: c.Protocol(), format: c.MediaType()}
 	var caller string
-	if who := c.Principal(); who != nil {
-		caller = who.Name
-	}
-	if caller == "" {
-		// Credentials stay out of the id: a retry with a new cookie would miss its row, and do the work again.
-		credentials := g.printer.New(key)
-		credentials.Caller(c)
-		t.credentials = credentials.Sum()
+	if fingerprint.IsAnonymous(c) {
+		t.addCredentials(c, key)
+	} else {
+		caller = c.Principal().Name
 	}
 	for _, name := range g.names {
 		t.ids = append(t.ids, g.printer.New(name[0], name[1], caller, key).Sum())
@@ -108,8 +106,13 @@ func (g *guard) runOnce(c *handler.Call, next handler.Step) error {
 		return next(c)
 	}
 	ctx, tx := c.Context(), transaction.From(c.Context())
-	first, err := claim(ctx, tx, t.ids)
-	if t.lostRace = isLostRace(err); err != nil {
+	var first *record
+	err := g.waiter.lock(ctx, tx, t)
+	if err == nil {
+		first, err = claim(ctx, tx, t.ids)
+	}
+	t.lostRace = isLostRace(err)
+	if err != nil {
 		return fmt.Errorf("claim the idempotency key: %w", err)
 	}
 	if first != nil {
@@ -131,10 +134,9 @@ func (g *guard) runOnce(c *handler.Call, next handler.Step) error {
 }
 
 func (t *ticket) replay(c *handler.Call, first *record) error {
-	var conflict string
+	conflict := t.callerConflict(first)
 	switch {
-	case first.credentials != t.credentials && !t.isKeySecret:
-		conflict = "with other credentials: use a random key of at least 20 characters"
+	case conflict != "":
 	case !slices.Contains(t.guard.verbs, first.verb): // by a method that shares this one's name
 		conflict = "with another verb: use a new key for a new call"
 	case !first.arguments.Matches(t.arguments):

@@ -119,7 +119,7 @@ func TestAnonymousCallers(t *testing.T) {
 			return nil
 		}}, guarded(db))
 		first := wantFresh(t, post(srv, place, tea, key, randomKey, "Cookie", "lb=1"))
-		again := post(srv, place, tea, key, randomKey, "Cookie", "lb=2", "Authorization", "Bearer new")
+		again := post(srv, place, tea, key, randomKey, "Cookie", "lb=2")
 		if wantReplay(t, again, first); first.Header()["Set-Cookie"] == nil || again.Header()["Set-Cookie"] != nil {
 			t.Errorf("cookies: first %v, then %v", first.Header(), again.Header())
 		}

@@ -53,13 +53,26 @@ func prepare(db *sql.DB) error {
 		switch {
 		case err == nil, errors.Is(err, errNewerLayout):
 			return err
+		case attempt == 0 && isOtherDatabase(ctx, db):
+			return errors.New("idempotency.Keys needs SQLite or PostgreSQL, and this database is neither: " +
+				"keep the method's data in one of those, or remove Keys")
 		case attempt == prepareAttempts:
-			return fmt.Errorf("idempotency.Keys cannot use or create its tables: check the connection, "+
+			return fmt.Errorf("idempotency.Keys cannot use or create its tables, on SQLite or PostgreSQL: check the connection, "+
 				"or run idempotency.Schema() as a user who may: %w", errors.Join(notCreated, err))
 		}
 		time.Sleep(time.Duration(attempt) * preparePause)
 		notCreated = transaction.Run(ctx, db, create)
 	}
+}
+
+// isOtherDatabase reports whether db answers, but not to the SQL that this package writes. That must be known before
+// any table is made, since MySQL cannot roll one back.
+func isOtherDatabase(ctx context.Context, db *sql.DB) bool {
+	answers := func(query string, args ...any) bool {
+		return db.QueryRowContext(ctx, query, args...).Scan(new(string)) == nil
+	}
+	const dialect = "SELECT CAST($1 AS TEXT) || '' LIMIT 1"
+	return !answers(dialect, "a") && answers("SELECT 'a'") && !answers(dialect, "a") // twice, in case it has just come up
 }
 
 func verify(ctx context.Context, db *sql.DB) error {

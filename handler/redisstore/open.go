@@ -1,6 +1,7 @@
 package redisstore
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -31,6 +32,7 @@ func Open(url string, opts ...Option) (*Store, error) {
 	o.DialTimeout, o.PoolTimeout, o.ReadTimeout, o.WriteTimeout = s.timeout, s.timeout, s.timeout, s.timeout
 	o.ContextTimeoutEnabled, o.MaxRetries, o.DialerRetries = true, never, 1
 	o.Protocol, o.PipelinePoolSize = protocol, sharedPool
+	o.Dialer, o.ConnMaxIdleTime = checkableDialer(o.Dialer, o.TLSConfig, s.timeout), cmp.Or(o.ConnMaxIdleTime, maxIdleTime)
 	return newStore(redis.NewClient(o), s), nil
 }
 
@@ -48,6 +50,7 @@ func OpenOptions(options *redis.UniversalOptions, opts ...Option) (*Store, error
 	o.DialTimeout, o.PoolTimeout, o.ReadTimeout, o.WriteTimeout = s.timeout, s.timeout, s.timeout, s.timeout
 	o.ContextTimeoutEnabled, o.MaxRetries, o.DialerRetries = true, never, 1
 	o.Protocol, o.PipelinePoolSize = protocol, sharedPool
+	o.Dialer, o.ConnMaxIdleTime = checkableDialer(o.Dialer, o.TLSConfig, s.timeout), cmp.Or(o.ConnMaxIdleTime, maxIdleTime)
 	o.ReadOnly, o.RouteByLatency, o.RouteRandomly = false, false, false
 	o.ClientSideCache, o.ClientSideCacheConfig = nil, nil
 	o.IsClusterMode = o.IsClusterMode && o.MasterName == "" // with Sentinel it only serves to read from replicas

@@ -27,6 +27,9 @@ type settings struct {
 	isolation sql.IsolationLevel
 	timeout   time.Duration
 	retries   int
+	retryIf   []func(error) bool
+	// dialect is learnt only for a ReadOnly method.
+	dialect dialect
 }
 
 // Isolation sets the isolation level. The default is the database's own.
@@ -64,6 +67,19 @@ func Retry(n int) Option {
 	}}
 }
 
+// RetryIf makes [Retry] repeat the work after more errors, such as another driver's or a failed optimistic lock. They
+// then count as a lost race in every way: with no retry left, the call answers 503. isContention is asked about the
+// work's error, and about each that it wraps. Several add up.
+func RetryIf(isContention func(error) bool) Option {
+	return Option{func(s *settings) error {
+		if isContention == nil {
+			return errors.New("transaction.RetryIf(nil): give it a function")
+		}
+		s.retryIf = append(s.retryIf, isContention)
+		return nil
+	}}
+}
+
 // RequiresNew makes [Run] use a transaction of its own, on another connection, whose outcome is independent of any
 // that is open.
 func RequiresNew() Option { return inScope(separate) }
@@ -93,8 +109,8 @@ func newSettings(db *sql.DB, opts []Option) (*settings, error) {
 			errs = append(errs, opt.apply(s))
 		}
 	}
-	if s.scope == suppressed && (s.isolation != sql.LevelDefault || s.retries > 0) {
-		errs = append(errs, errors.New("transaction.Suppress opens no transaction: remove Isolation and Retry"))
+	if s.scope == suppressed && (s.isolation != sql.LevelDefault || s.retries > 0 || s.retryIf != nil) {
+		errs = append(errs, errors.New("transaction.Suppress opens no transaction: remove Isolation and Retry or RetryIf"))
 	}
 	return s, errors.Join(errs...)
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/structrpc/structrpc/handler"
 )
@@ -39,6 +40,14 @@ func (r *required) Attach(m *handler.Method, chain *handler.Chain) error {
 	if err := r.check(m); err != nil {
 		return err
 	}
+	s := r.settingsFor(m)
+	// Two hooks, so that a failed commit is a failed step, whose result and status the handler drops before a retry.
+	chain.At(handler.Acquire, s.repeatCall)
+	chain.At(handler.Acquire, s.attemptCall)
+	return nil
+}
+
+func (r *required) settingsFor(m *handler.Method) *settings {
 	opts := slices.Clone(r.opts)
 	for _, module := range m.Modules() {
 		if other, ok := module.(*required); ok {
@@ -46,10 +55,12 @@ func (r *required) Attach(m *handler.Method, chain *handler.Chain) error {
 		}
 	}
 	s, _ := newSettings(r.db, opts) // each module reports the mistakes in its own options
-	// Two hooks, so that a failed commit is a failed step, whose result and status the handler drops before a retry.
-	chain.At(handler.Acquire, s.repeatCall)
-	chain.At(handler.Acquire, s.attemptCall)
-	return nil
+	return s
+}
+
+// TransactionTimeout tells package idempotency how long a call of m may wait for a duplicate. Zero is no limit.
+func (r *required) TransactionTimeout(m *handler.Method) time.Duration {
+	return r.settingsFor(m).timeout
 }
 
 func (r *required) check(m *handler.Method) error {
@@ -82,15 +93,43 @@ func (s *settings) repeatCall(c *handler.Call, next handler.Step) error {
 	if s.toJoin(ctx) != nil {
 		return next(c)
 	}
-	retries, attempt := 0, func() error { return next(c) }
-	if s.retries > 0 && !consumesBody(c) {
-		retries, attempt = s.retries, withFreshArgs(c, next)
-	}
-	err := retry(ctx, retries, attempt)
-	if isContention(err) {
+	err := s.runAttempts(c, next)
+	if s.isContention(err) {
 		c.Header().Set("Retry-After", "1")
 	}
 	return err
+}
+
+func (s *settings) runAttempts(c *handler.Call, next handler.Step) error {
+	ctx, attempt := c.Context(), func() error { return next(c) }
+	switch {
+	case consumesBody(c):
+		return s.retry(ctx, 0, attempt)
+	case c.Method().ReadOnly() && s.dialect.usesSQLite(ctx, s.db):
+		attempt = readingFirst(c, withFreshArgs(c, next))
+	case s.retries > 0:
+		attempt = withFreshArgs(c, next)
+	}
+	return s.retry(ctx, s.retries, attempt)
+}
+
+// readOnlyKey marks the context of an attempt that begins read-only. It holds the call, since a method may make
+// another call with its own context.
+type readOnlyKey struct{ call *handler.Call }
+
+// readingFirst keeps a ReadOnly method from taking SQLite's one write lock. Nothing checks ReadOnly, so a method that
+// turns out to need the lock is run again, with it.
+func readingFirst(c *handler.Call, attempt func() error) func() error {
+	ctx := c.Context()
+	return func() error {
+		c.SetContext(context.WithValue(ctx, readOnlyKey{c}, true))
+		err := attempt()
+		if !needsWriteLock(err) || ctx.Err() != nil {
+			return err
+		}
+		c.SetContext(ctx)
+		return attempt()
+	}
 }
 
 // consumesBody reports whether a second attempt could find the request's body already read.
@@ -116,12 +155,13 @@ func withFreshArgs(c *handler.Call, next handler.Step) func() error {
 func (s *settings) attemptCall(c *handler.Call, next handler.Step) error {
 	before := c.Header().Clone()
 	var workErr error
-	err := s.attempt(c.Context(), func(ctx context.Context) error {
+	readOnly := c.Context().Value(readOnlyKey{c}) != nil
+	err := s.attempt(c.Context(), readOnly, func(ctx context.Context) error {
 		c.SetContext(ctx)
 		workErr = next(c)
 		return workErr
 	})
-	if err != nil && (!isDeliberate(workErr) || isContention(err)) {
+	if err != nil && (!isDeliberate(workErr) || s.isContention(err) || readOnly && needsWriteLock(err)) {
 		clear(c.Header())
 		maps.Copy(c.Header(), before)
 	}

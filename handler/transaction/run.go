@@ -43,7 +43,8 @@ func From(ctx context.Context) *sql.Tx {
 //
 // If ctx has a transaction on db, Run joins it, unless [RequiresNew] or [Suppress] is given. When joined work fails,
 // the whole transaction is rolled back at once and its owner fails, even if Run's error is ignored. Only the owner
-// retries. Joined work cannot have a stricter [Isolation] than the owner, and must return before the owner does.
+// retries. Joined work cannot have a stricter [Isolation] than the owner, except on SQLite, which is always
+// serializable. It must return before the owner does.
 func Run(ctx context.Context, db *sql.DB, fn func(context.Context) error, opts ...Option) error {
 	s, err := newSettings(db, opts)
 	if err != nil {
@@ -58,9 +59,9 @@ func Run(ctx context.Context, db *sql.DB, fn func(context.Context) error, opts .
 		return withContextError(ctx, fn(withFrame(ctx, db, nil)))
 	}
 	if s.toJoin(ctx) != nil {
-		return s.attempt(ctx, fn)
+		return s.attempt(ctx, false, fn)
 	}
-	return retry(ctx, s.retries, func() error { return s.attempt(ctx, fn) })
+	return s.retry(ctx, s.retries, func() error { return s.attempt(ctx, false, fn) })
 }
 
 // toJoin returns the transaction that work with these settings joins, or nil.
@@ -77,11 +78,11 @@ func (s *settings) toJoin(ctx context.Context) *unit {
 }
 
 // attempt calls fn once, in the open transaction or in a new one.
-func (s *settings) attempt(ctx context.Context, fn func(context.Context) error) error {
+func (s *settings) attempt(ctx context.Context, readOnly bool, fn func(context.Context) error) error {
 	if open := s.toJoin(ctx); open != nil {
 		return open.join(withFrame(ctx, s.db, open), s.isolation, fn)
 	}
-	u, err := begin(ctx, s.db, s.isolation)
+	u, err := begin(ctx, s.db, &sql.TxOptions{Isolation: s.isolation, ReadOnly: readOnly})
 	if err != nil {
 		return withContextError(ctx, err)
 	}

@@ -152,13 +152,12 @@ func TestJoinedWorkPassesItsCodeOn(t *testing.T) {
 }
 
 func TestJoinedWorkCannotBeStricter(t *testing.T) {
-	eachDB(t, "repeatable read", func(t *testing.T, db *sql.DB) {
-		wantStatus(t, call(t, func(ctx context.Context) (any, error) {
-			wantMention(t, transaction.Run(ctx, db, writing(1), transaction.Isolation(sql.LevelSerializable)), "cannot join")
-			return nil, transaction.Run(ctx, db, writing(2), transaction.Isolation(sql.LevelReadCommitted))
-		}, required(db, transaction.Isolation(sql.LevelRepeatableRead))), 200)
-		wantNotes(t, db, 2)
-	})
+	db := withNotes(t, testdb.Postgres(t))
+	wantStatus(t, call(t, func(ctx context.Context) (any, error) {
+		wantMention(t, transaction.Run(ctx, db, writing(1), transaction.Isolation(sql.LevelSerializable)), "cannot join")
+		return nil, transaction.Run(ctx, db, writing(2), transaction.Isolation(sql.LevelReadCommitted))
+	}, required(db, transaction.Isolation(sql.LevelRepeatableRead))), 200)
+	wantNotes(t, db, 2)
 }
 
 func TestRunRefuses(t *testing.T) {

@@ -33,13 +33,13 @@ type unit struct {
 
 // begin opens a transaction that is rolled back when ctx ends, unless its commit has begun. The driver gets another
 // context: given ctx, it would abandon a COMMIT that is under way, and so report a failure for work that was saved.
-func begin(ctx context.Context, db *sql.DB, isolation sql.IsolationLevel) (*unit, error) {
+func begin(ctx context.Context, db *sql.DB, opts *sql.TxOptions) (*unit, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	driverCtx, hangUp := context.WithCancel(context.WithoutCancel(ctx))
 	stop := context.AfterFunc(ctx, hangUp)
-	tx, err := db.BeginTx(driverCtx, &sql.TxOptions{Isolation: isolation})
+	tx, err := db.BeginTx(driverCtx, opts)
 	if !stop() {
 		err = ctx.Err() // hangUp rolls back anything that was begun
 	}
@@ -47,7 +47,7 @@ func begin(ctx context.Context, db *sql.DB, isolation sql.IsolationLevel) (*unit
 		hangUp()
 		return nil, fmt.Errorf("begin the transaction: %w", err)
 	}
-	u := &unit{tx: tx, isolation: isolation, hangUp: hangUp}
+	u := &unit{tx: tx, isolation: opts.Isolation, hangUp: hangUp}
 	u.rollBack = sync.OnceFunc(func() { _ = tx.Rollback() }) // nothing is saved either way; the work's error says more
 	u.stopWatching = context.AfterFunc(ctx, func() {
 		time.AfterFunc(gracePeriod, hangUp)
@@ -97,7 +97,7 @@ func (u *unit) discard() {
 
 // join calls fn as a part of the transaction, which does not survive its failure.
 func (u *unit) join(ctx context.Context, isolation sql.IsolationLevel, fn func(context.Context) error) (err error) {
-	if isolation > cmp.Or(u.isolation, sql.LevelReadCommitted) {
+	if isolation > cmp.Or(u.isolation, sql.LevelReadCommitted) && !isSQLite(ctx, u.tx) {
 		return fmt.Errorf("work that needs isolation %s cannot join a transaction that has %s: "+
 			"give that one the same transaction.Isolation, or use transaction.RequiresNew", isolation, u.isolation)
 	}

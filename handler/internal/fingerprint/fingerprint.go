@@ -1,6 +1,6 @@
 // Package fingerprint reduces what a call asks for, and who asks, to digests that are the same in every process.
 //
-// Package idempotency stores digests made with New, Caller and Outliner, so what those write must never change.
+// Package idempotency stores digests made with New, Caller, Headers and Outliner, so what those write must never change.
 package fingerprint
 
 import (
@@ -8,11 +8,9 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"reflect"
-	"slices"
 	"sync"
 
 	"github.com/structrpc/structrpc/binder"
-	"github.com/structrpc/structrpc/handler"
 )
 
 // Print collects parts. Each is framed, so that different sequences of parts never give the same bytes.
@@ -38,25 +36,6 @@ func (p *Print) Texts(texts ...string) {
 	p.count(len(texts))
 	for _, text := range texts {
 		p.text(text)
-	}
-}
-
-// Caller adds the principal's name. For a caller without one it adds the Authorization and Cookie headers, by which
-// the method or some middleware may know them.
-func (p *Print) Caller(c *handler.Call) {
-	if who := c.Principal(); who != nil && who.Name != "" {
-		p.Texts("principal", who.Name)
-		return
-	}
-	p.Texts("credentials")
-	p.Texts(c.Request().Header["Authorization"]...)
-	p.Texts(c.Request().Header["Cookie"]...)
-}
-
-// Roles adds the caller's roles, in whatever order they come.
-func (p *Print) Roles(c *handler.Call) {
-	if who := c.Principal(); who != nil {
-		p.Texts(slices.Sorted(slices.Values(who.Roles))...)
 	}
 }
 
