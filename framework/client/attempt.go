@@ -37,6 +37,8 @@ type interruption struct {
 	code handler.Code
 }
 
+func (i interruption) Unwrap() error { return i.error }
+
 func (x *exchange) newAttempt(ctx context.Context, key string) *attempt {
 	a := &attempt{exchange: x, sent: x.header.Clone()}
 	if key != "" {
@@ -57,7 +59,6 @@ func (a *attempt) run(read func(*attempt, *http.Response) error) error {
 	if a.to.kind == handler.StreamReply {
 		stopTimer()
 	}
-	response.Body = endingBody{response.Body, a.end}
 	return read(a, response)
 }
 
@@ -84,10 +85,11 @@ func (a *attempt) send() (*http.Response, error) {
 	if err != nil {
 		return nil, a.broken(a.ctx, err)
 	}
+	response.Body = endingBody{response.Body, a.end}
 	a.mayHaveLeft.Store(true)
 	a.capture(Reply{Status: response.StatusCode, Header: response.Header})
 	if response.StatusCode < http.StatusOK || response.StatusCode >= http.StatusMultipleChoices {
-		defer response.Body.Close()
+		defer discard(response)
 		return nil, a.refusal(response)
 	}
 	return response, nil
@@ -130,6 +132,19 @@ func (a *attempt) trace() *httptrace.ClientTrace {
 type endingBody struct {
 	io.ReadCloser
 	end context.CancelCauseFunc
+}
+
+// discard closes a reply that is no longer wanted. net/http reuses an HTTP/1 connection only if the body was read to
+// its end, so that is tried first, for a bounded time and length.
+func discard(response *http.Response) {
+	const maxBytes, maxWait = 256 << 10, 250 * time.Millisecond
+	defer response.Body.Close()
+	body, ok := response.Body.(endingBody)
+	if !ok || mediaTypeOf(response) == eventStream || response.ContentLength > maxBytes {
+		return
+	}
+	defer time.AfterFunc(maxWait, func() { body.end(nil) }).Stop()
+	_, _ = io.CopyN(io.Discard, body, maxBytes+1) // a failure costs only the connection
 }
 
 func (b endingBody) Close() error {

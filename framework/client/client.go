@@ -17,6 +17,7 @@ type Client struct {
 	settings    settings
 	codec       wire.Codec
 	compressors compressors
+	pool        pool
 }
 
 // New returns a client for the server at baseURL, such as "https://shop.example.com". If the server is mounted below

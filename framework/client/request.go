@@ -42,7 +42,7 @@ func (e *endpoint) prepare(args []wire.Arg, opts []CallOption) (*exchange, error
 	x.setFields(message.Fields)
 	x.setBody(message)
 	x.setAccept()
-	x.http = x.sender()
+	x.http = x.sender(&e.client.pool)
 	return x, nil
 }
 
@@ -92,10 +92,10 @@ func (x *exchange) setAccept() {
 }
 
 // sender returns a copy of the user's http.Client, with the wrappers and the rule for redirects.
-func (s *settings) sender() *http.Client {
+func (s *settings) sender(fallback http.RoundTripper) *http.Client {
 	sender, usersCheck := *s.http, s.http.CheckRedirect
 	if sender.Transport == nil {
-		sender.Transport = http.DefaultTransport
+		sender.Transport = fallback
 	}
 	for _, wrap := range slices.Backward(s.wrappers) {
 		sender.Transport = wrap(sender.Transport)

@@ -13,9 +13,6 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// maxDrained is how much of an unwanted result is read, so that its connection can be used again.
-const maxDrained = 256 << 10
-
 // result is what a caller wants from a reply.
 type result struct {
 	kind handler.Reply
@@ -57,10 +54,10 @@ func (x *exchange) call(ctx context.Context) (value reflect.Value, err error) {
 }
 
 func (x *exchange) readResult(ctx context.Context, response *http.Response) (reflect.Value, error) {
-	if x.to.kind == handler.FileReply {
+	if x.to.kind == handler.FileReply && !isWebPage(response) {
 		return x.download(ctx, response)
 	}
-	defer response.Body.Close()
+	defer discard(response)
 	value, err := x.readValue(response)
 	if err != nil {
 		return reflect.Value{}, x.broken(ctx, err)
@@ -68,17 +65,22 @@ func (x *exchange) readResult(ctx context.Context, response *http.Response) (ref
 	return value, nil
 }
 
+// isWebPage keeps a sign-in page, or a site's fallback for unknown URLs, from passing for success. A method's own
+// download has a Content-Disposition.
+func isWebPage(response *http.Response) bool {
+	media := mediaTypeOf(response)
+	return (media == "text/html" || media == "application/xhtml+xml") && response.Header["Content-Disposition"] == nil
+}
+
 func (x *exchange) readValue(response *http.Response) (value reflect.Value, err error) {
 	media := mediaTypeOf(response)
 	switch {
 	case media == eventStream:
 		return value, unfitf("the reply is a stream: use client.Stream, or a func that returns iter.Seq2[E, error]")
-	case media == "text/html" && response.Header["Content-Disposition"] == nil:
-		// A sign-in page, or a site's fallback for unknown URLs, must not pass for success.
+	case isWebPage(response):
 		return value, unfitf("the reply is a web page, not a result: %s", excerptOf(response))
 	case x.to.kind == handler.NoReply, isEmpty(response):
-		_, _ = io.CopyN(io.Discard, response.Body, maxDrained) // the status has said that the call succeeded
-		return reflect.Zero(x.to.typ), nil
+		return reflect.Zero(x.to.typ), nil // the status has said that the call succeeded
 	}
 	data, err := readAtMost(response, x.maxReplyBytes)
 	if err != nil {

@@ -30,6 +30,7 @@ func (x *exchange) readStream(ctx context.Context, response *http.Response, yiel
 		return nil
 	}
 	if media := mediaTypeOf(response); media != eventStream {
+		defer discard(response)
 		return x.broken(ctx, unfitf("the reply is %.64q, not a stream: %s", media, excerptOf(response)))
 	}
 	content, err := contentOf(response)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"net"
 	"net/http"
 	"slices"
 	"sync"
@@ -95,13 +96,25 @@ func (in *clientInstruments) begin(parent context.Context, to target) (_ context
 
 // codeOfBreak classifies an error that came up while sending a request or reading its reply.
 func codeOfBreak(ctx context.Context, err error) handler.Code {
-	switch err = cmp.Or(ctx.Err(), err); {
-	case errors.Is(err, context.DeadlineExceeded):
+	switch {
+	case isTimeout(context.Cause(ctx)), isPastDeadline(ctx), ctx.Err() == nil && isTimeout(err):
 		return handler.DeadlineExceeded
-	case errors.Is(err, context.Canceled):
+	case errors.Is(cmp.Or(ctx.Err(), err), context.Canceled):
 		return handler.Canceled
 	}
 	return handler.Unavailable
+}
+
+// isTimeout covers context.DeadlineExceeded, and the transport's own limits on dialling, TLS and the reply's header.
+func isTimeout(err error) bool {
+	timeout, ok := errors.AsType[net.Error](err)
+	return ok && timeout.Timeout() || errors.Is(err, context.DeadlineExceeded)
+}
+
+// isPastDeadline is needed because http.Client.Timeout also cancels by a timer of its own, which may fire first.
+func isPastDeadline(ctx context.Context) bool {
+	deadline, ok := ctx.Deadline()
+	return ok && !time.Now().Before(deadline)
 }
 
 // watchedBody reports how a successful reply's body ended. Closing it early is no error.
