@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"reflect"
 
-	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/binder/internal/own"
 )
 
 // Bound is the outcome of binding one request. The values in it are the caller's to keep.
@@ -161,7 +161,7 @@ func (p *Plan) parseDocument(s *state, doc document) (root *entry, err *Error) {
 
 // soleList returns the plan's only parameter, if that is a list.
 func (p *Plan) soleList() *field {
-	if p.spread < 0 && len(p.root.fields) == 1 && p.root.fields[0].codec.base.kind == shape.List {
+	if p.spread < 0 && p.input.SoleList() != nil {
 		return p.root.fields[0]
 	}
 	return nil
@@ -182,14 +182,14 @@ func (p *Plan) isBareList(root *entry, list *field) bool {
 // bindSelfDecoding hands the body to the unnamed struct's UnmarshalJSON. The URL still comes first, headers and
 // cookies still have their fields to themselves, and defaults fill what is neither given nor set.
 func (p *Plan) bindSelfDecoding(s *state, frame reflect.Value, buckets []entries, body []byte) error {
-	if err := unmarshalJSON(bytes.Clone(body), reflect.Indirect(frame.Field(p.spread))); err != nil {
+	if err := refusal(own.ReadJSON(bytes.Clone(body), reflect.Indirect(frame.Field(p.spread)))); err != nil {
 		return badRequest("the body %s", err)
 	}
 	for i, f := range p.root.fields {
 		given, dst := buckets[i].first, f.in(frame)
-		isDecoded := f.Index[0] == p.spread && !f.hasOwnSource()
+		isDecoded := f.Index[0] == p.spread && !f.HasOwnSource()
 		byBodyAlone := given != nil && given.source == fromBody && given.alias == 0
-		isAbsent := given == nil || byBodyAlone && given.kind == kindNull && !f.codec.isNullable()
+		isAbsent := given == nil || byBodyAlone && given.kind == kindNull && !f.codec.HasNull()
 		if isDecoded && (isAbsent && !dst.IsZero() || !isAbsent && byBodyAlone) {
 			continue
 		}

@@ -5,18 +5,20 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/structrpc/structrpc/binder/internal/own"
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
 // codec is the one converter of a Go type, which every source uses.
 type codec struct {
-	typ  reflect.Type
-	kind shape.Kind
-	// base is the codec behind any pointers.
+	*shape.Node
+	// base is the codec behind any pointers and Optionals.
 	base      *codec
 	key, elem *codec
 	fields    *structure
 	enum      *enum
+	union     *union
+	opaque    *opaque
 	// parse is set for a type whose value is one piece of text.
 	parse parser
 	// bind sets dst from a list of entries that choose has picked. It reports whether they held anything.
@@ -27,47 +29,50 @@ type codec struct {
 }
 
 type compiler struct {
-	codecs map[reflect.Type]*codec
+	codecs map[*shape.Node]*codec
 	fields []*field
 	errs   []error
 }
 
-// codec returns the converter of t. where names the first place that needed it, for errors.
-func (c *compiler) codec(t reflect.Type, where string) *codec {
-	if known, ok := c.codecs[t]; ok {
+func newCompiler() *compiler { return &compiler{codecs: map[*shape.Node]*codec{}} }
+
+// codec returns the converter of n. That of a type with a flaw refuses every value.
+func (c *compiler) codec(n *shape.Node) *codec {
+	if known, ok := c.codecs[n]; ok {
 		return known
 	}
-	made := &codec{typ: t, kind: shape.Input(t)}
+	made := &codec{Node: n}
 	made.base = made
-	if made.kind != shape.Unsupported {
-		c.codecs[t] = made // before its parts, so that recursive types end
-	}
-	switch made.kind {
-	case shape.Unsupported:
-		made.bind = func(*state, *codec, reflect.Value, *entry) bool { return true } // lets defaults be checked too
-		c.refuse(where, "has the type %s, which no request can fill: %s", t, typeAdvice(t))
-	case shape.Pointer:
-		made.bind, made.elem = bindPointer, c.codec(t.Elem(), where)
-	case shape.List:
-		made.bind, made.elem = bindList, c.codec(t.Elem(), where)
-	case shape.Map:
-		made.bind, made.key, made.elem = bindMap, c.mapKey(t.Key(), where), c.codec(t.Elem(), where)
-	case shape.Struct:
-		made.bind, made.fields = bindStruct, c.structure(c.structFields(t, where))
-	case shape.Any:
+	c.codecs[n] = made // before its parts, so that recursive types end
+	switch kind := n.Kind; {
+	case n.Flaw != "" && kind != shape.Struct:
+		made.Node, made.bind = &shape.Node{Type: n.Type}, bindUnsupported
+	case kind == shape.Pointer:
+		made.bind, made.elem = bindPointer, c.codec(n.Elem)
+	case kind == shape.Optional:
+		made.bind, made.elem = bindOptional, c.codec(n.Elem)
+	case kind == shape.List:
+		made.bind, made.elem = bindList, c.codec(n.Elem)
+	case kind == shape.Map:
+		made.bind, made.key, made.elem = bindMap, c.codec(n.Key), c.codec(n.Elem)
+	case kind == shape.Struct:
+		made.bind, made.fields = bindStruct, c.structure(n)
+	case kind == shape.OneOf:
+		made.bind, made.union = bindUnion, c.union(n)
+	case kind == shape.Any:
 		made.bind = bindAny
-	case shape.File:
+	case kind == shape.File:
 		made.bind = bindFile
 	default:
-		c.scalar(made, where)
+		c.scalar(made)
 	}
 	return made
 }
 
-// link sets each pointer's base, which a recursive type does not have until all of it is compiled.
+// link sets each codec's base, which a recursive type does not have until all of it is compiled.
 func (c *compiler) link() {
 	for _, made := range c.codecs {
-		for made.base.kind == shape.Pointer {
+		for made.base.Kind == shape.Pointer || made.base.Kind == shape.Optional {
 			made.base = made.base.elem
 		}
 	}
@@ -77,19 +82,10 @@ func (c *compiler) refuse(where, format string, args ...any) {
 	c.errs = append(c.errs, fmt.Errorf("%s %s", where, fmt.Sprintf(format, args...)))
 }
 
-func typeAdvice(t reflect.Type) string {
-	if t.PkgPath() == "mime/multipart" {
-		return "use *multipart.FileHeader"
-	}
-	return `use a data type, give it an UnmarshalText method, or hide the field with json:"-"`
-}
-
-func (c *compiler) mapKey(t reflect.Type, where string) *codec {
-	if key := c.codec(t, where); key.parse != nil {
-		return key
-	}
-	c.refuse(where, "is a map with %s keys: use strings, numbers or a type with an UnmarshalText method", t)
-	return &codec{typ: t, parse: func(string, reflect.Value) error { return nil }} // lets defaults be checked too
+// bindUnsupported serves a field that only the UnmarshalJSON of the struct round it can fill.
+func bindUnsupported(s *state, _ *codec, _ reflect.Value, _ *entry) bool {
+	s.fail("can only be given in a JSON body")
+	return true
 }
 
 // fill binds dst from what a request says about it, and reports whether that was anything.
@@ -100,7 +96,8 @@ func (s *state) fill(c *codec, dst reflect.Value, given *entry) bool {
 
 func (s *state) fillChosen(c *codec, dst reflect.Value, chosen *entry) bool {
 	if chosen.kind == kindNull && chosen.next == nil {
-		return true // dst is nil already
+		c.setNull(dst)
+		return true
 	}
 	for e := chosen; e != nil; e = e.next {
 		if e.kind == kindBroken && e.key == "" {
@@ -109,6 +106,13 @@ func (s *state) fillChosen(c *codec, dst reflect.Value, chosen *entry) bool {
 		}
 	}
 	return c.bind(s, c, dst, chosen)
+}
+
+// setNull makes the zero dst null. For a pointer, slice, map or interface there is nothing to do.
+func (c *codec) setNull(dst reflect.Value) {
+	if (c.Kind == shape.Optional || c.IsOpaque() && c.ReadsJSON) && own.ReadJSON([]byte("null"), dst) != nil {
+		dst.SetZero()
+	}
 }
 
 // choose keeps the entries that count: those of the most current name, from the first source that has a value.
@@ -145,12 +149,12 @@ func better(best, e *entry) *entry {
 }
 
 func (c *codec) peers(best, given *entry) *entry {
-	merges := c.base.kind == shape.Struct && best.kind != kindNull
-	keepsBlanks := c.base.kind == shape.List && c.base.elem.keepsBlank()
+	merges := c.base.hasFields() && best.kind != kindNull
+	keepsBlanks := c.base.Kind == shape.List && c.base.elem.keepsBlank()
 	var kept entries
 	drain(given, func(e *entry) {
 		named := e.alias == best.alias && (merges || e.source == best.source)
-		says := e.key != "" || e.kind != kindNull && (keepsBlanks || !c.isBlank(e))
+		says := e.key != "" || e.kind != kindNull && (keepsBlanks || !c.isBlank(e)) || c.base.Kind == shape.List && e.isNullItem()
 		if e == best || named && says {
 			kept.push(e)
 		}
@@ -162,44 +166,71 @@ func (c *codec) peers(best, given *entry) *entry {
 func (c *codec) isBlank(e *entry) bool {
 	switch e.kind {
 	case kindNull:
-		return !c.isNullable()
+		return !c.HasNull()
 	case kindText:
-		return e.text == "" || !c.keepsSpaces(e) && isSpace(e.text)
+		return e.text == "" || isSpace(e.text) && !c.keepsSpaces(e)
 	case kindString:
-		return !c.keepsBlank() && isSpace(e.text)
+		return isSpace(e.text) && !c.keepsBlank() && !c.base.readsBlank(e.text)
 	case kindElement:
-		kind := c.base.kind
-		isContainer := kind == shape.Struct || kind == shape.List || kind == shape.Map
-		return !isContainer && !c.keepsBlank() && !e.hasElements() && isSpace(e.text)
+		isContainer := c.base.hasFields() || c.base.Kind == shape.List || c.base.Kind == shape.Map
+		return !isContainer && isSpace(e.text) && !e.hasElements() && !c.keepsBlank()
 	default:
 		return false
 	}
 }
 
-func isSpace(s string) bool { return s == "" || s[0]-'!' > '~'-'!' && strings.TrimSpace(s) == "" }
+func isSpace(s string) bool { return s == "" || !isVisibleASCII(s[0]) && strings.TrimSpace(s) == "" }
 
-// keepsBlank reports whether empty text is a value of the type.
-func (c *codec) keepsBlank() bool { return c.base.kind == shape.String || c.base.kind == shape.Any }
+func isVisibleASCII(c byte) bool { return '!' <= c && c <= '~' }
+
+func (c *codec) hasFields() bool { return c.Kind == shape.Struct || c.Kind == shape.OneOf }
+
+// keepsBlank reports whether empty text is a value of the type, from any source.
+func (c *codec) keepsBlank() bool {
+	return c.base.Kind == shape.String || c.base.Kind == shape.Any || c.base.opaque != nil && c.base.opaque.isString()
+}
+
+// readsBlank reports whether a blank JSON string is a value of the type. Replies write some values so.
+func (c *codec) readsBlank(blank string) bool {
+	switch {
+	case c.Kind == shape.Bytes:
+		return blank == ""
+	case c.Kind == shape.Enum:
+		return c.enum.exact[blank].IsValid()
+	case c.opaque != nil:
+		return c.opaque.takesString(blank)
+	}
+	return false
+}
 
 func (c *codec) keepsSpaces(e *entry) bool {
-	return c.keepsBlank() || e.key != "" || c.base.kind == shape.List && c.base.elem.keepsBlank()
+	return c.keepsBlank() || e.key != "" || c.base.Kind == shape.List && c.base.elem.keepsBlank()
 }
 
 // isSimple reports whether a value is one piece of text, whose copies share nothing once it is parsed.
 func (c *codec) isSimple() bool {
-	return c.parse != nil && c.kind != shape.Text && c.kind != shape.Bytes
-}
-
-func (c *codec) isNullable() bool {
-	kind := c.typ.Kind()
-	return kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map || kind == reflect.Interface
+	return c.parse != nil && c.Kind != shape.Text && c.Kind != shape.Bytes
 }
 
 func bindPointer(s *state, c *codec, dst reflect.Value, given *entry) bool {
-	target := reflect.New(c.elem.typ)
+	target := reflect.New(c.elem.Type)
 	if !c.elem.bind(s, c.elem, target.Elem(), given) {
 		return false
 	}
 	dst.Set(target)
+	return true
+}
+
+// bindOptional takes the word null for null where it is no value of the type, since a form has no other way to say it.
+func bindOptional(s *state, c *codec, dst reflect.Value, given *entry) bool {
+	isWordNull, mark := given.isScalar() && given.kind == kindText && given.text == "null" && given.next == nil, len(s.failures)
+	if !c.elem.bind(s, c.elem, c.Fill(dst), given) {
+		dst.SetZero()
+		return false
+	}
+	if isWordNull && len(s.failures) > mark {
+		s.failures = s.failures[:mark]
+		c.setNull(dst)
+	}
 	return true
 }

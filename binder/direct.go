@@ -28,7 +28,7 @@ type directPlan struct {
 	watches bool
 	// depth is the deepest nesting that the target's type allows.
 	depth int
-	// nullItems and nullEntries say that some list or map has elements for which null means absent.
+	// nullItems and nullEntries say that some list or map has enums as elements, for which null is an error.
 	nullItems, nullEntries bool
 }
 
@@ -42,14 +42,13 @@ const (
 
 // planDirect returns nil if the plan's types rule the direct path out.
 func (c *compiler) planDirect(p *Plan) *directPlan {
-	if p.selfDecoding || p.spread >= 0 && decodesItself(shape.Deref(p.frame.Field(p.spread).Type)) ||
-		slices.ContainsFunc(c.fields, confusesDecoder) {
+	if p.selfDecoding || slices.ContainsFunc(c.fields, confusesDecoder) {
 		return nil
 	}
 	d := &directPlan{options: jsonv2.RejectUnknownMembers(true), depth: 1}
 	for _, f := range c.fields {
-		f.opaque = f.hasOwnSource() || slices.Contains(f.Options, "string") || !f.codec.isDirect(nil)
-		f.watched = f.opaque || f.HasDefault || f.Required || f.codec.kind == shape.Enum
+		f.opaque = f.HasOwnSource() || slices.Contains(f.Options, "string") || !f.codec.isDirect(nil)
+		f.watched = f.opaque || f.HasDefault || f.Required || f.codec.Kind == shape.Enum
 		if d.watches = d.watches || f.watched; f.opaque {
 			d.opaque = append(d.opaque, f)
 		}
@@ -59,8 +58,8 @@ func (c *compiler) planDirect(p *Plan) *directPlan {
 		d.depth = max(d.depth, 1+f.codec.nesting(depths))
 	}
 	for _, made := range c.codecs {
-		d.nullItems = d.nullItems || made.kind == shape.List && !made.elem.isNullable()
-		d.nullEntries = d.nullEntries || made.kind == shape.Map && !made.elem.isNullable()
+		d.nullItems = d.nullItems || made.Kind == shape.List && made.elem.Kind == shape.Enum
+		d.nullEntries = d.nullEntries || made.Kind == shape.Map && made.elem.Kind == shape.Enum
 	}
 	c.planReviews(p.root)
 	return d
@@ -72,36 +71,29 @@ func confusesDecoder(f *field) bool {
 	isOdd := func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`"\/',`+"`", r) }
 	isUnknown := func(option string) bool { return option != "omitempty" && option != "omitzero" && option != "string" }
 	return strings.ContainsFunc(f.Name, isOdd) || slices.ContainsFunc(f.Options, isUnknown) ||
-		f.hasOwnSource() && f.Owner.Field(f.Index[len(f.Index)-1]).Anonymous
-}
-
-func decodesItself(t reflect.Type) bool {
-	return slices.ContainsFunc([]string{"UnmarshalJSON", "UnmarshalJSONFrom", "UnmarshalText"}, func(name string) bool {
-		_, has := reflect.PointerTo(t).MethodByName(name)
-		return has
-	})
+		f.HasOwnSource() && f.Owner.Field(f.Index[len(f.Index)-1]).Anonymous
 }
 
 // isDirect reports whether go-json, when it succeeds, reads the type as its codec does. A struct's fields answer
 // for themselves.
 func (c *codec) isDirect(open []*codec) bool {
 	switch {
-	case c.kind == shape.Time, slices.Contains(open, c):
+	case c.Kind == shape.Time, slices.Contains(open, c):
 		return true
-	case decodesItself(c.typ):
+	case c.ReadsJSON || c.ReadsText:
 		return false
 	}
-	switch c.kind {
+	switch c.Kind {
 	case shape.Bool, shape.Int, shape.Uint, shape.String, shape.Struct:
 		return true
 	case shape.Float:
-		return c.typ.Kind() == reflect.Float64 // go-json rounds a float32 twice, which can give its neighbour
+		return c.Type.Kind() == reflect.Float64 // go-json rounds a float32 twice, which can give its neighbour
 	case shape.Enum:
 		return c.enum.readsOwnValues()
 	case shape.Pointer, shape.List:
-		return c.typ.Kind() != reflect.Array && c.elem.isDirect(append(open, c))
+		return c.Type.Kind() != reflect.Array && c.elem.isDirect(append(open, c))
 	case shape.Map:
-		return c.key.kind == shape.String && c.key.isDirect(nil) && c.elem.isDirect(append(open, c))
+		return c.key.Kind == shape.String && c.key.isDirect(nil) && c.elem.isDirect(append(open, c))
 	default:
 		return false
 	}
@@ -115,7 +107,7 @@ func (c *codec) nesting(known map[*codec]int) int {
 	}
 	known[c] = endless // what a type that contains itself finds
 	depth := 0
-	switch c.kind {
+	switch c.Kind {
 	case shape.List, shape.Map:
 		depth = 1 + c.elem.nesting(known)
 	case shape.Struct:
@@ -133,14 +125,14 @@ func (c *compiler) planReviews(root *structure) {
 	for changed := true; changed; {
 		changed = false
 		for _, made := range c.codecs {
-			needs := made.kind == shape.Enum || made.elem != nil && made.elem.needsReview ||
-				made.kind == shape.Struct && slices.ContainsFunc(made.fields.fields, needsReview)
+			needs := made.Kind == shape.Enum || made.elem != nil && made.elem.needsReview ||
+				made.Kind == shape.Struct && slices.ContainsFunc(made.fields.fields, needsReview)
 			changed = changed || needs != made.needsReview
 			made.needsReview = needs
 		}
 	}
 	for _, made := range c.codecs {
-		if made.kind == shape.Struct {
+		if made.Kind == shape.Struct {
 			made.fields.reviewed = slices.DeleteFunc(slices.Clone(made.fields.fields), isSettled)
 		}
 	}
@@ -211,11 +203,11 @@ func (r review) allowsDirect(p *Plan, buckets []entries) bool {
 	case d.depth > r.limits.Depth && bytes.Count(r.body, []byte("{"))+bytes.Count(r.body, []byte("[")) >= r.limits.Depth:
 		return false
 	}
-	return !d.hasAbsentElement(r.body) && !slices.ContainsFunc(d.opaque, r.mentionsField)
+	return !d.hasNullElement(r.body) && !slices.ContainsFunc(d.opaque, r.mentionsField)
 }
 
-// hasAbsentElement looks for a null that go-json would turn into a zero element.
-func (d *directPlan) hasAbsentElement(body []byte) bool {
+// hasNullElement looks for a null that go-json would turn into an enum's zero.
+func (d *directPlan) hasNullElement(body []byte) bool {
 	for d.nullItems || d.nullEntries {
 		before, after, found := bytes.Cut(body, []byte("null"))
 		if !found {
@@ -257,7 +249,7 @@ func (r review) fields(st *structure, v reflect.Value, buckets []entries) bool {
 }
 
 func (r review) value(c *codec, v reflect.Value) bool {
-	switch c.kind {
+	switch c.Kind {
 	case shape.Enum:
 		return c.enum.has(v)
 	case shape.Pointer:
@@ -265,7 +257,7 @@ func (r review) value(c *codec, v reflect.Value) bool {
 	}
 	r.depth++ // a default counts towards the depth limit from where it stands
 	defer r.ascend()
-	switch c.kind {
+	switch c.Kind {
 	case shape.Struct:
 		return r.fields(c.fields, v, nil)
 	case shape.List:
@@ -281,7 +273,7 @@ func (r review) value(c *codec, v reflect.Value) bool {
 }
 
 func (r review) mapValues(c *codec, v reflect.Value) bool {
-	value := reflect.New(c.elem.typ).Elem()
+	value := reflect.New(c.elem.Type).Elem()
 	for entry := v.MapRange(); entry.Next(); {
 		if value.SetIterValue(entry); !r.value(c.elem, value) {
 			return false

@@ -11,14 +11,17 @@ type entry struct {
 	// key is the part of a pair's key that has not been followed yet, or a child's name within its parent.
 	key string
 	// text is a scalar's value. For a JSON object or array it is the source text.
-	text     string
-	next     *entry
+	text string
+	next *entry
+	// children are an object's members or a list's items. A JSON string with escapes has one, its text as it was written.
 	children *entry
 	part     *part
 	kind     entryKind
 	source   source
 	// alias is 0 if the entry came by its field's current name, else the alias's position.
 	alias uint8
+	// isElement says that the entry is an XML element, which its kind does not tell of a null.
+	isElement bool
 }
 
 type entryKind uint8
@@ -51,6 +54,9 @@ func (e *entry) isScalar() bool {
 	return e.key == "" && (e.kind <= kindLiteral || e.kind == kindElement && !e.hasElements())
 }
 
+// isNullItem reports whether e is a null of a kind that may be repeated to make a list.
+func (e *entry) isNullItem() bool { return e.kind == kindNull && (e.isElement || e.part != nil) }
+
 // hasElements tells child elements from attributes.
 func (e *entry) hasElements() bool {
 	for child := e.children; child != nil; child = child.next {
@@ -65,6 +71,17 @@ func (e *entry) hasElements() bool {
 func (e *entry) holdsJSON() bool {
 	trimmed := strings.TrimSpace(e.text)
 	return e.isScalar() && trimmed != "" && (trimmed[0] == '{' || trimmed[0] == '[')
+}
+
+// asJSON returns a JSON string or literal as it was written.
+func (e *entry) asJSON() string {
+	switch {
+	case e.kind != kindString:
+		return e.text
+	case e.children != nil:
+		return e.children.text
+	}
+	return `"` + e.text + `"`
 }
 
 type entries struct{ first, last *entry }

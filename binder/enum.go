@@ -18,11 +18,8 @@ type enum struct {
 	wanted        string
 }
 
-func (c *compiler) enum(t reflect.Type, where string) *enum {
-	e := &enum{members: shape.Members(t), exact: map[string]reflect.Value{}, folded: map[string]reflect.Value{}}
-	if len(e.members) == 0 {
-		c.refuse(where, "is the enum %s, whose Values method lists nothing: list its members", t)
-	}
+func newEnum(members []shape.Member) *enum {
+	e := &enum{members: members, exact: map[string]reflect.Value{}, folded: map[string]reflect.Value{}}
 	var names []string
 	for _, m := range e.members {
 		names = append(names, m.Name)

@@ -1,7 +1,6 @@
 package binder
 
 import (
-	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -16,6 +15,11 @@ type structure struct {
 	names map[string]fieldName
 	// punctuated lists the names that look like nested keys, such as "filter[status]", longest first.
 	punctuated []string
+	// embeds holds, in lower case, the Go names of the structs that the json option embed has flattened. Their fields
+	// may still be nested under those names.
+	embeds []string
+	// rest is the field that takes the members which no other names, if any.
+	rest *field
 	// reviewed lists the fields to look at after direct decoding.
 	reviewed []*field
 }
@@ -26,7 +30,7 @@ type fieldName struct {
 }
 
 type field struct {
-	shape.Field
+	*shape.Property
 	codec *codec
 	// id numbers the fields of a plan; position those of a struct.
 	id, position int
@@ -37,15 +41,6 @@ type field struct {
 	// opaque and watched are explained in direct.go.
 	opaque, watched bool
 }
-
-func (f *field) where() string {
-	if f.Owner == nil {
-		return fmt.Sprintf("parameter %q", f.Name)
-	}
-	return fmt.Sprintf("field %s.%s", f.Owner, f.GoName)
-}
-
-func (f *field) hasOwnSource() bool { return f.Header != "" || f.Cookie != "" }
 
 // ginRules returns the rules in Gin's tag, if the field has no validate tag: porting it would drop them unnoticed.
 func (f *field) ginRules() string {
@@ -75,31 +70,20 @@ func (f *field) in(v reflect.Value) reflect.Value {
 	return v
 }
 
-func (c *compiler) structFields(t reflect.Type, where string) []shape.Field {
-	fields, err := shape.InputFields(t)
-	if err != nil {
-		c.errs = append(c.errs, err)
-	}
-	isUsable := func(sf reflect.StructField) bool { return sf.IsExported() || sf.Anonymous }
-	if t.NumField() > 0 && !slices.ContainsFunc(slices.Collect(t.Fields()), isUsable) {
-		c.refuse(where, "has the type %s, which has no exported fields: %s", t, typeAdvice(t))
-	}
-	return fields
-}
-
-func (c *compiler) structure(described []shape.Field) *structure {
+func (c *compiler) structure(n *shape.Node) *structure {
 	st := &structure{names: map[string]fieldName{}}
-	for position, d := range described {
-		f := &field{Field: d, id: len(c.fields), position: position, quoted: []byte(`"` + d.Name + `"`)}
+	for position, d := range n.AllFields() {
+		f := &field{Property: d, id: len(c.fields), position: position, quoted: []byte(`"` + d.Name + `"`)}
 		st.fields, c.fields = append(st.fields, f), append(c.fields, f)
-		f.codec = c.codec(d.Type, f.where())
+		f.codec = c.codec(d.Node)
+		st.noteEmbedding(f, d == n.Rest)
 		if f.Header != "" && f.Cookie != "" {
-			c.refuse(f.where(), "has both a header and a cookie tag: keep one")
+			c.refuse(f.String(), "has both a header and a cookie tag: keep one")
 		}
 		if rules := f.ginRules(); rules != "" {
-			c.refuse(f.where(), `has a binding tag, whose rules nothing here would check: add validate:%q, or validate:"" for none`, rules)
+			c.refuse(f.String(), `has a binding tag, whose rules nothing here would check: add validate:%q, or validate:"" for none`, rules)
 		}
-		if !f.hasOwnSource() {
+		if !f.HasOwnSource() {
 			c.name(st, f)
 		}
 	}
@@ -107,12 +91,23 @@ func (c *compiler) structure(described []shape.Field) *structure {
 	return st
 }
 
+func (st *structure) noteEmbedding(f *field, isRest bool) {
+	if isRest {
+		st.rest = f
+	}
+	for _, e := range f.Embeddings {
+		if name := strings.ToLower(e.Name); e.HasOption && !slices.Contains(st.embeds, name) {
+			st.embeds = append(st.embeds, name)
+		}
+	}
+}
+
 func (c *compiler) name(st *structure, f *field) {
 	for alias, name := range slices.Concat([]string{f.Name}, f.Aliases) {
 		lower := strings.ToLower(name)
 		if taken, ok := st.names[lower]; ok {
-			c.refuse(f.where(), "and %s both answer to the name %q, whatever its case: rename one or drop the alias",
-				st.fields[taken.position].where(), name)
+			c.refuse(f.String(), "and %s both answer to the name %q, whatever its case: rename one or drop the alias",
+				st.fields[taken.position].String(), name)
 			continue
 		}
 		st.names[lower] = fieldName{f.position, uint8(min(alias, 255))}
@@ -147,19 +142,21 @@ func (st *structure) takeSegment(e *entry) string {
 func (c *compiler) checkDefaults(config settings) {
 	config.strict = true
 	for _, f := range c.fields {
-		if !f.HasDefault {
+		if !f.HasDefault || f.codec.base.Kind == shape.Unsupported {
 			continue
 		}
 		s, value := &state{settings: &config}, reflect.New(f.Type).Elem()
 		s.fill(f.codec, value, s.newEntry(entry{text: f.Default, source: fromBody})) // Strict spares the path
 		switch {
 		case s.fatal != nil:
-			c.refuse(f.where(), "has a default that contains itself, or is nested deeper than MaxDepth: simplify it")
+			c.refuse(f.String(), "has a default that contains itself, or is nested deeper than MaxDepth: simplify it")
 		case len(s.failures) > 0:
-			c.refuse(f.where(), "has the default %q, but it%s %s: correct the default",
+			c.refuse(f.String(), "has the default %q, but it%s %s: correct the default",
 				f.Default, s.failures[0].Path, s.failures[0].Message)
 		case f.codec.isSimple():
-			f.constant = value
+			f.constant, f.Parsed = value, value
+		default:
+			f.Parsed = value
 		}
 	}
 }

@@ -61,7 +61,11 @@ func (r jsonReader) value() (*entry, error) {
 		return r.container(kindArray, ']')
 	}
 	kind, value, err := r.scalar()
-	return r.newEntry(entry{kind: kind, text: value, source: r.source}), err
+	e := r.newEntry(entry{kind: kind, text: value, source: r.source})
+	if kind == kindString && r.escaped != "" {
+		e.children = r.newEntry(entry{text: r.escaped})
+	}
+	return e, err
 }
 
 // scalar returns a part of the document where it can, so that most values cost no allocation.
@@ -72,6 +76,7 @@ func (r jsonReader) scalar() (entryKind, string, error) {
 	}
 	end := int(r.decoder.InputOffset())
 	written := r.document[end-len(raw) : end]
+	r.escaped = ""
 	switch {
 	case written == "null":
 		return kindNull, "", nil
@@ -80,6 +85,7 @@ func (r jsonReader) scalar() (entryKind, string, error) {
 	case !strings.Contains(written, `\`):
 		return kindString, written[1 : len(written)-1], nil
 	}
+	r.escaped = written
 	unquoted, err := jsontext.AppendUnquote(nil, raw)
 	return kindString, string(unquoted), err
 }

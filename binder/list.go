@@ -14,18 +14,14 @@ import (
 
 const notList = "must be a list"
 
-// bindList closes gaps: an element that is absent takes no place.
+// bindList closes gaps: an element that is blank, or whose index is skipped, takes no place. A null keeps its own.
 func bindList(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	if !s.descend() {
 		return true
 	}
 	defer s.ascend()
 	mark := len(s.failures)
-	kind := c.elem.base.kind
-	gathered := itemGatherer{
-		state: s, elem: c.elem, alone: given.next == nil,
-		commas: kind == shape.Int || kind == shape.Uint || kind == shape.Enum,
-	}
+	gathered := itemGatherer{state: s, elem: c.elem, alone: given.next == nil, commas: c.SplitsAtCommas()}
 	drain(given, gathered.add)
 	items := gathered.inOrder()
 	list := reflect.MakeSlice(sliceType(c), len(items), len(items))
@@ -43,20 +39,39 @@ func bindList(s *state, c *codec, dst reflect.Value, given *entry) bool {
 }
 
 func sliceType(c *codec) reflect.Type {
-	if c.typ.Kind() == reflect.Array {
-		return reflect.SliceOf(c.elem.typ)
+	if c.Type.Kind() == reflect.Array {
+		return reflect.SliceOf(c.elem.Type)
 	}
-	return c.typ
+	return c.Type
 }
 
 func (s *state) fillElement(c *codec, dst reflect.Value, given *entry, position int) bool {
 	mark := len(s.failures)
-	if !s.fill(c, dst, given) && len(s.failures) == mark {
+	if !s.fillItem(c, dst, given) && len(s.failures) == mark {
 		dst.SetZero()
 		return false
 	}
 	if len(s.failures) > mark {
 		s.place(mark, "["+strconv.Itoa(position)+"]")
+	}
+	return true
+}
+
+// fillItem is fill for an item of a list or a map, where null is never absent: dropping it would shift the others.
+func (s *state) fillItem(c *codec, dst reflect.Value, given *entry) bool {
+	if given.kind == kindPart && given.key == "" {
+		s.openPart(c, given)
+	}
+	isNull := given.kind == kindNull && given.key == ""
+	if isFilled := s.fill(c, dst, given); isFilled || !isNull {
+		return isFilled
+	}
+	switch c.Kind {
+	case shape.Struct:
+		bindStruct(s, c, dst, nil)
+	case shape.Enum:
+		s.fail(c.enum.wanted + ", not null")
+	default:
 	}
 	return true
 }
@@ -100,6 +115,7 @@ func (g *itemGatherer) add(e *entry) {
 	switch {
 	case e.key != "":
 		g.addKeyed(e)
+	case e.kind == kindNull && !e.isNullItem(): // JSON has named the list twice
 	case e.kind == kindArray:
 		g.addArray(e)
 	case e.kind == kindObject && e.part == nil:

@@ -32,7 +32,7 @@ func bindMap(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	}
 	defer s.ascend()
 	grouped, whole := s.groupByKey(given, c.elem.base.parse != nil)
-	result, mark := reflect.MakeMapWithSize(c.typ, len(grouped.keys)), len(s.failures)
+	result, mark := reflect.MakeMapWithSize(c.Type, len(grouped.keys)), len(s.failures)
 	for i := 0; i < len(grouped.keys) && !s.stopped(); i++ {
 		before := len(s.failures)
 		if s.fillEntry(c, result, grouped.keys[i], grouped.lists[i].first); len(s.failures) > before {
@@ -63,13 +63,21 @@ func (s *state) groupByKey(given *entry, scalarValues bool) (grouped groups, who
 	return grouped, whole
 }
 
+// parseKey reads a key that reads itself as encoding/json does: as a JSON string.
+func (c *codec) parseKey(name string, dst reflect.Value) error {
+	if c.opaque != nil {
+		return c.opaque.readKey(name, dst)
+	}
+	return c.parse(name, dst)
+}
+
 func (s *state) fillEntry(c *codec, result reflect.Value, name string, given *entry) {
-	key, value := reflect.New(c.key.typ).Elem(), reflect.New(c.elem.typ).Elem()
-	if err := c.key.parse(name, key); err != nil {
+	key, value := reflect.New(c.key.Type).Elem(), reflect.New(c.elem.Type).Elem()
+	if err := c.key.parseKey(name, key); err != nil {
 		s.fail("has a key that " + err.Error())
 		return
 	}
-	if !s.fill(c.elem, value, given) {
+	if !s.fillItem(c.elem, value, given) {
 		return
 	}
 	if earlier := result.MapIndex(key); earlier.IsValid() && !reflect.DeepEqual(earlier.Interface(), value.Interface()) {

@@ -160,11 +160,11 @@ func (s *state) readParsedForm(list *entries, form *multipart.Form) {
 // openPart turns a part into text or JSON, unless c wants it as it is.
 func (s *state) openPart(c *codec, e *entry) {
 	wanted := c.base
-	if wanted.kind == shape.List {
+	if wanted.Kind == shape.List {
 		wanted = wanted.elem.base
 	}
-	if wanted.kind != shape.File && (wanted.kind != shape.Bytes || e.part.file == nil) {
-		s.readPart(e, c.base.kind == shape.String)
+	if wanted.Kind != shape.File && (wanted.Kind != shape.Bytes || e.part.file == nil) {
+		s.readPart(e, c.base.Kind == shape.String)
 	}
 }
 

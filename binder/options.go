@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/go-playground/validator/v10"
 
 	"github.com/structrpc/structrpc/binder/internal/check"
+	"github.com/structrpc/structrpc/binder/shape"
 )
 
 // Limits bounds what one request may ask of the server. Sizes are counted after decompression.
@@ -30,10 +32,11 @@ const (
 type Option struct{ apply func(*settings) }
 
 type settings struct {
-	limits Limits
-	strict bool
-	rules  map[string]check.Custom
-	errs   []error
+	limits       Limits
+	strict       bool
+	rules        map[string]check.Custom
+	declarations []shape.Declaration
+	errs         []error
 }
 
 // MaxBodyBytes limits a body, to 4 MiB by default. It covers multipart bodies too, unless they have their own limit.
@@ -70,6 +73,12 @@ func Rule(name, message string, valid validator.Func) Option {
 		}
 		s.rules[name] = check.Custom{Check: valid, Message: message}
 	}}
+}
+
+// Types declares unions and wire types. Several add up, and of two declarations for one type the later wins.
+func Types(declarations ...shape.Declaration) Option {
+	declarations = slices.Clone(declarations)
+	return Option{func(s *settings) { s.declarations = append(s.declarations, declarations...) }}
 }
 
 func positive[N int | int64](s *settings, option string, n N) N {

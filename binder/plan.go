@@ -31,6 +31,7 @@ type Plan struct {
 	settings
 	// frame is a struct with one field per parameter, so that one allocation holds them all.
 	frame reflect.Type
+	input *shape.Node
 	root  *structure
 	// spread is the position of the unnamed struct in the frame, or -1.
 	spread int
@@ -62,13 +63,16 @@ func Compile(params []Param, opts ...Option) (*Plan, error) {
 	}
 	config, err := newSettings(opts)
 	p := &Plan{settings: config, spread: -1}
-	c := &compiler{codecs: map[reflect.Type]*codec{}}
-	described := p.layOut(c, params)
-	p.root = c.structure(described)
+	model, badTypes := shape.NewModel(config.declarations...)
+	c := newCompiler()
+	described := p.layOut(c, model, params)
+	p.input = model.Params(p.frame, described)
+	p.root = c.structure(p.input)
 	c.link()
+	p.refuseFlaws(c)
 	c.checkDefaults(config)
-	checker, badRules := check.Compile(p.frame, described, config.rules)
-	if err := errors.Join(err, errors.Join(c.errs...), badRules); err != nil {
+	checker, badRules := check.Compile(p.input, config.rules)
+	if err := errors.Join(err, badTypes, errors.Join(c.errs...), badRules); err != nil {
 		return nil, err
 	}
 	p.checker, p.direct, p.plainQueries = checker, c.planDirect(p), p.suitsPlainQueries()
@@ -77,7 +81,7 @@ func Compile(params []Param, opts ...Option) (*Plan, error) {
 }
 
 // layOut makes the frame, and returns the parameters as callers see them.
-func (p *Plan) layOut(c *compiler, params []Param) []shape.Field {
+func (p *Plan) layOut(c *compiler, model *shape.Model, params []Param) []shape.Field {
 	var described []shape.Field
 	slots := make([]reflect.StructField, len(params))
 	for i, param := range params {
@@ -92,15 +96,36 @@ func (p *Plan) layOut(c *compiler, params []Param) []shape.Field {
 			c.errs = append(c.errs, fmt.Errorf("the unnamed %s parameter cannot have aliases, a default or rules: "+
 				"name it, or tag its fields", param.Type))
 		default:
-			p.spread, p.selfDecoding = i, readsJSON(shape.Deref(param.Type))
-			for _, f := range c.structFields(shape.Deref(param.Type), "the unnamed parameter") {
-				f.Index = slices.Concat([]int{i}, f.Index)
-				described = append(described, f)
+			spread := model.Input(param.Type).Deref()
+			p.spread, p.selfDecoding = i, spread.ReadsJSON
+			if spread.Flaw != "" {
+				c.refuse("the unnamed parameter", "%s", spread.Flaw)
+			}
+			for _, f := range spread.AllFields() {
+				inFrame := f.Field
+				inFrame.Index = slices.Concat([]int{i}, f.Index)
+				described = append(described, inFrame)
 			}
 		}
 	}
 	p.frame = reflect.StructOf(slots)
 	return described
+}
+
+// refuseFlaws reports the types that no request can fill. An unnamed struct that reads itself may have fields of any type.
+func (p *Plan) refuseFlaws(c *compiler) {
+	reached := new(*p.input)
+	if p.selfDecoding {
+		reached.Rest = nil
+		reached.Fields = slices.DeleteFunc(slices.Clone(reached.Fields), func(f *shape.Property) bool {
+			return f.Owner != nil && !f.HasOwnSource()
+		})
+	}
+	for n, by := range reached.All() {
+		if n.Flaw != "" {
+			c.refuse(by.String(), "%s", n.Flaw)
+		}
+	}
 }
 
 // slotName is the parameter's name with a capital, where it can be, so that rules such as gtfield can refer to it.
@@ -119,7 +144,7 @@ func slotName(name string, earlier []reflect.StructField) string {
 
 func plainField(param Param, goName string, position int) shape.Field {
 	kind := param.Type.Kind()
-	optional := param.HasDefault || shape.Input(param.Type) == shape.Struct ||
+	optional := param.HasDefault || shape.Input(param.Type) == shape.Struct || shape.Input(param.Type) == shape.Optional ||
 		kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map
 	return shape.Field{
 		Name: param.Name, Aliases: slices.Clone(param.Aliases), Type: param.Type, GoName: goName, Index: []int{position},
@@ -138,6 +163,9 @@ func (p *Plan) Params() []shape.Field {
 	}
 	return params
 }
+
+// Input returns the graph of the parameters: a Struct node whose fields are those of [Plan.Params].
+func (p *Plan) Input() *shape.Node { return p.input }
 
 // Limits returns the limits in force.
 func (p *Plan) Limits() Limits { return p.limits }

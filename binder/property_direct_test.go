@@ -119,19 +119,19 @@ func (m bodyMaker) value(c *codec, depth int) string {
 			`"RED"`, `"mid"`, `"AQI="`, "[]", "{}", "[null]", `{"k":null}`, `"[1]"`, `"{}"`, `"\ud800"`, "01", `"2025-03-09"`,
 			`"2025-03-09T08:15:00+24:00"`, `"2025-03-09T8:15:00,5Z"`, `"0001-01-01T00:00:00Z"`, `"2025-03-09T08:15:00-00:00"`)
 	}
-	switch c = c.base; c.kind {
+	switch c = c.base; c.Kind {
 	case shape.Struct:
 		return m.object(c.fields, depth)
 	case shape.List, shape.Map:
 		var items []string
 		for i := range m.IntN(max(depth, 0) + 1) {
 			item := m.value(c.elem, depth-1)
-			if c.kind == shape.Map {
+			if c.Kind == shape.Map {
 				item = m.member(anyOf(m.dice, "", "k", "1")+strings.Repeat("1", 2*i), item)
 			}
 			items = append(items, item)
 		}
-		return fmt.Sprintf(map[shape.Kind]string{shape.List: "[%s]", shape.Map: "{%s}"}[c.kind], strings.Join(items, ","))
+		return fmt.Sprintf(map[shape.Kind]string{shape.List: "[%s]", shape.Map: "{%s}"}[c.Kind], strings.Join(items, ","))
 	case shape.Enum:
 		encoded, _ := json.Marshal(anyOf(m.dice, c.enum.members...).Value.Interface())
 		return string(encoded)
@@ -151,7 +151,7 @@ func (m bodyMaker) value(c *codec, depth int) string {
 func (m bodyMaker) object(st *structure, depth int) string {
 	var members []string
 	for _, f := range st.fields {
-		if depth < 0 || m.oneIn(3) || f.hasOwnSource() && !m.oneIn(3) {
+		if depth < 0 || m.oneIn(3) || f.HasOwnSource() && !m.oneIn(3) {
 			continue
 		}
 		name := f.Name

@@ -17,7 +17,7 @@ import (
 const maxQueryFields = 16
 
 func (p *Plan) suitsPlainQueries() bool {
-	needsMore := func(f *field) bool { return f.hasOwnSource() || f.codec.kind == shape.Struct }
+	needsMore := func(f *field) bool { return f.HasOwnSource() || f.codec.Kind == shape.Struct }
 	return len(p.root.fields) <= min(maxQueryFields, p.limits.Pairs) && len(p.root.punctuated) == 0 &&
 		!slices.ContainsFunc(p.root.fields, needsMore)
 }

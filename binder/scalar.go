@@ -1,12 +1,12 @@
 package binder
 
 import (
-	"encoding"
 	"errors"
 	"reflect"
 	"strings"
 	"time"
 
+	"github.com/structrpc/structrpc/binder/internal/own"
 	"github.com/structrpc/structrpc/binder/internal/text"
 	"github.com/structrpc/structrpc/binder/shape"
 )
@@ -14,36 +14,33 @@ import (
 // parser sets dst from text. Its error completes a sentence that begins with the parameter's name.
 type parser func(value string, dst reflect.Value) error
 
-func (c *compiler) scalar(made *codec, where string) {
+func (c *compiler) scalar(made *codec) {
 	made.bind = bindScalar
-	switch made.kind {
+	switch made.Kind {
 	case shape.Enum:
-		made.enum = c.enum(made.typ, where)
+		made.enum = newEnum(made.Members)
 		made.parse = made.enum.parse
 	case shape.Bytes:
-		made.bind, made.parse = bindBytes, parserOf(made)
-		made.elem = c.codec(made.typ.Elem(), where)
+		made.bind, made.parse, made.elem = bindBytes, parserOf(made), c.codec(made.Elem)
 	case shape.JSON:
-		made.bind = bindUnmarshaler
+		made.bind, made.opaque = bindOpaque, newOpaque(made.Node)
 	case shape.Text:
-		if made.parse = parseText; readsJSON(made.typ) {
-			made.bind = bindUnmarshaler
-		}
+		made.bind, made.opaque, made.parse = bindOpaque, newOpaque(made.Node), parseText
 	default:
 		made.parse = parserOf(made)
 	}
 }
 
 func parserOf(c *codec) parser {
-	switch c.kind {
+	switch c.Kind {
 	case shape.Bool:
 		return parseWith(text.Bool, reflect.Value.SetBool)
 	case shape.Int:
-		return parseSized(text.Int, c.typ.Bits(), reflect.Value.SetInt)
+		return parseSized(text.Int, c.Type.Bits(), reflect.Value.SetInt)
 	case shape.Uint:
-		return parseSized(text.Uint, c.typ.Bits(), reflect.Value.SetUint)
+		return parseSized(text.Uint, c.Type.Bits(), reflect.Value.SetUint)
 	case shape.Float:
-		return parseSized(text.Float, c.typ.Bits(), reflect.Value.SetFloat)
+		return parseSized(text.Float, c.Type.Bits(), reflect.Value.SetFloat)
 	case shape.Number:
 		return parseWith(text.Number, reflect.Value.SetString)
 	case shape.Bytes:
@@ -77,10 +74,8 @@ func parseSized[T any](read func(string, int) (T, error), bits int, set func(ref
 
 func notValue(wanted, got string) error { return errors.New(wanted + ", not " + text.Quote(got)) }
 
-// parseText hands the type a copy of the text, which it may keep.
 func parseText(value string, dst reflect.Value) error {
-	unmarshaler, _ := reflect.TypeAssert[encoding.TextUnmarshaler](dst.Addr())
-	return refusal(unmarshaler.UnmarshalText([]byte(strings.TrimSpace(value))))
+	return refusal(own.ReadText(strings.TrimSpace(value), dst))
 }
 
 // refusal words a type's own error, which may quote the input at any length.
@@ -111,10 +106,10 @@ type reader func(s *state, c *codec, dst reflect.Value, e *entry) error
 func (s *state) bindSingle(c *codec, dst reflect.Value, given *entry, read reader) bool {
 	err := read(s, c, dst, given)
 	for e := given.next; e != nil && err == nil; e = e.next {
-		again := reflect.New(c.typ).Elem()
+		again := reflect.New(c.Type).Elem()
 		switch err = read(s, c, again, e); {
 		case err != nil:
-		case c.kind == shape.Bool:
+		case c.Kind == shape.Bool:
 			dst.SetBool(dst.Bool() || again.Bool())
 		case !reflect.DeepEqual(dst.Interface(), again.Interface()):
 			err = errGivenTwice

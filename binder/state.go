@@ -24,11 +24,15 @@ type state struct {
 	aliases  []string
 	files    []*multipart.Form
 
-	pairs    entries
-	arena    []entry
-	buckets  []entries
-	body     bytes.Buffer
-	decoder  jsontext.Decoder
+	pairs   entries
+	arena   []entry
+	buckets []entries
+	body    bytes.Buffer
+	decoder jsontext.Decoder
+	// isInFallback keeps a wrapper within a wrapper from being bound once more for each level.
+	isInFallback bool
+	// escaped is the last JSON string as it was written, if it had escapes.
+	escaped  string
 	mentions []mention
 }
 
@@ -44,6 +48,17 @@ func (s *state) newEntry(e entry) *entry {
 	}
 	s.arena = append(s.arena, e)
 	return &s.arena[len(s.arena)-1]
+}
+
+// clone copies a list of entries and all below them, since binding uses entries up.
+func (s *state) clone(e *entry) *entry {
+	var copies entries
+	for ; e != nil; e = e.next {
+		copied := s.newEntry(*e)
+		copied.children = s.clone(e.children)
+		copies.push(copied)
+	}
+	return copies.first
 }
 
 // takeBuckets returns n empty lists. They are given back in the reverse order of taking.
@@ -62,7 +77,7 @@ func (s *state) returnBuckets(buckets []entries) {
 // reset drops every reference to the request.
 func (s *state) reset() {
 	clear(s.arena)
-	s.arena, s.pairs, s.values = s.arena[:0], entries{}, 0
+	s.arena, s.pairs, s.values, s.escaped = s.arena[:0], entries{}, 0, ""
 	s.request, s.failures, s.fatal, s.aliases, s.files = nil, nil, nil, nil, nil
 	if s.body.Reset(); s.body.Cap() > maxPooled {
 		s.body = bytes.Buffer{}

@@ -2,6 +2,7 @@ package binder
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -64,12 +65,32 @@ func (s *state) members(e *entry) *entry {
 }
 
 func (s *state) assign(st *structure, buckets []entries, name string, e *entry, mark int) {
-	if found, ok := st.lookup(name); ok {
+	switch found, ok := st.lookup(name); {
+	case ok:
 		e.alias = found.alias
 		buckets[found.position].push(e)
-	} else if s.strict && e.source != fromPath {
+	case st.embeds != nil && slices.Contains(st.embeds, strings.ToLower(name)):
+		if e.key != "" || e.kind != kindNull {
+			s.distribute(st, buckets, e, mark)
+		}
+	case st.rest != nil && e.source != fromPath:
+		s.addToRest(&buckets[st.rest.position], name, e)
+	case s.strict && e.source != fromPath:
 		s.failUnknown("."+text.Clip(name, text.MaxQuoted), mark)
 	}
+}
+
+// addToRest gathers unknown members into an object for each source.
+func (s *state) addToRest(bucket *entries, name string, e *entry) {
+	if e.key != "" {
+		e.key = "[" + name + "]" + e.key
+		bucket.push(e)
+		return
+	}
+	if last := bucket.last; last == nil || last.kind != kindObject || last.text != "" || last.source != e.source {
+		bucket.push(s.newEntry(entry{kind: kindObject, source: e.source}))
+	}
+	e.key, e.next, bucket.last.children = name, bucket.last.children, e
 }
 
 func (s *state) failUnknown(path string, mark int) {
@@ -97,10 +118,12 @@ func (s *state) bindFields(st *structure, dst reflect.Value, buckets []entries) 
 // bindField reports whether the URL or the body had a value for f.
 func (s *state) bindField(f *field, dst reflect.Value, given *entry) bool {
 	mark := len(s.failures)
-	if f.hasOwnSource() {
+	if f.HasOwnSource() {
 		given = s.ownSource(f)
 	}
-	isNull := given != nil && given.kind == kindNull
+	if f.IsQuoted {
+		s.unquote(f.codec.base, given)
+	}
 	chosen := s.choose(f.codec, given)
 	if chosen != nil && chosen.alias > 0 {
 		s.noteAlias(f.Aliases[chosen.alias-1])
@@ -110,28 +133,37 @@ func (s *state) bindField(f *field, dst reflect.Value, given *entry) bool {
 		if chosen != nil {
 			dst.SetZero()
 		}
-		s.fillAbsent(f, dst, isNull)
+		s.fillAbsent(f, dst)
 	}
 	if len(s.failures) > mark {
 		s.place(mark, "."+f.Label())
 	}
-	return present && !f.hasOwnSource()
+	return present && !f.HasOwnSource()
 }
 
-func (s *state) fillAbsent(f *field, dst reflect.Value, isNull bool) {
+// unquote applies the json option string: a JSON string that holds a JSON scalar stands for that. Other text stays as it
+// is, and so does a number within the quotes of a string field.
+func (s *state) unquote(c *codec, given *entry) {
+	for e := given; e != nil; e = e.next {
+		if e.kind != kindString || e.key != "" || e.holdsJSON() || !text.MayBeJSON(e.text) {
+			continue
+		}
+		inner := s.parseEmbedded(e.text, e.source)
+		if inner != nil && (inner.kind != kindLiteral || c.Kind != shape.String) {
+			e.kind, e.text, e.children = inner.kind, inner.text, inner.children
+		}
+	}
+}
+
+func (s *state) fillAbsent(f *field, dst reflect.Value) {
 	switch {
 	case f.constant.IsValid():
 		dst.Set(f.constant)
 	case f.HasDefault && s.fill(f.codec, dst, s.newEntry(entry{text: f.Default})):
 	case f.Required:
 		s.fail("is required")
-	case f.codec.kind == shape.Struct:
+	case f.codec.Kind == shape.Struct:
 		bindStruct(s, f.codec, dst, nil)
-	case f.codec.kind == shape.JSON && isNull:
-		// An optional type tells null from absent. One that refuses null is simply absent.
-		if unmarshalJSON([]byte("null"), dst) != nil {
-			dst.SetZero()
-		}
 	}
 }
 

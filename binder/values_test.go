@@ -105,7 +105,7 @@ func TestEnums(t *testing.T) {
 func TestJSONValues(t *testing.T) {
 	run[trip](t, []row{
 		{"any keeps digits", asJSON(`{"misc":{"a":[12345678901234567890.10,true,null,"x"]}}`), `{"misc":{"a":[12345678901234567890.10,true,null,"x"]}}`},
-		{"null items are dropped", asJSON(`{"days":[1,null,"",2],"extras":{"a":null}}`), `{"days":[1,2],"extras":{}}`},
+		{"null items keep their places", asJSON(`{"days":[1,null,"",2],"extras":{"a":null}}`), `{"days":[1,0,2],"extras":{"a":""}}`},
 		{"empty containers are kept", asJSON(`{"days":[],"from":{}}`), `{"days":[],"from":{}}`},
 		{"a scalar is a list of one", asJSON(`{"tags":"a"}`), `{"tags":["a"]}`},
 		{"wrong shapes", asJSON(`{"title":[],"days":{},"from":1,"extras":[]}`), bad("title", "days", "from", "extras")},

@@ -86,7 +86,7 @@ func (r xmlReader) element(siblings *entries, start xml.StartElement, depth int)
 	if depth > r.limits.Depth+1 { // a value has an element of its own, where JSON has none
 		return errTooDeep
 	}
-	e := r.newEntry(entry{key: start.Name.Local, kind: kindElement, source: fromBody})
+	e := r.newEntry(entry{key: start.Name.Local, kind: kindElement, source: fromBody, isElement: true})
 	var attributes entries
 	for _, a := range start.Attr {
 		isSchema := a.Name.Space == "xsi" || a.Name.Space == "http://www.w3.org/2001/XMLSchema-instance"
@@ -123,13 +123,15 @@ func (e *entry) isWrapper(item *codec, alone bool) bool {
 		first = first.next
 	}
 	switch item = item.base; {
-	case item.kind == shape.Struct:
+	case item.Kind == shape.Struct:
 		return e.wrapsStructs(item.fields, first) && (alone || first != nil)
 	case first == nil:
 		return alone && e.children == nil && isSpace(e.text)
+	case item.Kind == shape.OneOf:
+		return first.children != nil && e.holdsOnly(first.key) && e.children == first
 	case item.parse != nil:
 		return true
-	case item.kind == shape.List || item.kind == shape.Map:
+	case item.Kind == shape.List || item.Kind == shape.Map:
 		return alone && (!first.isLeaf() || isSpace(first.text))
 	}
 	return alone && e.holdsOnly(first.key)

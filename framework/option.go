@@ -11,6 +11,7 @@ import (
 	"github.com/go-playground/validator/v10"
 
 	"github.com/structrpc/structrpc/binder"
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -155,6 +156,10 @@ func Strict() Option { return binding(binder.Strict()) }
 func Rule(name, message string, valid validator.Func) Option {
 	return binding(binder.Rule(name, message, valid))
 }
+
+// Types declares what reflection cannot see of some types: see shape.Union and shape.WireType. Several add up, and of
+// two declarations for one type the closer wins.
+func Types(declarations ...shape.Declaration) Option { return binding(binder.Types(declarations...)) }
 
 // Describer knows what reflection cannot see. Package source makes one from Go source code.
 type Describer interface {

@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/go-chi/chi/v5"
 
@@ -75,30 +76,27 @@ func hasPlaceholder(text, name string) bool {
 }
 
 // pathValueNames lists the spellings under which a router may hand over the parameters, and the fields within them.
-func pathValueNames(params []shape.Field) []string {
+func pathValueNames(params *shape.Node) []string {
 	var names []string
-	for _, p := range params {
-		outer := spellingsOf(p)
-		names = append(names, outer...)
-		if t := shape.Deref(p.Type); shape.Input(t) == shape.Struct && outer != nil {
-			fields, _ := shape.InputFields(t) // the binder reports the mistakes
-			for _, f := range fields {
-				names = append(names, p.Name+"."+f.Name)
-			}
+	for _, p := range params.Fields {
+		if p.HasOwnSource() {
+			continue
+		}
+		names = append(names, spellingsOf(p.Field)...)
+		for _, f := range p.Node.Base().Fields {
+			names = append(names, p.Name+"."+f.Name)
 		}
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
 }
 
-// spellingsOf returns nil for a field that no URL fills. For userID it has userid, UserID and userId too.
+// spellingsOf returns for userID also userid, UserID and userId.
 func spellingsOf(f shape.Field) []string {
-	if f.Header != "" || f.Cookie != "" {
-		return nil
-	}
 	var spellings []string
 	for _, name := range slices.Concat([]string{f.Name}, f.Aliases) {
-		first, rest := name[:1], name[1:]
+		_, size := utf8.DecodeRuneInString(name)
+		first, rest := name[:size], name[size:]
 		spellings = append(spellings, name, strings.ToLower(name), strings.ToUpper(name),
 			strings.ToUpper(first)+rest, strings.ToLower(first)+rest, strings.ToLower(first)+strings.ReplaceAll(rest, "ID", "Id"))
 	}

@@ -121,8 +121,9 @@ func (s *Server) buildEndpoint(spec handler.Spec, c *methodConfig) (*endpoint, [
 		e.routes = c.parseRoutes(declaredParams(spec))
 		return e, append(c.errs, err)
 	}
+	s.warnOfForeignOptions(method)
 	e.routes = c.parseRoutes(method.Params(), method.ReadsBody())
-	e.method, e.handler, e.pathValueNames = method, s.wrap(h, c.middleware, false), pathValueNames(method.Params())
+	e.method, e.handler, e.pathValueNames = method, s.wrap(h, c.middleware, false), pathValueNames(method.Input())
 	return e, c.errs
 }
 
@@ -163,7 +164,7 @@ func answersTo(placeholder string) func(shape.Field) bool {
 	first, _, _ := strings.Cut(placeholder, ".")
 	is := func(name string) bool { return strings.EqualFold(name, placeholder) || strings.EqualFold(name, first) }
 	return func(f shape.Field) bool {
-		return f.Header == "" && f.Cookie == "" && (is(f.Name) || slices.ContainsFunc(f.Aliases, is))
+		return !f.HasOwnSource() && (is(f.Name) || slices.ContainsFunc(f.Aliases, is))
 	}
 }
 

@@ -24,6 +24,8 @@ type Server struct {
 	builtIn  []handler.Module
 	streams  streamEnder
 	entrance http.Handler
+	// warnedOf holds the types whose tags have been warned about.
+	warnedOf sync.Map
 
 	mu    sync.Mutex // orders changes to table
 	table atomic.Pointer[table]

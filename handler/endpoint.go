@@ -63,11 +63,10 @@ func New(spec Spec) (*Method, http.Handler, error) {
 	if badArgs != nil {
 		plan, _ = binder.Compile(nil) // so that modules can still report their own objections
 	}
-	m := &Method{spec: spec, signature: sig, plan: plan}
+	m := newMethod(spec, sig, plan)
 	chain, badModules := attachAll(m)
-	params := surveyParams(m)
-	e := &endpoint{method: m, mappers: spec.Mappers, leavesBody: m.ReadsBody(), boundHeaders: params.headers}
-	err := errors.Join(badSignature, badArgs, params.checkSupplied(m), badModules, e.setFormats(spec.Formats))
+	e := &endpoint{method: m, mappers: spec.Mappers, leavesBody: m.ReadsBody(), boundHeaders: boundHeaders(m)}
+	err := errors.Join(badSignature, checkResult(m.output), badArgs, checkSupplied(m), badModules, e.setFormats(m))
 	if err != nil {
 		return nil, nil, err
 	}

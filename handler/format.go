@@ -20,15 +20,23 @@ type Format struct {
 	Encode func(w io.Writer, result any) error
 }
 
-// JSON returns the format of ordinary replies, for code that must encode a value just as they do.
-func JSON() Format { return Format{MediaType: "application/json", Encode: encode.NewJSON().Encode} }
+// JSON returns the format of ordinary replies, for code that must encode a value just as they do. Keep it: it
+// remembers the types that it meets. It knows no unions; [Method.JSON] does.
+func JSON() Format { return asJSON(encode.NewJSON()) }
+
+// JSON returns the format of the method's ordinary replies, which knows the method's unions.
+func (m *Method) JSON() Format { return asJSON(m.encoder) }
+
+func asJSON(encoder encode.JSON) Format {
+	return Format{MediaType: "application/json", Encode: encoder.Encode}
+}
 
 // setFormats lets an added format replace a built-in one of its type.
-func (r *replier) setFormats(added []Format) error {
-	asXML := encode.NewJSON().EncodeXML
-	r.formats = []Format{JSON(), {"application/xml; charset=utf-8", asXML}, {"text/xml; charset=utf-8", asXML}}
+func (r *replier) setFormats(m *Method) error {
+	asXML := m.encoder.EncodeXML
+	r.formats = []Format{m.JSON(), {"application/xml; charset=utf-8", asXML}, {"text/xml; charset=utf-8", asXML}}
 	var errs []error
-	for _, format := range added {
+	for _, format := range m.spec.Formats {
 		name, _, err := mime.ParseMediaType(format.MediaType)
 		if err != nil || format.Encode == nil || !strings.Contains(name, "/") || strings.Contains(name, "*") {
 			errs = append(errs, fmt.Errorf(`the format %q needs a media type such as "text/csv", and an Encode function`,

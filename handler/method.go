@@ -1,18 +1,32 @@
 package handler
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/handler/internal/encode"
 )
 
-// Method describes a served method. It never changes, and every slice that it returns is a copy.
+// Method describes a served method. It never changes, and every slice that it returns is a copy. Its graphs are
+// shared, and only to be read.
 type Method struct {
 	spec      Spec
 	signature signature
 	plan      *binder.Plan
+	output    *shape.Node
+	encoder   encode.JSON
+}
+
+func newMethod(spec Spec, sig signature, plan *binder.Plan) *Method {
+	m, model := &Method{spec: spec, signature: sig, plan: plan}, plan.Input().Model()
+	if sig.result != nil {
+		m.output = model.Output(sig.result)
+	}
+	m.encoder = encode.For(cmp.Or(m.output, model.Output(reflect.TypeFor[struct{}]()))) // a module may set a result
+	return m
 }
 
 // Reply is the kind of reply that a method gives.
@@ -67,6 +81,12 @@ func (m *Method) Args() []binder.Param {
 
 // Params returns the parameters as callers see them: the named arguments, and the fields of the unnamed struct.
 func (m *Method) Params() []shape.Field { return m.plan.Params() }
+
+// Input returns the graph of the parameters: a Struct node whose fields are those of [Method.Params].
+func (m *Method) Input() *shape.Node { return m.plan.Input() }
+
+// Output returns the graph of [Method.Result], or nil if that is nil.
+func (m *Method) Output() *shape.Node { return m.output }
 
 // Limits returns the limits on the method's requests.
 func (m *Method) Limits() binder.Limits { return m.plan.Limits() }

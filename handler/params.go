@@ -12,55 +12,35 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// survey is what a method's bound parameters hold, at any depth.
-type survey struct {
-	types map[reflect.Type]bool
-	// headers names the request headers that fill fields.
-	headers []string
-}
-
-func surveyParams(m *Method) *survey {
-	s := &survey{types: map[reflect.Type]bool{}}
-	for _, arg := range m.spec.Args {
-		s.addType(arg.Type)
-	}
-	s.addFields(m.Params())
-	return s
-}
-
-func (s *survey) addType(t reflect.Type) {
-	if t == nil || s.types[t] {
-		return
-	}
-	s.types[t] = true
-	switch shape.Input(t) {
-	case shape.Pointer, shape.List, shape.Map:
-		s.addType(t.Elem())
-	case shape.Struct:
-		fields, _ := shape.InputFields(t) // the binder reports the mistakes
-		s.addFields(fields)
-	default:
-	}
-}
-
-func (s *survey) addFields(fields []shape.Field) {
-	for _, f := range fields {
+// boundHeaders names the request headers that fill fields, at any depth.
+func boundHeaders(m *Method) []string {
+	var headers []string
+	for f := range m.Input().Properties() {
 		header := http.CanonicalHeaderKey(f.Header)
 		if f.Cookie != "" {
 			header = "Cookie"
 		}
-		if header != "" && !slices.Contains(s.headers, header) {
-			s.headers = append(s.headers, header)
+		if header != "" && !slices.Contains(headers, header) {
+			headers = append(headers, header)
 		}
-		s.types[f.Owner] = true // it may be an embedded struct
-		s.addType(f.Type)
 	}
+	return headers
+}
+
+func bindsPrincipal(m *Method) bool {
+	for n := range m.Input().All() {
+		isOwned := func(f *shape.Property) bool { return f.Owner == reflect.TypeFor[Principal]() } // also when embedded
+		if slices.ContainsFunc(n.Fields, isOwned) {
+			return true
+		}
+	}
+	return false
 }
 
 // checkSupplied looks for types that a method may have meant to be supplied. A Principal within an argument is only
 // warned about, because a method that manages users may take one as data.
-func (s *survey) checkSupplied(m *Method) error {
-	if s.types[reflect.TypeFor[Principal]()] {
+func checkSupplied(m *Method) error {
+	if bindsPrincipal(m) {
 		m.logger().Warn("a handler.Principal within an argument is filled from the request, and says nothing about who calls: "+
 			"for the caller, take a *handler.Principal as a parameter of its own", "method", m.String())
 	}

@@ -1,14 +1,15 @@
 package handler
 
 import (
-	"bytes"
 	"cmp"
 	"net/http"
 	"slices"
 	"strconv"
 
+	json "github.com/goccy/go-json"
+	jsonv2 "github.com/goccy/go-json/v2"
+
 	"github.com/structrpc/structrpc/binder"
-	"github.com/structrpc/structrpc/handler/internal/encode"
 )
 
 // Problem is an error as callers see it: an RFC 9457 problem document.
@@ -58,9 +59,8 @@ func (p Problem) Write(w http.ResponseWriter) {
 }
 
 func (p Problem) encode() []byte {
-	var body bytes.Buffer
-	_ = encode.NewJSON().Encode(&body, p) // strings and numbers always encode
-	return body.Bytes()
+	body, _ := jsonv2.Marshal(p, json.DefaultOptionsV1()) // strings and numbers always encode
+	return body
 }
 
 // addChallenge gives a 401 the WWW-Authenticate header that RFC 9110 demands, unless it has one.

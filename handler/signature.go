@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"reflect"
 
@@ -75,10 +74,7 @@ func readSignature(fn reflect.Type) (signature, error) {
 		return sig, errors.New("its results must be none, error, T or (T, error): return several values in a struct")
 	}
 	sig.reply, sig.result = replyOf(fn.Out(0))
-	if sig.result == nil {
-		return sig, nil
-	}
-	return sig, checkEncodable(sig.result, "the result", map[reflect.Type]bool{})
+	return sig, nil
 }
 
 func replyOf(t reflect.Type) (Reply, reflect.Type) {
@@ -92,47 +88,20 @@ func replyOf(t reflect.Type) (Reply, reflect.Type) {
 	return ValueReply, t
 }
 
-func checkEncodable(t reflect.Type, where string, seen map[reflect.Type]bool) error {
-	if seen[t] {
-		return nil
-	}
-	seen[t] = true
-	switch kind := shape.Output(t); {
-	case t == reflect.TypeFor[File]():
-		return fmt.Errorf("%s holds a handler.File: return the file alone", where)
-	case isReader(t):
-		return fmt.Errorf("%s is the reader %s, whose content no reply would hold: return a handler.File", where, t)
-	case kind == shape.Unsupported:
-		return fmt.Errorf(`%s has the type %s, which no reply can hold: use a data type, `+
-			`stream with iter.Seq[E] or iter.Seq2[E, error], or hide the field with json:"-"`, where, t)
-	case kind == shape.Map && !isEncodableKey(t.Key()):
-		return fmt.Errorf("%s is a map with %s keys: use strings, integers or a type with a MarshalText method", where, t.Key())
-	case kind == shape.Pointer, kind == shape.List, kind == shape.Map:
-		return checkEncodable(t.Elem(), where, seen)
-	case kind == shape.Struct:
-		var errs []error
-		for _, f := range shape.OutputFields(t) {
-			errs = append(errs, checkEncodable(f.Type, fmt.Sprintf("result field %s.%s", f.Owner, f.GoName), seen))
+// checkResult reports the types within a result that no reply can hold.
+func checkResult(result *shape.Node) error {
+	var errs []error
+	for n, by := range result.All() {
+		where := "the result"
+		if by != nil {
+			where = "result " + by.String()
 		}
-		return errors.Join(errs...)
+		switch {
+		case n.Type == reflect.TypeFor[File]():
+			return errors.Join(append(errs, fmt.Errorf("%s holds a handler.File: return the file alone", where))...)
+		case n.Flaw != "":
+			errs = append(errs, fmt.Errorf("%s %s", where, n.Flaw))
+		}
 	}
-	return nil
-}
-
-// isReader reports whether t has nothing to show but what it reads, as with io.Reader or *os.File.
-func isReader(t reflect.Type) bool {
-	switch shape.Output(t) {
-	case shape.Any:
-		return t.Implements(reflect.TypeFor[io.Reader]())
-	case shape.Struct:
-		return reflect.PointerTo(t).Implements(reflect.TypeFor[io.Reader]()) && len(shape.OutputFields(t)) == 0
-	default:
-		return false
-	}
-}
-
-func isEncodableKey(t reflect.Type) bool {
-	_, marshals := reflect.PointerTo(t).MethodByName("MarshalText")
-	zero := reflect.Zero(t)
-	return marshals || t.Kind() == reflect.String || zero.CanInt() || zero.CanUint()
+	return errors.Join(errs...)
 }

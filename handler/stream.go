@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/structrpc/structrpc/handler/internal/accept"
-	"github.com/structrpc/structrpc/handler/internal/encode"
 )
 
 const (
@@ -78,14 +77,13 @@ func (c *Call) streamItems(sequence reflect.Value) error {
 	}
 	defer s.keepAlive()()
 	var frame bytes.Buffer
-	encoder := encode.NewJSON()
 	for item, err := range itemsOf(sequence) {
 		if err = cmp.Or(err, c.ctx.Err()); err != nil {
 			return err
 		}
 		frame.Reset()
 		frame.WriteString(s.beforeItem)
-		if err := encoder.Encode(&frame, item.Interface()); err != nil {
+		if err := c.Method().encoder.Encode(&frame, item.Interface()); err != nil {
 			return errors.New("encode an item: " + err.Error())
 		}
 		frame.WriteString(s.afterItem)

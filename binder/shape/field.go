@@ -48,6 +48,12 @@ func (f Field) Label() string {
 	return f.Name
 }
 
+// HasOwnSource reports whether the field comes from a header or a cookie, and not by its name.
+func (f Field) HasOwnSource() bool { return f.Header != "" || f.Cookie != "" }
+
+// hasEmbedOption reports whether the tag asks for the field's content to stand among its neighbours, as go-json does it.
+func (f Field) hasEmbedOption() bool { return !f.tagged && slices.Contains(f.Options, "embed") }
+
 // InputFields returns the fields of struct t that a request can fill, those of embedded structs included.
 // The error lists the fields that could never be filled; the rest are returned with it.
 func InputFields(t reflect.Type) ([]Field, error) {
@@ -101,7 +107,8 @@ func (w *fieldWalk) visit(owner reflect.Type, sf reflect.StructField, index []in
 		w.errs = append(w.errs, fmt.Errorf("%s embeds a pointer to the unexported %s, which cannot be set: "+
 			"embed it by value or export it", owner, target))
 	}
-	if embedsStruct && !f.tagged && f.Header == "" && f.Cookie == "" {
+	isFlattened := embedsStruct || f.hasEmbedOption() && target.Kind() == reflect.Struct && Input(target) == Struct
+	if isFlattened && !f.tagged && !f.HasOwnSource() {
 		w.collect(target, index)
 		return
 	}

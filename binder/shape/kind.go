@@ -1,6 +1,3 @@
-// Package shape says how Go types look on the wire: their kind, their fields by public name, their enum members
-// and their validation rules. The binder compiles its plans from these answers, and tools that describe an API
-// ask the same questions, so the two cannot drift apart. Every result is a fresh value that the caller may keep.
 package shape
 
 import (
@@ -10,6 +7,9 @@ import (
 	"time"
 
 	json "github.com/goccy/go-json"
+	jsonv2 "github.com/goccy/go-json/v2"
+
+	"github.com/structrpc/structrpc/binder/internal/optional"
 )
 
 // Kind is the way in which a type is read or written.
@@ -36,6 +36,8 @@ const (
 	List // a slice or an array
 	Map
 	Struct
+	Optional // a binder.Optional
+	OneOf    // an interface that is declared with [Union]
 )
 
 // maxPointers ends the walk along a type such as `type P *P`.
@@ -52,7 +54,7 @@ func Input(t reflect.Type) Kind {
 		return kind
 	case implements[encoding.TextUnmarshaler](t):
 		return Text
-	case implements[json.Unmarshaler](t):
+	case readsJSON(t):
 		return JSON
 	}
 	return underlying(t)
@@ -63,9 +65,9 @@ func Output(t reflect.Type) Kind {
 	switch kind := wellKnown(t); {
 	case kind != Unsupported:
 		return kind
-	case implements[json.Marshaler](t):
+	case writesJSON(t):
 		return JSON
-	case implements[encoding.TextMarshaler](t):
+	case writesText(t):
 		return Text
 	case underlying(t) == Bytes && t.Elem() != reflect.TypeFor[byte]():
 		return List
@@ -93,11 +95,26 @@ func wellKnown(t reflect.Type) Kind {
 	if isEnum(t) {
 		return Enum
 	}
+	if optional.Is(t) {
+		return Optional
+	}
 	return Unsupported
 }
 
 func implements[I any](t reflect.Type) bool {
 	return reflect.PointerTo(t).Implements(reflect.TypeFor[I]())
+}
+
+func readsJSON(t reflect.Type) bool {
+	return implements[json.Unmarshaler](t) || implements[jsonv2.UnmarshalerFrom](t)
+}
+
+func writesJSON(t reflect.Type) bool {
+	return implements[json.Marshaler](t) || implements[jsonv2.MarshalerTo](t)
+}
+
+func writesText(t reflect.Type) bool {
+	return implements[encoding.TextMarshaler](t) || implements[encoding.TextAppender](t)
 }
 
 func underlying(t reflect.Type) Kind {

@@ -1,6 +1,7 @@
 package shape
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -74,4 +75,63 @@ func parseRule(text string) Rule {
 	name, param, _ := strings.Cut(text, "=")
 	param = strings.ReplaceAll(strings.ReplaceAll(param, "0x2C", ","), "0x7C", "|")
 	return Rule{Text: text, Name: name, Param: param}
+}
+
+// Has reports whether one of the value's own rules has one of the names.
+func (r Rules) Has(names ...string) bool {
+	return slices.ContainsFunc(r.Own, func(rule Rule) bool { return slices.Contains(names, rule.Name) })
+}
+
+// SkipsInside reports whether the rules turn off the validation of the value's fields and items.
+func (r Rules) SkipsInside() bool { return r.Has("-", "structonly", "nostructlevel") }
+
+// ForKeys returns the rules for a map's keys, which may be none.
+func (r Rules) ForKeys() Rules { return *cmp.Or(r.Keys, &Rules{}) }
+
+// ForElem is [Rules.ForKeys] for a list's items or a map's values.
+func (r Rules) ForElem() Rules { return *cmp.Or(r.Elem, &Rules{}) }
+
+// String returns the rules as a validate tag.
+func (r Rules) String() string {
+	var texts []string
+	for _, rule := range r.Own {
+		texts = append(texts, rule.Text)
+	}
+	if r.Elem != nil {
+		texts = append(texts, "dive")
+	}
+	if r.Keys != nil {
+		texts = append(texts, strings.ReplaceAll("keys,"+r.Keys.String()+",endkeys", ",,", ","))
+	}
+	if inner := r.Elem; inner != nil && (inner.Own != nil || inner.Elem != nil) {
+		texts = append(texts, inner.String())
+	}
+	return strings.Join(texts, ",")
+}
+
+// Alternatives returns the rules that "|" joins, or else the rule itself.
+func (r Rule) Alternatives() []Rule {
+	var singles []Rule
+	for text := range strings.SplitSeq(r.Text, "|") {
+		singles = append(singles, parseRule(text))
+	}
+	return singles
+}
+
+// Omits reports whether the rule excuses an empty value from the rules after it.
+func (r Rule) Omits() bool {
+	return r.Name == "omitempty" || r.Name == "omitzero" || r.Name == "omitnil"
+}
+
+// IsMarker reports whether the rule judges nothing, and only steers the others.
+func (r Rule) IsMarker() bool { return r.Omits() || Rules{Own: []Rule{r}}.SkipsInside() }
+
+// IsConditional reports whether the rule asks for a value, or for none, depending on other fields.
+func (r Rule) IsConditional() bool {
+	return strings.HasPrefix(r.Name, "required_") || strings.HasPrefix(r.Name, "excluded_") || r.Name == "skip_unless"
+}
+
+// IsReference reports whether the rule names other fields.
+func (r Rule) IsReference() bool {
+	return strings.HasSuffix(r.Name, "field") || strings.HasPrefix(r.Name, "field") || r.IsConditional()
 }

@@ -80,10 +80,10 @@ func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case err != nil:
 		out.fail(handler.ProblemOf(err), nil)
 	case out.isJSON:
-		format := &handler.Format{MediaType: jsonType, Encode: s.results.JSON}
+		format := s.jsonFormat(target.Method)
 		out.answer(target, s.relay.Call(r, w.Header(), target, parameters(r, target), format))
 	default:
-		out.answer(target, s.relay.Forward(r, w.Header(), target, s.xmlFormat(s.namespaceOf(to.service, target.Service()))))
+		out.answer(target, s.relay.Forward(r, w.Header(), target, s.xmlFormat(target.Method, s.namespaceOf(to.service, target.Service()))))
 	}
 }
 
@@ -91,10 +91,17 @@ func allow(verbs []string) string {
 	return strings.Join(slices.Compact(slices.Sorted(slices.Values(append(verbs, http.MethodOptions)))), ", ")
 }
 
+func (s *server) jsonFormat(m *handler.Method) *handler.Format {
+	return &handler.Format{
+		MediaType: jsonType,
+		Encode:    func(w io.Writer, value any) error { return s.results.JSON(w, m.JSON().Encode, value) },
+	}
+}
+
 // xmlFormat puts the namespace into the media type, which callers never see, because caches tell formats apart by it.
-func (s *server) xmlFormat(namespace string) *handler.Format {
+func (s *server) xmlFormat(m *handler.Method, namespace string) *handler.Format {
 	return &handler.Format{
 		MediaType: xmlType + "; namespace=" + url.QueryEscape(namespace),
-		Encode:    func(w io.Writer, value any) error { return s.results.XML(w, value, namespace) },
+		Encode:    func(w io.Writer, value any) error { return s.results.XML(w, m.JSON().Encode, value, namespace) },
 	}
 }

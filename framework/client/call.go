@@ -26,7 +26,7 @@ type Args map[string]any
 // close it, read it to its end, or end ctx.
 func Call[T any](ctx context.Context, c *Client, name string, args any, opts ...CallOption) (T, error) {
 	var zero T
-	res, mistakes := c.resultOf(reflect.TypeFor[T]())
+	res, mistakes := c.settingsWith(opts).resultOf(reflect.TypeFor[T]())
 	if res.kind == handler.StreamReply {
 		mistakes = []error{errors.New("Call cannot return a stream: use client.Stream")}
 	}
@@ -47,7 +47,7 @@ func Call[T any](ctx context.Context, c *Client, name string, args any, opts ...
 // The request is sent when the sequence is ranged over, and again for each range; the loop's end closes it. A failure
 // of any kind, before or between items, is the last pair.
 func Stream[E any](ctx context.Context, c *Client, name string, args any, opts ...CallOption) iter.Seq2[E, error] {
-	res, mistakes := c.resultOf(reflect.TypeFor[iter.Seq2[E, error]]())
+	res, mistakes := c.settingsWith(opts).resultOf(reflect.TypeFor[iter.Seq2[E, error]]())
 	x, err := c.prepareNamed(name, res, mistakes, args, opts)
 	return func(yield func(E, error) bool) {
 		failure := err
@@ -62,6 +62,11 @@ func Stream[E any](ctx context.Context, c *Client, name string, args any, opts .
 			yield(zero, failure)
 		}
 	}
+}
+
+func (c *Client) settingsWith(opts []CallOption) *settings {
+	s, _ := with(c.settings, opts) // preparing the call reports the mistakes
+	return &s
 }
 
 func (c *Client) prepareNamed(name string, res result, mistakes []error, args any, opts []CallOption) (*exchange, error) {
@@ -90,7 +95,7 @@ func listOf(args any) ([]wire.Arg, error) {
 			if name == "" {
 				return nil, errors.New("an argument has an empty name: name it")
 			} else if args[name] != nil {
-				list = append(list, wire.Arg{Name: name, Value: reflect.ValueOf(args[name])})
+				list = append(list, wire.Arg{Name: name, Value: reflect.ValueOf(args[name]), IsDynamic: true})
 			}
 		}
 		return list, nil

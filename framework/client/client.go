@@ -6,8 +6,6 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
-
-	"github.com/structrpc/structrpc/framework/client/internal/wire"
 )
 
 // Client calls the services of one server. It is safe for concurrent use.
@@ -15,7 +13,6 @@ type Client struct {
 	// base has no slash at its end.
 	base        string
 	settings    settings
-	codec       wire.Codec
 	compressors compressors
 	pool        pool
 }

@@ -92,7 +92,7 @@ func (c *Client) newStub(service string, field reflect.StructField) *stub {
 	s.mistakes = []error{checkName("method", s.method), badVerb, badPromise}
 	s.readParams()
 	s.nameParams(field.Tag.Get("params"))
-	s.mistakes = append(s.mistakes, c.codec.Check(s.params, usesQuery(s.verb))...)
+	s.mistakes = append(s.mistakes, c.settings.codec.Check(s.params, usesQuery(s.verb))...)
 	s.readResults()
 	return s
 }
@@ -163,13 +163,13 @@ func (s *stub) readResults() {
 	var mistakes []error
 	switch {
 	case len(outs) > 0 && itemOf(outs[0]) != nil:
-		if s.result, mistakes = s.client.resultOf(outs[0]); len(outs) > 1 || outs[0].CanSeq() {
+		if s.result, mistakes = s.client.settings.resultOf(outs[0]); len(outs) > 1 || outs[0].CanSeq() {
 			s.refuse("a stream carries its own errors: return iter.Seq2[%s, error] alone", itemOf(outs[0]))
 		}
 	case len(outs) == 1 && endsInError:
-		s.result, _ = s.client.resultOf(reflect.TypeFor[struct{}]())
+		s.result, _ = s.client.settings.resultOf(reflect.TypeFor[struct{}]())
 	case len(outs) == 2 && endsInError:
-		s.result, mistakes = s.client.resultOf(outs[0])
+		s.result, mistakes = s.client.settings.resultOf(outs[0])
 	default:
 		s.refuse("any call can fail: return error, (T, error) or iter.Seq2[E, error]")
 	}

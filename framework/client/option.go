@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/client/internal/wire"
 )
 
@@ -34,6 +35,7 @@ func (sharedOption) suitsClient() {}
 
 // settings are copied for each call, so an option must replace a map or a slice and never change it.
 type settings struct {
+	codec         *wire.Codec
 	http          *http.Client
 	wrappers      []func(http.RoundTripper) http.RoundTripper
 	header        http.Header
@@ -50,7 +52,8 @@ type settings struct {
 
 func defaults() settings {
 	return settings{
-		http: &http.Client{}, header: http.Header{}, prefix: "/service", maxReplyBytes: defaultMaxReplyBytes,
+		codec: wire.NewCodec(),
+		http:  &http.Client{}, header: http.Header{}, prefix: "/service", maxReplyBytes: defaultMaxReplyBytes,
 		retrySettings: retrySettings{attempts: defaultAttempts, firstPause: defaultFirstPause, longestPause: defaultLongestPause},
 	}
 }
@@ -102,6 +105,17 @@ func Header(name, value string) Option {
 		}
 		s.header = s.header.Clone()
 		s.header.Set(name, value)
+	}}
+}
+
+// Types gives the client the server's declarations of unions and wire types. Give it to [New]: for one call it costs
+// as much as making a client, and [Client.Fill] does not see it.
+func Types(declarations ...shape.Declaration) Option {
+	return sharedOption{func(s *settings) {
+		var err error
+		if s.codec, err = s.codec.With(declarations); err != nil {
+			s.mistakes = append(s.mistakes, err)
+		}
 	}}
 }
 

@@ -31,7 +31,7 @@ func (e *endpoint) prepare(args []wire.Arg, opts []CallOption) (*exchange, error
 	if x.capture(Reply{}); err != nil {
 		return nil, x.fail(handler.Internal, err)
 	}
-	message, err := e.client.codec.Encode(args, usesQuery(s.verb))
+	message, err := s.codec.Encode(args, usesQuery(s.verb))
 	if err != nil {
 		return nil, x.fail(handler.InvalidArgument, err)
 	}

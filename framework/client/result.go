@@ -21,7 +21,7 @@ type result struct {
 	decoder *wire.Decoder
 }
 
-func (c *Client) resultOf(t reflect.Type) (res result, mistakes []error) {
+func (s *settings) resultOf(t reflect.Type) (res result, mistakes []error) {
 	switch res.typ = t; {
 	case t == reflect.TypeFor[struct{}]():
 		res.kind = handler.NoReply
@@ -29,10 +29,10 @@ func (c *Client) resultOf(t reflect.Type) (res result, mistakes []error) {
 		res.kind = handler.FileReply
 	case itemOf(t) != nil:
 		res.kind = handler.StreamReply
-		res.decoder, mistakes = c.codec.Decoder(itemOf(t))
+		res.decoder, mistakes = s.codec.Decoder(itemOf(t))
 	default:
 		res.kind = handler.ValueReply
-		res.decoder, mistakes = c.codec.Decoder(t)
+		res.decoder, mistakes = s.codec.Decoder(t)
 	}
 	return res, mistakes
 }

@@ -13,8 +13,7 @@ import (
 	json "github.com/goccy/go-json"
 
 	"github.com/structrpc/structrpc/binder/shape"
-	"github.com/structrpc/structrpc/framework/internal/schema"
-	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/framework/internal/trial"
 )
 
 // catalog writes Go types as a snapshot does. Inputs and results have one each, as a type may differ between them.
@@ -22,16 +21,19 @@ type catalog struct {
 	definitions definitions
 	labels      map[labelKey]string
 	forResults  bool
-	// customRules names the user's rules for the method at hand, and redefined those that replace a built-in one.
-	customRules, redefined []string
+	// bench binds as the method at hand does, and redefined names its rules that replace a built-in one.
+	bench     trial.Bench
+	redefined []string
+	// context is equal for methods to which a type means the same.
+	context string
 	// qualifiers matches what a generic type's name says of its arguments' packages and scopes.
 	qualifiers *regexp.Regexp
 }
 
-// labelKey keeps a type apart for methods to which its rules mean different things.
+// labelKey keeps a type apart for methods to which it means different things.
 type labelKey struct {
-	goType    reflect.Type
-	redefined string
+	goType  reflect.Type
+	context string
 }
 
 func newCatalog(forResults bool) *catalog {
@@ -41,32 +43,57 @@ func newCatalog(forResults bool) *catalog {
 	}
 }
 
-func (c *catalog) kindOf(t reflect.Type) shape.Kind {
-	if c.forResults {
-		return shape.Output(t)
-	}
-	return shape.Input(t)
-}
-
-func (c *catalog) typeOf(t reflect.Type) string {
-	switch kind := c.kindOf(t); kind {
-	case shape.Struct, shape.Enum:
-		return c.define(t)
+func (c *catalog) typeOf(n *shape.Node) string {
+	switch n.Kind {
+	case shape.Struct, shape.Enum, shape.OneOf:
+		return c.define(n)
 	case shape.Pointer, shape.List, shape.Map:
-		if t.Name() != "" { // it may contain itself
-			return c.define(t)
+		if n.Type.Name() != "" { // it may contain itself
+			return c.define(n)
 		}
-		return c.container(t)
-	case shape.Text:
-		return kindText + "(" + c.nameOf(t) + ")"
-	case shape.JSON:
-		return kindJSON + "(" + c.nameOf(t) + ")"
+		return c.container(n)
+	case shape.Optional:
+		if c.forResults {
+			return "*" + c.typeOf(n.Elem)
+		}
+		return optionalMark + c.typeOf(n.Elem)
+	case shape.Text, shape.JSON:
+		if hasLook(n) || c.wasPlainInVersion1(n) {
+			return c.define(n)
+		}
+		return c.opaqueText(n)
 	default:
 		return cmp.Or(map[shape.Kind]string{
 			shape.Number: kindNumber, shape.Bytes: kindBytes, shape.Time: kindTime, shape.Duration: kindDuration,
 			shape.Any: kindAny, shape.File: kindFile,
-		}[kind], basicKind(t))
+		}[n.Kind], basicKind(n.Type))
 	}
+}
+
+func (c *catalog) opaqueText(n *shape.Node) string {
+	if n.Kind == shape.Text {
+		return kindText + "(" + c.nameOf(n.Type) + ")"
+	}
+	return kindJSON + "(" + c.nameOf(n.Type) + ")"
+}
+
+// hasLook reports whether more is known of an opaque type than that it is text or JSON.
+func hasLook(n *shape.Node) bool {
+	look := n.Look()
+	isJustText := n.Kind == shape.Text && look == shape.Look{Like: look.Like} && look.Like != nil && look.Like.Kind == shape.String
+	return look.Like != nil && !isJustText
+}
+
+// wasPlainInVersion1 reports whether a type has only those methods which the first release did not look for.
+func (c *catalog) wasPlainInVersion1(n *shape.Node) bool {
+	known := []string{"UnmarshalJSON", "UnmarshalText"}
+	if c.forResults {
+		known = []string{"MarshalJSON", "MarshalText"}
+	}
+	return !slices.ContainsFunc(known, func(name string) bool {
+		_, has := reflect.PointerTo(n.Type).MethodByName(name)
+		return has
+	})
 }
 
 // basicKind counts an int as 64 bits, so that a snapshot is the same on every machine.
@@ -82,16 +109,18 @@ func basicKind(t reflect.Type) string {
 	return kindJSON
 }
 
-func (c *catalog) container(t reflect.Type) string {
-	switch t.Kind() {
-	case reflect.Pointer:
-		return "*" + c.typeOf(t.Elem())
-	case reflect.Map:
-		return "map[" + c.typeOf(t.Key()) + "]" + c.typeOf(t.Elem())
-	case reflect.Array:
-		return fmt.Sprintf("[%d]%s", t.Len(), c.typeOf(t.Elem()))
+func (c *catalog) container(n *shape.Node) string {
+	switch {
+	case n.Kind == shape.Pointer:
+		return "*" + c.typeOf(n.Elem)
+	case n.Kind == shape.Map && c.forResults:
+		return "map[" + c.typeOf(n.Model().Output(n.Key.Type)) + "]" + c.typeOf(n.Elem)
+	case n.Kind == shape.Map:
+		return "map[" + c.typeOf(n.Key) + "]" + c.typeOf(n.Elem)
+	case n.Type.Kind() == reflect.Array:
+		return fmt.Sprintf("[%d]%s", n.Type.Len(), c.typeOf(n.Elem))
 	default:
-		return "[]" + c.typeOf(t.Elem())
+		return "[]" + c.typeOf(n.Elem)
 	}
 }
 
@@ -101,81 +130,70 @@ func (c *catalog) nameOf(t reflect.Type) string {
 	return strings.NewReplacer("[", "<", "]", ">").Replace(name)
 }
 
-func (c *catalog) define(t reflect.Type) string {
-	key := labelKey{t, strings.Join(c.redefined, ",")}
+func (c *catalog) define(n *shape.Node) string {
+	key := labelKey{n.Type, c.context}
 	if label, ok := c.labels[key]; ok {
 		return label
 	}
-	label := c.nameOf(t)
-	for n := 2; c.definitions[label] != nil || isBuiltIn(label); n++ {
-		label = c.nameOf(t) + "#" + strconv.Itoa(n)
+	label := c.nameOf(n.Type)
+	for i := 2; c.definitions[label] != nil || isBuiltIn(label); i++ {
+		label = c.nameOf(n.Type) + "#" + strconv.Itoa(i)
 	}
 	def := new(definition)
 	c.labels[key], c.definitions[label] = label, def // before its parts, so that recursive types end
-	switch kind := c.kindOf(t); {
-	case kind == shape.Enum && c.forResults:
-		*def = resultEnum(t)
-	case kind == shape.Enum:
-		*def = inputEnum(t)
-	case kind != shape.Struct:
-		def.Is = c.container(t)
-	case c.forResults:
-		def.Fields = c.resultFields(t)
-	default:
-		fields, _ := shape.InputFields(t) // registration has refused any that cannot be filled
-		def.Fields = c.inputFields(sortedByName(fields))
-		for i, f := range fields {
-			def.Fields[i].excuse(schema.Embeddings(t, f.Index))
+	switch {
+	case n.Kind == shape.Enum && c.forResults:
+		*def = resultEnum(n)
+	case n.Kind == shape.Enum:
+		*def = inputEnum(n)
+	case n.IsOpaque():
+		*def = c.opaque(n)
+	case n.Kind == shape.OneOf:
+		def.Tag = n.Tag
+		for _, v := range n.Variants {
+			def.Variants = append(def.Variants, &field{naming: naming{Name: v.Name}, Type: c.typeOf(v.Node.Deref())})
 		}
+	case n.Kind != shape.Struct:
+		def.Is = c.container(n)
+	case c.forResults:
+		def.Fields = c.resultFields(sortedByName(n.AllFields()))
+	default:
+		def.Fields = c.inputFields(sortedByName(n.AllFields()))
 	}
 	return label
 }
 
-func sortedByName(fields []shape.Field) []shape.Field {
-	slices.SortStableFunc(fields, func(a, b shape.Field) int { return strings.Compare(a.Label(), b.Label()) })
-	return fields
+func (c *catalog) opaque(n *shape.Node) definition {
+	look := n.Look()
+	def := definition{Own: c.opaqueText(n), Format: look.Format, Null: look.HasNull, wasPlain: c.wasPlainInVersion1(n)}
+	if look.Like != nil {
+		kind := n.Type.Kind() // rules on any other kind see the Go value
+		def.Like, def.Wraps = c.typeOf(look.Like), look.IsWrapper && (kind == reflect.Struct || kind == reflect.Map || kind == reflect.Slice)
+	}
+	return def
 }
 
-func (c *catalog) field(f shape.Field) *field {
-	described := &field{naming: naming{Name: f.Name}, Type: c.typeOf(f.Type), goName: f.GoName, goType: f.Type}
+func sortedByName(fields []*shape.Property) []*shape.Property {
+	return slices.SortedStableFunc(slices.Values(fields), func(a, b *shape.Property) int { return strings.Compare(a.Label(), b.Label()) })
+}
+
+func (c *catalog) field(f *shape.Property) *field {
+	described := &field{naming: naming{Name: f.Name}, Type: c.typeOf(f.Node), goName: f.GoName, live: f, bench: c.bench}
 	if f.Owner != nil {
 		described.owner = c.nameOf(f.Owner)
 	}
 	return described
 }
 
-func (c *catalog) params(m *handler.Method) []*field {
-	fields, args := m.Params(), m.Args()
-	described := c.inputFields(fields)
-	for i, f := range fields {
-		if f.Owner != nil {
-			described[i].excuse(schema.Embeddings(shape.Deref(args[f.Index[0]].Type), f.Index[1:]))
-		}
-	}
-	return described
-}
-
-// excuse notes what the validate tags of the embedded structs round a field spare it.
-func (f *field) excuse(round []reflect.StructField) {
-	for _, embedded := range round {
-		switch in := (input{rules: shape.ParseRules(embedded.Tag.Get("validate"))}); {
-		case in.has("-"):
-			f.Rules = "-"
-		case !embedded.IsExported(): // the validator reads no other rule of such a struct
-		case in.skipsInside():
-			f.Rules = "-"
-		case in.has("omitempty", "omitzero") && !schema.IsPointerField(embedded):
-			f.Excused = true
-		}
-	}
-}
-
-func (c *catalog) inputFields(fields []shape.Field) (described []*field) {
+func (c *catalog) inputFields(fields []*shape.Property) (described []*field) {
 	for _, f := range fields {
 		d := c.field(f)
-		d.Name, d.Required, d.goRules, d.customRules = f.Label(), f.Required, f.Rules, c.customRules
+		d.Name, d.Required, d.goRules, d.Excused = f.Label(), f.Required, f.Rules, f.IsExcused()
 		d.Rules = renameReferences(f.Rules, func(path string) string { return publicPath(fields, path) })
 		d.Rules = markRedefined(d.Rules, c.redefined)
+		if f.Checks.Has("-") {
+			d.Rules = "-"
+		}
 		switch {
 		case f.Header != "":
 			d.In = inHeader
@@ -193,52 +211,43 @@ func (c *catalog) inputFields(fields []shape.Field) (described []*field) {
 }
 
 // publicPath translates a dotted path of Go names, as far as it leads through fields that callers see.
-func publicPath(fields []shape.Field, path string) string {
+func publicPath(fields []*shape.Property, path string) string {
 	first, rest, isNested := strings.Cut(path, ".")
-	i := slices.IndexFunc(fields, func(f shape.Field) bool { return f.GoName == first })
+	i := slices.IndexFunc(fields, func(f *shape.Property) bool { return f.GoName == first })
 	switch {
 	case i < 0:
 		return path
 	case !isNested:
 		return fields[i].Label()
 	}
-	var inner []shape.Field
-	if t := shape.Deref(fields[i].Type); t.Kind() == reflect.Struct {
-		inner, _ = shape.InputFields(t)
-	}
-	return fields[i].Label() + "." + publicPath(inner, rest)
+	return fields[i].Label() + "." + publicPath(fields[i].Node.Deref().Fields, rest)
 }
 
-func (c *catalog) resultFields(t reflect.Type) (described []*field) {
-	for _, f := range sortedByName(shape.OutputFields(t)) {
+func (c *catalog) resultFields(fields []*shape.Property) (described []*field) {
+	for _, f := range fields {
 		d := c.field(f)
-		omitted := schema.MayBeOmitted(f)
-		if omitted {
+		if f.Node.Kind == shape.Pointer && (f.OmitsEmpty || f.OmitsZero) {
 			d.Type = strings.TrimPrefix(d.Type, "*") // nil is left out, and so is never null
 		}
-		d.Optional = omitted || slices.ContainsFunc(schema.Embeddings(t, f.Index), schema.IsPointerField) // missing while that is nil
-		d.Quoted = slices.Contains(f.Options, "string") && canBeQuoted(shape.Deref(f.Type))
+		d.Optional = f.MayBeOmitted() || f.IsBehindPointer()
+		d.Quoted = f.IsQuoted && !f.Node.Deref().IsOpaque()
 		described = append(described, d)
 	}
 	return described
 }
 
-func canBeQuoted(t reflect.Type) bool {
-	return basicKind(t) != kindJSON && shape.Output(t) != shape.Text && shape.Output(t) != shape.JSON
-}
-
-func inputEnum(t reflect.Type) definition {
-	def := definition{Enum: basicKind(t)}
-	for _, m := range shape.Members(t) {
+func inputEnum(n *shape.Node) definition {
+	def := definition{Enum: basicKind(n.Type)}
+	for _, m := range n.Members {
 		def.Members = append(def.Members, member{Name: m.Name, Also: m.Spellings[1:]})
 	}
 	return def
 }
 
 // resultEnum asks the encoder of replies how each member is sent.
-func resultEnum(t reflect.Type) definition {
-	def, encode := definition{Enum: basicKind(t)}, handler.JSON().Encode
-	for _, m := range shape.Members(t) {
+func resultEnum(n *shape.Node) definition {
+	def, encode := definition{Enum: basicKind(n.Type)}, n.WriteJSON
+	for _, m := range n.Members {
 		var encoded bytes.Buffer
 		if encode(&encoded, m.Value.Interface()) != nil {
 			continue // no reply can hold it

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/structrpc/structrpc/binder/shape"
 )
 
 // breakage is one change that breaks callers.
@@ -76,6 +78,50 @@ func (c *comparison) noteOpaque(where string, was, now wireType) {
 	if (was.kind == kindText || was.kind == kindJSON) && was.kind == now.kind && was.label != now.label {
 		c.note(where, fmt.Sprintf("%s is now %s; their own code decides their format, so see that it is the same",
 			was.label, now.label))
+	}
+}
+
+// wasMisdescribed reports whether an older snapshot could say nothing true of what is now known to be the type.
+func (c *comparison) wasMisdescribed(now wireType) bool {
+	return c.was.Version == 1 && now.own != nil && now.own.wasPlain
+}
+
+// withEmbedsFlattened replaces each of an older snapshot's fields that has the json option embed by the fields within it.
+func (c *comparison) withEmbedsFlattened(d definitions, was, now []*field) (flat []*field) {
+	for _, f := range was {
+		isEmbedded := func(other *field) bool {
+			return other.live != nil && slices.ContainsFunc(other.live.Embeddings, func(e shape.Embedding) bool {
+				return e.HasOption && e.Name == f.Name
+			})
+		}
+		t := d.resolve(f.Type)
+		if c.was.Version > 1 || t.kind != kindStruct || fieldNamed(now, f.In, f.Name) != nil || find(now, isEmbedded) == nil {
+			flat = append(flat, f)
+			continue
+		}
+		for _, inner := range c.withEmbedsFlattened(d, filter(t.Fields, func(g *field) bool { return g.Name != f.Name }), now) {
+			inner = new(*inner)
+			inner.Optional = inner.Optional || f.Optional || t.pointer
+			flat = append(flat, inner)
+		}
+	}
+	return flat
+}
+
+// variants compares each of a union's old variants with its namesake.
+func (c *comparison) variants(at place, was, now wireType, isSame func(a, b string) bool, compare func(at place, was, now string)) {
+	if !isSame(was.Tag, now.Tag) {
+		c.fail(at.String(), fmt.Sprintf("its tag was %q and is now %q", was.Tag, now.Tag), fmt.Sprintf("give shape.Union the tag %q", was.Tag))
+	}
+	for _, v := range was.Variants {
+		namesake := find(now.Variants, func(other *field) bool { return isSame(other.Name, v.Name) })
+		if namesake == nil {
+			c.fail(at.String(), fmt.Sprintf("the variant %q is gone", v.Name), fmt.Sprintf("keep a variant named %q in shape.Union", v.Name))
+			continue
+		}
+		within := at
+		within.path += "<" + v.Name + ">"
+		compare(within, v.Type, namesake.Type)
 	}
 }
 

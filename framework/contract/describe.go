@@ -2,6 +2,7 @@ package contract
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/internal/keyed"
+	"github.com/structrpc/structrpc/framework/internal/trial"
 	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/auth"
 )
@@ -25,7 +27,7 @@ type describer struct {
 func describe(srv *framework.Server) *snapshot {
 	d := describer{inputs: newCatalog(false), results: newCatalog(true), builtInRules: validator.New()}
 	d.snapshot = &snapshot{
-		Version: formatVersion, Limits: limitsFrom(srv.Limits()), Rewrites: srv.Rewrites(),
+		Limits: limitsFrom(srv.Limits()), Rewrites: srv.Rewrites(),
 		Inputs: d.inputs.definitions, Results: d.results.definitions,
 	}
 	services := srv.Services()
@@ -42,6 +44,7 @@ func describe(srv *framework.Server) *snapshot {
 		}
 		d.Services = append(d.Services, described)
 	}
+	d.Version = d.lowestVersion()
 	return d.snapshot
 }
 
@@ -50,17 +53,19 @@ func limitsFrom(l binder.Limits) limits {
 }
 
 func (d describer) method(m *handler.Method) *method {
-	d.inputs.customRules, d.inputs.redefined = m.CustomRules(), redefinedAmong(m.CustomRules(), d.builtInRules)
+	d.inputs.bench, d.inputs.redefined = trial.For(m), redefinedAmong(m.CustomRules(), d.builtInRules)
+	d.results.context = fmt.Sprint(m.Input().Model().Declarations())
+	d.inputs.context = fmt.Sprint(d.results.context, d.inputs.redefined)
 	described := &method{
 		naming: naming{m.Name(), m.Aliases()}, Verbs: m.Verbs(), Routes: slices.Sorted(slices.Values(m.Routes())),
 		ReadOnly: m.ReadOnly(), Guarded: auth.IsGuarded(m), Strict: m.Strict(), Key: keyOf(m), BareArray: takesBareArray(m),
-		Params: d.inputs.params(m), Reply: replyOf(m), service: m.Service(), goName: m.GoName(),
+		Params: d.inputs.inputFields(m.Input().AllFields()), Reply: replyOf(m), service: m.Service(), goName: m.GoName(),
 	}
 	if own := limitsFrom(m.Limits()); own != d.Limits {
 		described.Limits = &own
 	}
 	if m.Result() != nil {
-		described.Result = d.results.typeOf(m.Result())
+		described.Result = d.results.typeOf(m.Output())
 	}
 	return described
 }
@@ -76,12 +81,8 @@ func keyOf(m *handler.Method) string {
 }
 
 func takesBareArray(m *handler.Method) bool {
-	args := m.Args()
-	if len(args) != 1 || args[0].Name == "" {
-		return false
-	}
-	list := shape.Deref(args[0].Type)
-	return shape.Input(list) == shape.List && shape.Input(list.Elem()) != shape.File
+	list := m.Input().SoleList()
+	return list != nil && list.Node.Base().Elem.Kind != shape.File
 }
 
 func replyOf(m *handler.Method) string {

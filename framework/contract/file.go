@@ -107,5 +107,5 @@ func fold(indented string) string {
 func fitsOneLine(open []string) bool {
 	last := len(open) - 1
 	return slices.Contains([]string{`"aliases": [`, `"verbs": [`, `"routes": [`, `"limits": {`}, open[last]) ||
-		last > 0 && slices.Contains([]string{`"params": [`, `"fields": [`, `"members": [`}, open[last-1])
+		last > 0 && slices.Contains([]string{`"params": [`, `"fields": [`, `"members": [`, `"variants": [`}, open[last-1])
 }

@@ -18,19 +18,29 @@ type input struct {
 }
 
 func newInput(d definitions, text, rules string, given bool) input {
-	return input{d.resolve(text), shape.ParseRules(rules), given}
+	return inputOf(d.resolve(text), shape.ParseRules(rules), given)
 }
 
-func inner(d definitions, text string, rules *shape.Rules) input {
-	in := input{wireType: d.resolve(text)}
-	if rules != nil {
-		in.rules = *rules
+func inner(d definitions, text string, rules shape.Rules) input {
+	return inputOf(d.resolve(text), rules, false)
+}
+
+// inputOf gives an Optional the rules that would mean the same for a pointer.
+func inputOf(t wireType, rules shape.Rules, given bool) input {
+	if t.isOptional && !rules.Has("required", "-") && len(rules.Own) > 0 {
+		conditions := filter(rules.Own, shape.Rule.IsConditional)
+		rest := filter(rules.Own, func(rule shape.Rule) bool { return !rule.IsConditional() })
+		rules.Own = slices.Concat(conditions, shape.ParseRules("omitempty").Own, rest)
 	}
-	return in
+	return input{t, rules, given}
 }
 
 // input checks that now takes every value that was did.
 func (c *comparison) input(at place, was, now input) {
+	was.wireType, now.wireType = resolvePair(c.was.Inputs, c.now.Inputs, was.text, now.text)
+	if c.wasMisdescribed(now.wireType) {
+		return
+	}
 	if now.kind == kindList && now.length < 0 && (was.isText() || was.kind == kindFile) {
 		c.intoList(at, was, now)
 		return
@@ -42,15 +52,22 @@ func (c *comparison) input(at place, was, now input) {
 	if problem := c.rules.narrowing(was, now); problem != "" {
 		c.failRules(at, was, now, problem)
 	}
+	if was.isOptional && !now.isOptional && now.own == nil && !was.has("required") {
+		c.fail(at.String(), "null can no longer be told from absent", "go back to "+was.text)
+	}
 	c.noteOpaque(at.String(), was.wireType, now.wireType)
 	switch {
 	case was.kind != now.kind:
 		if now.rules.Elem != nil {
 			c.failRules(at, was, now, "its items have rules that its old type did not")
 		}
+	case haveLooks(was.wireType, now.wireType):
+		c.inputLooks(at, was, now)
+	case was.kind == kindUnion:
+		c.inputVariants(at, was, now)
 	case was.kind == kindStruct:
 		if isFirst(c.inputs, [2]string{was.label, now.label}) {
-			c.inputFields(at, was.Fields, now.Fields)
+			c.inputFields(at, c.withEmbedsFlattened(c.was.Inputs, was.Fields, now.Fields), now.Fields)
 		}
 	case was.kind == kindList || was.kind == kindMap || now.rules.Elem != nil:
 		c.elements(at, was, now)
@@ -83,21 +100,56 @@ func (c *comparison) elements(at place, was, now input) {
 		return
 	}
 	if was.kind == kindMap || now.rules.Keys != nil {
-		c.input(at.key(), inner(c.was.Inputs, was.key, was.rules.Keys), inner(c.now.Inputs, now.key, now.rules.Keys))
+		c.input(at.key(), inner(c.was.Inputs, was.key, was.rules.ForKeys()), inner(c.now.Inputs, now.key, now.rules.ForKeys()))
 	}
-	wasItem, nowItem := inner(c.was.Inputs, was.elem, was.rules.Elem), inner(c.now.Inputs, now.elem, now.rules.Elem)
+	wasItem, nowItem := inner(c.was.Inputs, was.elem, was.rules.ForElem()), inner(c.now.Inputs, now.elem, now.rules.ForElem())
 	before := len(c.breaks)
 	c.input(at.element(), wasItem, nowItem)
-	if len(c.breaks) == before && was.kind == kindList && wasItem.splitsAtCommas() && !nowItem.splitsAtCommas() {
+	if len(c.breaks) > before {
+		return
+	}
+	if c.losesNull(wasItem, nowItem) {
+		c.fail(at.element().String(), "it can no longer be null", "go back to "+was.text)
+	}
+	if was.kind == kindList && wasItem.splitsAtCommas() && !nowItem.splitsAtCommas() {
 		c.fail(at.String(), "commas no longer separate its items", "go back to "+was.text)
 	}
 }
 
-func (t wireType) splitsAtCommas() bool { return isInteger(t.kind) || t.kind == kindEnum }
+func (t wireType) splitsAtCommas() bool {
+	return t.own == nil && (isInteger(t.kind) || t.kind == kindEnum)
+}
+
+// losesNull reports whether a null that passed, and was a value, is now none.
+func (c *comparison) losesNull(was, now input) bool {
+	return was.canBeNull() && !now.canBeNull() && !now.isUnknown() && c.rules.passes(was.absent(), was.rules.Own, true)
+}
+
+// haveLooks reports whether both types read or write themselves, and it is known what they look like.
+func haveLooks(was, now wireType) bool {
+	return was.definition != nil && was.Like != "" && now.definition != nil && now.Like != ""
+}
+
+func (c *comparison) inputLooks(at place, was, now input) {
+	if now.Format != was.Format && now.Format != "" {
+		c.failType(at, was, now)
+	} else if isFirst(c.inputs, [2]string{was.text, now.text}) {
+		c.input(at, inner(c.was.Inputs, was.Like, shape.Rules{}), inner(c.now.Inputs, now.Like, shape.Rules{}))
+	}
+}
+
+func (c *comparison) inputVariants(at place, was, now input) {
+	if !isFirst(c.inputs, [2]string{was.label, now.label}) {
+		return
+	}
+	c.variants(at, was.wireType, now.wireType, strings.EqualFold, func(at place, wasType, nowType string) {
+		c.input(at, inner(c.was.Inputs, wasType, shape.Rules{}), inner(c.now.Inputs, nowType, shape.Rules{}))
+	})
+}
 
 // intoList compares a single value with the list that now takes it as its one item.
 func (c *comparison) intoList(at place, was, now input) {
-	item := inner(c.now.Inputs, now.elem, now.rules.Elem)
+	item := inner(c.now.Inputs, now.elem, now.rules.ForElem())
 	if item.kind == kindList {
 		c.failType(at, was, now)
 		return

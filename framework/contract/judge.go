@@ -10,7 +10,6 @@ import (
 	"github.com/go-playground/validator/v10"
 
 	"github.com/structrpc/structrpc/binder/shape"
-	"github.com/structrpc/structrpc/framework/internal/schema"
 )
 
 // ruleJudge learns what rules do by running them on sample values.
@@ -25,12 +24,12 @@ func (j ruleJudge) passes(value any, rules []shape.Rule, unknown bool) bool {
 		switch {
 		case rule.Name == "-":
 			return true
-		case schema.Omits(rule):
+		case rule.Omits():
 			if j.run(value, rule.Text+",isdefault,required", false) { // nothing passes both, unless it is excused
 				return true
 			}
-		case isMarker(rule), strings.HasPrefix(rule.Name, "excluded_") && reflect.ValueOf(value).IsZero():
-		case slices.ContainsFunc(alternatives(rule), isReference):
+		case rule.IsMarker(), strings.HasPrefix(rule.Name, "excluded_") && reflect.ValueOf(value).IsZero():
+		case slices.ContainsFunc(rule.Alternatives(), shape.Rule.IsReference):
 			if !unknown {
 				return false
 			}
@@ -48,53 +47,6 @@ func (j ruleJudge) run(value any, tag string, unknown bool) (passed bool) {
 		}
 	}()
 	return j.validate.Var(value, tag) == nil
-}
-
-// needs says why a request cannot leave a field out, or nothing if it can. With inDoubt, it is enough that a rule
-// which cannot be run here might refuse it.
-func (j ruleJudge) needs(d definitions, f *field, inDoubt bool) (reason string) {
-	return absence{j, d, inDoubt, map[*definition]bool{}}.ofField(f)
-}
-
-// absence finds why a value that was left out is refused.
-type absence struct {
-	ruleJudge
-	definitions definitions
-	inDoubt     bool
-	seen        map[*definition]bool
-}
-
-func (a absence) ofField(f *field) (reason string) {
-	in := newInput(a.definitions, f.Type, f.Rules, f.Required)
-	switch {
-	case f.Default != nil && (*f.Default != "" || in.kind == kindString): // for other types, blank is absent
-		if value, ok := sampleOf(in.kind, *f.Default); ok && !a.passes(in.holding(value), in.rules.Own, true) {
-			return "has a default that breaks its rules"
-		}
-		return ""
-	case f.Required:
-		return "is required"
-	}
-	return a.of(in, f.Rules)
-}
-
-func (a absence) of(in input, rules string) (reason string) {
-	switch {
-	case !a.passes(in.absent(), in.rules.Own, true):
-		return "is required"
-	case a.inDoubt && !a.passes(in.absent(), in.rules.Own, false):
-		return "may be required by " + rules
-	case in.pointer || in.skipsInside() || in.has("omitempty", "omitzero"):
-	case in.length > 0: // an absent array or struct is validated too
-		return a.of(inner(a.definitions, in.elem, in.rules.Elem), rules)
-	case in.kind == kindStruct && isFirst(a.seen, in.definition):
-		for _, f := range in.Fields {
-			if !f.Excused && a.ofField(f) != "" {
-				return "is required, for its field " + f.Name
-			}
-		}
-	}
-	return ""
 }
 
 // sampleOf reads text as a value of a simple kind.
@@ -136,6 +88,9 @@ func (in input) zero() any {
 
 // absent stands for what rules see of a value that was left out.
 func (in input) absent() any {
+	if in.own != nil && in.own.Wraps && !in.isOptional && !strings.HasPrefix(in.text, "*") && !in.has("required", "omitempty", "omitnil") {
+		in.pointer = false // an empty wrapper is judged as a zero value
+	}
 	if in.isNilable() {
 		return reflect.Zero(reflect.TypeOf(in.zero())).Interface()
 	}

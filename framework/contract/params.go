@@ -40,14 +40,15 @@ func (p place) key() place {
 
 func (c *comparison) params(was, now *method) {
 	at := place{method: now.String()}
-	heirs := c.inputFields(at, was.Params, now.Params)
+	old := c.withEmbedsFlattened(c.was.Inputs, was.Params, now.Params)
+	heirs := c.inputFields(at, old, now.Params)
 	if was.BareArray && !now.BareArray && len(was.Params) == 1 {
 		if heir := heirs[was.Params[0]]; heir != nil && c.now.Inputs.resolve(heir.Type).kind == kindList {
 			c.fail(at.String(), "a body can no longer be a bare array",
 				"keep "+heir.Name+" the only parameter, outside any struct, and give the others to a new method")
 		}
 	}
-	c.order(at, was.Params, now.Params, heirs)
+	c.order(at, old, now.Params, heirs)
 }
 
 // order looks for parameters that have moved. Headers and cookies have no position.
@@ -96,7 +97,7 @@ func (c *comparison) inputFields(at place, was, now []*field) map[*field]*field 
 		c.inputField(at.field(f, heir), c.inGoNames(f, heirs), c.inGoNames(heir, unchanged))
 	}
 	for _, f := range came {
-		if reason := c.rules.needs(c.now.Inputs, f, true); reason != "" {
+		if reason := c.rules.needsNew(c.now.Inputs, f); reason != "" {
 			c.fail(at.field(nil, f).String(), "the new "+f.noun()+" "+reason, f.optionalMend())
 		}
 	}
@@ -160,9 +161,12 @@ func (c *comparison) inputField(at place, wasRules, nowRules string) {
 	at.was = new(*was)
 	at.was.goRules = unmarked(wasRules)
 	c.input(at, newInput(c.was.Inputs, was.Type, wasRules, was.Required), newInput(c.now.Inputs, now.Type, nowRules, now.Required))
-	reason := c.rules.needs(c.now.Inputs, now, false)
+	reason := c.rules.needs(c.now.Inputs, now, was)
+	if len(c.breaks) == before && was.Default != nil && now.Default != nil {
+		c.nullAndDefault(at, was, now)
+	}
 	switch {
-	case !was.Excused && c.rules.needs(c.was.Inputs, was, false) != "": // every caller gave it
+	case !was.Excused && c.rules.needs(c.was.Inputs, was, now) != "": // every caller gave it
 		if reason != "" && len(c.breaks) == before && c.losesBlank(was, now) {
 			c.fail(at.String(), "it could be blank, which now counts as missing", "go back to "+was.Type)
 		}
@@ -173,6 +177,13 @@ func (c *comparison) inputField(at place, wasRules, nowRules string) {
 		c.fail(at.String(), fmt.Sprintf("its default was %q and is now %q", *was.Default, *now.Default), now.defaultMend(*was.Default))
 	case reason != "" && (now.Required || len(c.breaks) == before): // else a narrower rule is the cause
 		c.fail(at.String(), "it could be left out, and now "+reason, now.optionalMend())
+	}
+}
+
+// nullAndDefault looks at a field with a default, for which null is a value only if the type has one.
+func (c *comparison) nullAndDefault(at place, was, now *field) {
+	if c.losesNull(newInput(c.was.Inputs, was.Type, was.Rules, false), newInput(c.now.Inputs, now.Type, now.Rules, false)) {
+		c.fail(at.String(), "null now gives its default", "go back to "+was.Type)
 	}
 }
 

@@ -50,7 +50,7 @@ func redefinitionMend(was, now input) string {
 
 func (in input) ruleNames() (names []string) {
 	for _, rule := range in.rules.Own {
-		for _, single := range alternatives(rule) {
+		for _, single := range rule.Alternatives() {
 			names = append(names, single.Name)
 		}
 	}

@@ -33,15 +33,15 @@ func (m *method) returns() string {
 
 // result checks that callers who could read the old type can read every value of the new one.
 func (c *comparison) result(at place, wasText, nowText string) {
-	was, now := c.was.Results.resolve(wasText), c.now.Results.resolve(nowText)
-	if was.kind == kindAny {
+	was, now := resolvePair(c.was.Results, c.now.Results, wasText, nowText)
+	if was.kind == kindAny || c.wasMisdescribed(now) {
 		return
 	}
 	if !isReadableAs(now, was) {
 		c.fail(at.String(), fmt.Sprintf("its type was %s and is now %s", wasText, nowText), "go back to "+wasText)
 		return
 	}
-	if now.pointer && !was.pointer {
+	if now.hasNull && !was.hasNull {
 		c.fail(at.String(), "it can now be null", "go back to "+wasText+", with no pointer")
 	}
 	c.noteOpaque(at.String(), was, now)
@@ -49,6 +49,10 @@ func (c *comparison) result(at place, wasText, nowText string) {
 		return
 	}
 	switch was.kind {
+	case kindText, kindJSON:
+		c.resultLooks(at, was, now)
+	case kindUnion:
+		c.resultVariants(at, was, now)
 	case kindStruct, kindEnum:
 		if isFirst(c.results, [2]string{was.label, now.label}) {
 			c.resultFields(at, was.Fields, now.Fields)
@@ -56,6 +60,28 @@ func (c *comparison) result(at place, wasText, nowText string) {
 		}
 	case kindList, kindMap:
 		c.resultElements(at, was, now)
+	}
+}
+
+func (c *comparison) resultLooks(at place, was, now wireType) {
+	switch {
+	case !haveLooks(was, now):
+	case was.Format != "" && now.Format != was.Format:
+		c.fail(at.String(), fmt.Sprintf("its type was %s and is now %s", was.text, now.text), "go back to "+was.text)
+	case isFirst(c.results, [2]string{was.text, now.text}):
+		c.result(at, was.Like, now.Like)
+	}
+}
+
+func (c *comparison) resultVariants(at place, was, now wireType) {
+	if !isFirst(c.results, [2]string{was.label, now.label}) {
+		return
+	}
+	c.variants(at, was, now, func(a, b string) bool { return a == b }, c.result)
+	for _, v := range now.Variants {
+		if fieldNamed(was.Variants, "", v.Name) == nil {
+			c.note(at.String(), fmt.Sprintf("the variant %q is new; see that callers cope with variants that they do not know", v.Name))
+		}
 	}
 }
 
@@ -85,6 +111,7 @@ func isReadableAs(now, was wireType) bool {
 }
 
 func (c *comparison) resultFields(at place, was, now []*field) {
+	was = c.withEmbedsFlattened(c.was.Results, was, now)
 	heirs, _ := matchFields(was, now, func(f *field) *field {
 		return find(now, func(other *field) bool { return other.Name == f.Name })
 	})

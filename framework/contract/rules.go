@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/binder/shape"
-	"github.com/structrpc/structrpc/framework/internal/schema"
 )
 
 // narrowing says how the rules of now refuse a value that those of was let through, if they may.
@@ -15,12 +14,12 @@ func (j ruleJudge) narrowing(was, now input) string {
 	if now.has("-") {
 		return ""
 	}
-	if was.skipsInside() && !now.skipsInside() && !now.isText() {
+	if was.rules.SkipsInside() && !now.rules.SkipsInside() && !now.isText() {
 		return "the rules inside it now apply"
 	}
 	var narrower []string
 	for _, rule := range now.rules.Own {
-		if !isMarker(rule) && !j.implies(was, now, rule) {
+		if !rule.IsMarker() && !j.implies(was, now, rule) {
 			narrower = append(narrower, rule.Text)
 		}
 	}
@@ -35,16 +34,7 @@ func (j ruleJudge) narrowing(was, now input) string {
 	return ""
 }
 
-func (in input) has(names ...string) bool {
-	return slices.ContainsFunc(in.rules.Own, func(rule shape.Rule) bool { return slices.Contains(names, rule.Name) })
-}
-
-func (in input) skipsInside() bool { return slices.ContainsFunc(in.rules.Own, schema.SkipsInside) }
-
-// isMarker reports whether a rule only steers the others.
-func isMarker(rule shape.Rule) bool {
-	return schema.Omits(rule) || schema.SkipsInside(rule)
-}
+func (in input) has(names ...string) bool { return in.rules.Has(names...) }
 
 // choices returns the values that a oneof or eq rule confines an input to.
 func (in input) choices() []string {
@@ -62,13 +52,6 @@ func (in input) choices() []string {
 	return nil
 }
 
-func alternatives(rule shape.Rule) (singles []shape.Rule) {
-	for text := range strings.SplitSeq(rule.Text, "|") {
-		singles = append(singles, shape.ParseRules(text).Own...)
-	}
-	return singles
-}
-
 // implies reports whether every value that passed the rules of was passes one rule of now.
 func (j ruleJudge) implies(was, now input, rule shape.Rule) bool {
 	if rule.Name == "required" || strings.HasPrefix(rule.Name, "required_") {
@@ -83,11 +66,11 @@ func (j ruleJudge) implies(was, now input, rule shape.Rule) bool {
 	if changesMeaning(was, now, rule) {
 		return false
 	}
-	wanted := alternatives(rule)
+	wanted := rule.Alternatives()
 	follows := func(old shape.Rule) bool {
 		return slices.ContainsFunc(wanted, func(single shape.Rule) bool { return isAtLeast(old, single) })
 	}
-	return slices.ContainsFunc(was.rules.Own, func(old shape.Rule) bool { return all(alternatives(old), follows) }) ||
+	return slices.ContainsFunc(was.rules.Own, func(old shape.Rule) bool { return all(old.Alternatives(), follows) }) ||
 		slices.ContainsFunc(wanted, func(single shape.Rule) bool { return j.withinBound(was, now, single) }) ||
 		len(was.choices()) > 0 && all(was.choices(), func(choice string) bool {
 			value, ok := sampleOf(now.base(), choice)
@@ -100,7 +83,7 @@ func changesMeaning(was, now input, rule shape.Rule) bool {
 	switch {
 	case strings.HasPrefix(rule.Name, "required_"): // only behind a pointer does zero count as given
 		return was.pointer && !now.isNilable()
-	case isReference(rule):
+	case rule.IsReference():
 		return false
 	case was.kind == kindEnum && now.kind == kindString: // it saw the member, and now sees any of its spellings
 		return true
@@ -142,11 +125,6 @@ func laxer(name string) []string {
 	}[name]
 }
 
-// isReference reports whether a rule names other fields.
-func isReference(rule shape.Rule) bool {
-	return strings.HasSuffix(rule.Name, "field") || strings.HasPrefix(rule.Name, "field") || schema.IsConditional(rule)
-}
-
 // rewriteRules returns a validate tag with each rule, and each alternative of one, rewritten.
 func rewriteRules(rules string, rewrite func(single string) string) string {
 	texts := strings.Split(rules, ",")
@@ -163,7 +141,7 @@ func rewriteRules(rules string, rewrite func(single string) string) string {
 // renameReferences returns a validate tag with the fields that it names renamed.
 func renameReferences(rules string, rename func(path string) string) string {
 	return rewriteRules(rules, func(single string) string {
-		if name, param, ok := strings.Cut(single, "="); ok && isReference(shape.Rule{Name: name}) {
+		if name, param, ok := strings.Cut(single, "="); ok && (shape.Rule{Name: name}).IsReference() {
 			return name + "=" + renameWords(name, param, rename)
 		}
 		return single

@@ -1,14 +1,19 @@
 package contract
 
 import (
-	"reflect"
+	"maps"
 	"slices"
+	"strings"
 
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
+	"github.com/structrpc/structrpc/framework/internal/trial"
 )
 
 // formatVersion must rise with any change to the exported fields below, and older files must still load.
-const formatVersion = 1
+//
+// Version 2 added Optionals, unions and the looks of types that read or write themselves.
+const formatVersion = 2
 
 // snapshot is all that callers can rely on. Unexported fields are not stored: they help to word mends.
 type snapshot struct {
@@ -104,19 +109,35 @@ type field struct {
 	Quoted   bool `json:"quoted,omitzero"`
 
 	goName, goRules string
-	goType          reflect.Type
-	customRules     []string
+	// live is the field in the running program, and bench binds it. A field that was read from a file has neither.
+	live  *shape.Property
+	bench trial.Bench
 	// owner labels the struct that declares the field. It is empty for a plain parameter.
 	owner string
 }
 
-// definition is a type that has a label: an enum, another name for a list, map or pointer, or else a struct.
+// definition is a type that has a label: an enum, a union, a type that reads or writes itself, another name for a
+// list, map or pointer, or else a struct.
 type definition struct {
 	Fields []*field `json:"fields,omitempty"`
 	// Enum is the type of the members' values.
 	Enum    string   `json:"enum,omitempty"`
 	Members []member `json:"members,omitempty"`
 	Is      string   `json:"is,omitempty"`
+
+	// Tag names the member that tells a union's Variants apart. Of those only the name and the type are set.
+	Tag      string   `json:"tag,omitempty"`
+	Variants []*field `json:"variants,omitempty"`
+
+	// Own is set for a type that reads or writes itself, as in json(Int). Like is the type that it looks like, if that is
+	// known. Wraps says that it takes every value of that type, and Null that it has a null.
+	Own    string `json:"own,omitempty"`
+	Like   string `json:"like,omitempty"`
+	Format string `json:"format,omitempty"`
+	Wraps  bool   `json:"wraps,omitzero"`
+	Null   bool   `json:"null,omitzero"`
+	// wasPlain says that a snapshot of version 1 describes the type as if it had no methods.
+	wasPlain bool
 }
 
 type member struct {
@@ -132,6 +153,27 @@ func (m member) sent() string {
 		return *m.Sent
 	}
 	return m.Name
+}
+
+// lowestVersion returns 1 for an API that has nothing newer, so that its snapshot stays as it is.
+func (s *snapshot) lowestVersion() int {
+	definitions := slices.Concat(slices.Collect(maps.Values(s.Inputs)), slices.Collect(maps.Values(s.Results)))
+	var fields []*field
+	for _, def := range definitions {
+		if def.Own != "" || def.Tag != "" {
+			return formatVersion
+		}
+		fields = append(append(fields, def.Fields...), &field{Type: def.Is})
+	}
+	for _, service := range s.Services {
+		for _, m := range service.Methods {
+			fields = append(fields, m.Params...)
+		}
+	}
+	if slices.ContainsFunc(fields, func(f *field) bool { return strings.Contains(f.Type, optionalMark) }) {
+		return formatVersion
+	}
+	return 1
 }
 
 func (s *snapshot) limitsOf(m *method) limits {

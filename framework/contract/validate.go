@@ -1,6 +1,7 @@
 package contract
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -61,6 +62,10 @@ func (d definitions) validate() error {
 		switch def := d[label]; {
 		case def == nil || def.Enum != "" && !isBuiltIn(def.Enum) || !isLabel(label):
 			return fmt.Errorf("the type %q is malformed", label)
+		case def.Own != "":
+			errs = append(errs, definitions(nil).validateType(def.Own), d.validateType(cmp.Or(def.Like, def.Own)))
+		case def.Tag != "":
+			errs = append(errs, d.validateFields(def.Variants))
 		case def.Is != "":
 			errs = append(errs, d.validateType(def.Is))
 		default:

@@ -14,13 +14,12 @@ const allowedVerbs = "OPTIONS, POST"
 // endpoint is the HTTP side of the protocol.
 type endpoint struct {
 	settings
-	srv    *framework.Server
-	relay  *relay.Relay
-	format handler.Format
+	srv   *framework.Server
+	relay *relay.Relay
 }
 
 func newEndpoint(srv *framework.Server, s settings) *endpoint {
-	return &endpoint{settings: s, srv: srv, relay: relay.New(srv, "jsonrpc"), format: handler.JSON()}
+	return &endpoint{settings: s, srv: srv, relay: relay.New(srv, "jsonrpc")}
 }
 
 func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {

@@ -12,8 +12,7 @@ import (
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
-	"github.com/structrpc/structrpc/framework/internal/relay"
-	"github.com/structrpc/structrpc/framework/internal/schema"
+	"github.com/structrpc/structrpc/framework/internal/publicname"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -25,7 +24,7 @@ func paramsFor(m *handler.Method, params []byte) io.Reader {
 	case params[0] == '{', m.ReadsBody(), isBareList(m, params):
 		return bytes.NewReader(params)
 	}
-	fields := slices.DeleteFunc(m.Params(), schema.HasOwnSource)
+	fields := slices.DeleteFunc(slices.Clone(m.Input().Fields), (*shape.Property).HasOwnSource)
 	if isWrappedStruct(params, fields) {
 		return refusal("%s takes %s by position, not one object that holds them: send the object itself as params, "+
 			"or have the server name the struct with framework.Params", m, namesOf(fields))
@@ -48,11 +47,8 @@ func paramsFor(m *handler.Method, params []byte) io.Reader {
 // isBareList reports whether the array is itself m's only parameter, as [1,2] is for Sum(n ...int), where [[1,2]]
 // gives that parameter by position. If an element can be an array the two look alike, so then it never is.
 func isBareList(m *handler.Method, array []byte) bool {
-	args := m.Args()
-	if len(args) != 1 || args[0].Name == "" || shape.Input(shape.Deref(args[0].Type)) != shape.List {
-		return false
-	}
-	if kind := shape.Input(shape.Deref(shape.Deref(args[0].Type).Elem())); kind == shape.List || kind == shape.Any || kind == shape.JSON {
+	list := m.Input().SoleList()
+	if list == nil || mayBeArray(list.Node.Base().Elem.Base()) {
 		return false
 	}
 	for _, first := range children(array) {
@@ -61,14 +57,17 @@ func isBareList(m *handler.Method, array []byte) bool {
 	return false
 }
 
+func mayBeArray(n *shape.Node) bool {
+	return n.Kind == shape.List || n.Kind == shape.Any || n.Kind == shape.JSON
+}
+
 // isWrappedStruct reports whether array is [{…}] with the parameters by name, as a client sends them that takes an
 // unnamed struct for one parameter. If the first parameter is a struct, the object would fill that one with nothing.
 // So it counts as wrapped if it names a parameter that is no field of the first, and nothing that is only such a field.
-func isWrappedStruct(array []byte, params []shape.Field) bool {
-	if len(params) == 0 || shape.Input(shape.Deref(params[0].Type)) != shape.Struct || count(array, 1) != 1 {
+func isWrappedStruct(array []byte, params []*shape.Property) bool {
+	if len(params) == 0 || params[0].Node.Base().Kind != shape.Struct || count(array, 1) != 1 {
 		return false
 	}
-	inner, _ := shape.InputFields(shape.Deref(params[0].Type)) // registration has reported any mistakes
 	namesOuter := false
 	for _, object := range children(array) {
 		if object[0] != '{' {
@@ -76,7 +75,7 @@ func isWrappedStruct(array []byte, params []shape.Field) bool {
 		}
 		for quoted := range children(object) {
 			name, _ := jsontext.AppendUnquote(nil, quoted) // at worst it mends invalid UTF-8
-			isInner, isOuter := relay.LeadsToParam(string(name), inner), relay.LeadsToParam(string(name), params)
+			isInner, isOuter := leadsToOne(string(name), params[0].Node.Base().Fields), leadsToOne(string(name), params)
 			if isInner && !isOuter {
 				return false
 			}
@@ -86,14 +85,18 @@ func isWrappedStruct(array []byte, params []shape.Field) bool {
 	return namesOuter
 }
 
-func surplus(m *handler.Method, fields []shape.Field) io.Reader {
+func leadsToOne(name string, fields []*shape.Property) bool {
+	return slices.ContainsFunc(fields, func(f *shape.Property) bool { return publicname.Matches(name, f.Name, f.Aliases) })
+}
+
+func surplus(m *handler.Method, fields []*shape.Property) io.Reader {
 	if len(fields) == 0 {
 		return refusal("%s takes no parameters", m)
 	}
 	return refusal("too many parameters: %s takes %s", m, namesOf(fields))
 }
 
-func namesOf(fields []shape.Field) string {
+func namesOf(fields []*shape.Property) string {
 	names := make([]string, len(fields))
 	for i, f := range fields {
 		names[i] = f.Name

@@ -48,7 +48,7 @@ func (b *toolbox) call(ctx context.Context, request *sdk.CallToolRequest) (*sdk.
 
 	x.turn.Lock()
 	defer x.turn.Unlock()
-	reply := b.relay.Call(x.request, x.preset, to.target, bytes.NewReader(arguments), &b.format)
+	reply := b.relay.Call(x.request, x.preset, to.target, bytes.NewReader(arguments), new(to.target.JSON()))
 	reply.AmendHeader(x.callHeader)
 	switch {
 	case reply.Problem == nil:

@@ -48,7 +48,7 @@ func isWrapped(m *handler.Method) bool {
 	if m.Result() == nil {
 		return false
 	}
-	kind := shape.Output(m.Result())
+	kind := m.Output().Kind
 	return kind != shape.Struct && kind != shape.Map
 }
 
@@ -57,9 +57,9 @@ func outputSchema(m *handler.Method) (json.RawMessage, error) {
 	root := &schema.Schema{Type: schema.Types{"object"}}
 	switch {
 	case isWrapped(m):
-		root.Required, root.Properties = []string{resultKey}, schema.Properties{{Name: resultKey, Schema: b.Output(m.Result())}}
+		root.Required, root.Properties = []string{resultKey}, schema.Properties{{Name: resultKey, Schema: b.Result(m)}}
 	case m.Result() != nil:
-		root = b.Output(m.Result())
+		root = b.Result(m)
 	}
 	defs := b.Definitions()
 	if root.Ref != nil {

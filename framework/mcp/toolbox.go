@@ -21,7 +21,6 @@ const maxNameLength = 64
 // toolbox is all that one endpoint can reach. It does not change once it is made.
 type toolbox struct {
 	relay    *relay.Relay
-	format   handler.Format
 	services []*framework.Service
 	listed   []*sdk.Tool
 	// routes is keyed by each tool name in lower case, former names included.
@@ -38,7 +37,7 @@ type route struct {
 }
 
 func newToolbox(srv *framework.Server, calls *relay.Relay, names []string) (*toolbox, error) {
-	b := &toolbox{relay: calls, format: handler.JSON(), routes: map[string]route{}}
+	b := &toolbox{relay: calls, routes: map[string]route{}}
 	if len(names) == 0 {
 		b.refuse(`no service is named: add an option such as mcp.Services("Calc")`)
 	}

@@ -45,7 +45,7 @@ func describe(services []*framework.Service, c config) document {
 		OpenAPI: "3.1.0", Info: c.info, Servers: c.servers, Paths: map[string]map[string]*operation{},
 		Components: components{Responses: map[string]response{}, SecuritySchemes: map[string]securityScheme{}},
 	}}
-	d.schemas = schema.New(schema.Config{RefPrefix: "#/components/schemas/", Doc: d.docOf, Escape: escape, Aliases: true})
+	d.schemas = schema.New(schema.Config{RefPrefix: "#/components/schemas/", Doc: d.docOf, Escape: escape, Aliases: true, Discriminators: true})
 	for _, service := range services {
 		d.doc.Tags = append(d.doc.Tags, tag{service.Name(), escape(service.Doc())})
 		for _, m := range service.Methods() {
@@ -122,7 +122,7 @@ func (d *describer) list(l listing) {
 }
 
 // listedVerbs spares readers the five verbs of a method that has not chosen any, and the HEAD that GET brings.
-func listedVerbs(m *handler.Method, fields []shape.Field) []string {
+func listedVerbs(m *handler.Method, fields []*shape.Property) []string {
 	verbs := m.Verbs()
 	chosen := slices.ContainsFunc([]string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete},
 		func(verb string) bool { return !slices.Contains(verbs, verb) })

@@ -2,7 +2,6 @@ package openapi
 
 import (
 	"net/http"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -13,7 +12,7 @@ import (
 const jsonType = "application/json"
 
 // addInputs describes the request. fields are the parameters that the path does not fill.
-func (d *describer) addInputs(op *operation, l listing, verb string, fields []shape.Field) {
+func (d *describer) addInputs(op *operation, l listing, verb string, fields []*shape.Property) {
 	in := d.schemas.Input(l.Method)
 	for _, p := range l.placeholders {
 		op.Parameters = append(op.Parameters, pathParameter(in, p))
@@ -31,16 +30,16 @@ func (d *describer) addInputs(op *operation, l listing, verb string, fields []sh
 	op.Parameters = append(op.Parameters, headersAndCookies(in)...)
 }
 
-func (d *describer) queryParameters(in schema.Input, fields []shape.Field) []parameter {
+func (d *describer) queryParameters(in schema.Input, fields []*shape.Property) []parameter {
 	var current, former []parameter
 	for _, f := range fields {
-		if shape.Input(itemOf(f.Type)) == shape.File {
+		if itemOf(f.Node).Kind == shape.File {
 			continue
 		}
 		s := in.Param(f)
-		current = append(current, newParameter(f.Name, "query", s, fitsQuery(f.Type), in.IsRequired(f)))
+		current = append(current, newParameter(f.Name, "query", s, fitsQuery(f.Node), in.IsRequired(f)))
 		for _, alias := range f.Aliases {
-			former = append(former, newParameter(alias, "query", d.schemas.Former(s, f.Name), fitsQuery(f.Type), false))
+			former = append(former, newParameter(alias, "query", d.schemas.Former(s, f.Name), fitsQuery(f.Node), false))
 		}
 	}
 	return append(current, former...)
@@ -61,7 +60,7 @@ func headersAndCookies(in schema.Input) []parameter {
 		case i >= 0:
 			params[i].Required = params[i].Required || f.Required
 		case !strings.EqualFold(f.Header, "Host"): // which every client sets for itself
-			isFlat := fitsOneValue(f.Type) || f.Cookie != "" && fitsQuery(f.Type) // a cookie cannot hold JSON's quotes
+			isFlat := fitsOneValue(f.Node) || f.Cookie != "" && fitsQuery(f.Node) // a cookie cannot hold JSON's quotes
 			params = append(params, newParameter(f.Label(), place, in.Param(f), isFlat, f.Required))
 		}
 	}
@@ -83,7 +82,7 @@ func newParameter(name, place string, s *schema.Schema, isFlat, required bool) p
 	return p
 }
 
-func body(in schema.Input, s *schema.Schema, fields []shape.Field) *requestBody {
+func body(in schema.Input, s *schema.Schema, fields []*shape.Property) *requestBody {
 	b := &requestBody{Required: slices.ContainsFunc(fields, in.IsRequired), Content: content{}}
 	if slices.ContainsFunc(fields, holdsFile) {
 		b.Content["multipart/form-data"] = mediaType{Schema: s, Encoding: encodings(fields)}
@@ -97,47 +96,49 @@ func body(in schema.Input, s *schema.Schema, fields []shape.Field) *requestBody 
 }
 
 // encodings has a list sent as repeated fields, because some clients would join it with commas.
-func encodings(fields []shape.Field) map[string]encoding {
+func encodings(fields []*shape.Property) map[string]encoding {
 	byName := map[string]encoding{}
 	for _, f := range fields {
 		switch {
 		case holdsFile(f):
-		case !fitsQuery(f.Type):
+		case !fitsQuery(f.Node):
 			byName[f.Name] = encoding{ContentType: jsonType}
-		case shape.Input(shape.Deref(f.Type)) == shape.List:
+		case f.Node.Base().Kind == shape.List:
 			byName[f.Name] = encoding{Style: "form", Explode: true}
 		}
 	}
 	return byName
 }
 
-func holdsFile(f shape.Field) bool { return schema.HoldsFile(f.Type) }
+func holdsFile(f *shape.Property) bool { return f.Node.Holds(shape.File) }
 
-func areFlat(fields []shape.Field) bool {
-	return !slices.ContainsFunc(fields, func(f shape.Field) bool { return !fitsQuery(f.Type) })
+func areFlat(fields []*shape.Property) bool {
+	return !slices.ContainsFunc(fields, func(f *shape.Property) bool { return !fitsQuery(f.Node) })
 }
 
-// fitsQuery reports whether a value of t is one piece of text, or a list of such.
-func fitsQuery(t reflect.Type) bool {
-	return !slices.Contains([]shape.Kind{shape.Struct, shape.Map, shape.List, shape.File, shape.Any, shape.JSON},
-		shape.Input(itemOf(t)))
-}
-
-// fitsOneValue is fitsQuery for a path or a header, where OpenAPI joins a list with commas. The binder splits only
-// integers and enums at those.
-func fitsOneValue(t reflect.Type) bool {
-	if shape.Input(shape.Deref(t)) != shape.List {
-		return fitsQuery(t)
+// fitsQuery reports whether a value of n is one piece of text, or a list of such.
+func fitsQuery(n *shape.Node) bool {
+	item := itemOf(n)
+	if like := item.Look().Like; item.Kind == shape.JSON && like != nil {
+		item = like.Base()
 	}
-	return slices.Contains([]shape.Kind{shape.Int, shape.Uint, shape.Enum}, shape.Input(itemOf(t)))
+	return item.IsText() || item.Kind == shape.Bytes
 }
 
-// itemOf returns the type of a list's items, or else t, without pointers.
-func itemOf(t reflect.Type) reflect.Type {
-	if t = shape.Deref(t); shape.Input(t) == shape.List {
-		return shape.Deref(t.Elem())
+// fitsOneValue is fitsQuery for a path or a header, where OpenAPI joins a list with commas.
+func fitsOneValue(n *shape.Node) bool {
+	if n.Base().Kind == shape.List {
+		return n.Base().SplitsAtCommas()
 	}
-	return t
+	return fitsQuery(n)
+}
+
+// itemOf returns a list's items, or else n, without pointers and Optionals.
+func itemOf(n *shape.Node) *shape.Node {
+	if n.Base().Kind == shape.List {
+		return n.Base().Elem.Base()
+	}
+	return n.Base()
 }
 
 func binary() *schema.Schema { return &schema.Schema{Type: schema.Types{"string"}, Format: "binary"} }

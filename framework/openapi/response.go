@@ -47,29 +47,29 @@ func (m served) reachesCall() bool {
 func (d *describer) success(m *handler.Method) (status string, r response) {
 	switch m.Reply() {
 	case handler.ValueReply:
-		return "200", response{Description: "The result.", Content: content{jsonType: {Schema: d.schemas.Output(m.Result())}}}
+		return "200", response{Description: "The result.", Content: content{jsonType: {Schema: d.schemas.Result(m)}}}
 	case handler.FileReply:
 		return "200", response{
 			Description: "A file.", Content: content{"*/*": {Schema: binary()}},
 			Headers: map[string]header{"Content-Disposition": {"The file's name.", schema.OfType("string")}},
 		}
 	case handler.StreamReply:
-		return "200", d.stream(m.Result())
+		return "200", d.stream(m)
 	default:
 		return "204", response{Description: "Done."}
 	}
 }
 
 // stream gives the schema of one item, because OpenAPI 3.1 has no word for a sequence.
-func (d *describer) stream(item reflect.Type) response {
+func (d *describer) stream(m *handler.Method) response {
 	failure := schema.OfType("object")
 	failure.Required, failure.Properties = []string{"error"}, schema.Properties{{Name: "error", Schema: d.problemSchema()}}
 	return response{
 		Description: "A stream. The schema is that of each event's data, or of each line. " +
 			"A failure ends it with an event named error, or a line with the member error, that holds a problem document.",
 		Content: content{
-			"text/event-stream":    {Schema: d.schemas.Output(item)},
-			"application/x-ndjson": {Schema: &schema.Schema{AnyOf: []*schema.Schema{d.schemas.Output(item), failure}}},
+			"text/event-stream":    {Schema: d.schemas.Result(m)},
+			"application/x-ndjson": {Schema: &schema.Schema{AnyOf: []*schema.Schema{d.schemas.Result(m), failure}}},
 		},
 	}
 }

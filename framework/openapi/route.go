@@ -59,39 +59,41 @@ func split(route string) (literals []string, placeholders []placeholder) {
 }
 
 // unplaced returns the fields that the path leaves to the query or the body.
-func (l listing) unplaced(fields []shape.Field) []shape.Field {
+func (l listing) unplaced(fields []*shape.Property) []*shape.Property {
 	for _, p := range l.placeholders {
 		first, _, _ := strings.Cut(p.param, ".")
 		if i := indexOf(fields, p.param); i >= 0 {
 			fields = slices.Delete(fields, i, i+1)
 		} else if i := indexOf(fields, first); i >= 0 {
-			fields[i].Rules = "-" // the path fills a part of it, so the rest need not pass the rules alone
+			fields[i] = new(*fields[i])
+			fields[i].Checks = shape.ParseRules("-") // the path fills a part of it, so the rest need not pass the rules alone
 		}
 	}
 	return fields
 }
 
-func indexOf(fields []shape.Field, name string) int {
-	return slices.IndexFunc(fields, func(f shape.Field) bool { return publicname.Matches(name, f.Name, f.Aliases) })
+func indexOf(fields []*shape.Property, name string) int {
+	return slices.IndexFunc(fields, func(f *shape.Property) bool { return publicname.Matches(name, f.Name, f.Aliases) })
 }
 
 // fieldAt follows a name such as home.city.
-func fieldAt(fields []shape.Field, name string) (shape.Field, bool) {
+func fieldAt(fields []*shape.Property, name string) (*shape.Property, bool) {
 	if i := indexOf(fields, name); i >= 0 {
 		return fields[i], true
 	}
 	first, rest, _ := strings.Cut(name, ".")
-	if i := indexOf(fields, first); i >= 0 && shape.Input(shape.Deref(fields[i].Type)) == shape.Struct {
-		return fieldAt(schema.StructFields(shape.Deref(fields[i].Type)), rest)
+	if i := indexOf(fields, first); i >= 0 && fields[i].Node.Base().Kind == shape.Struct {
+		return fieldAt(fields[i].Node.Base().Fields, rest)
 	}
-	return shape.Field{}, false
+	return nil, false
 }
 
 func pathParameter(in schema.Input, p placeholder) parameter {
 	s, isFlat := schema.OfType("string"), true
 	if f, ok := fieldAt(in.Fields(), p.param); ok {
+		f = new(*f)
 		f.HasDefault = false // a path cannot leave it out
-		s, isFlat = in.Param(f), fitsOneValue(f.Type)
+		s, isFlat = in.Param(f), fitsOneValue(f.Node)
 	}
 	var note string
 	switch anchored := anchor(p.expression); {

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/client"
 	"github.com/structrpc/structrpc/handler"
@@ -76,7 +77,7 @@ func Client(tb testing.TB, srv *framework.Server, opts ...client.Option) *client
 	tb.Helper()
 	prefix, err := prefixOf(srv)
 	check(tb, err)
-	wiring := []client.Option{client.HTTPClient(&http.Client{Transport: newTransport(tb, srv)}), client.Prefix(prefix)}
+	wiring := []client.Option{client.HTTPClient(&http.Client{Transport: newTransport(tb, srv)}), client.Prefix(prefix), typesOf(srv)}
 	c, err := client.New("http://servicetest.invalid", append(wiring, opts...)...)
 	check(tb, err)
 	return c
@@ -114,4 +115,19 @@ func check(tb testing.TB, err error) {
 	if err != nil {
 		tb.Fatalf("servicetest: %v", err)
 	}
+}
+
+// typesOf gives a client the declarations of all of srv's methods.
+func typesOf(srv *framework.Server) client.Option {
+	var declarations []shape.Declaration
+	for _, service := range srv.Services() {
+		for _, m := range service.Methods() {
+			for _, d := range m.Input().Model().Declarations() {
+				if !slices.Contains(declarations, d) {
+					declarations = append(declarations, d)
+				}
+			}
+		}
+	}
+	return client.Types(declarations...)
 }

@@ -3,7 +3,6 @@ package telemetry
 import (
 	"context"
 	"maps"
-	"reflect"
 	"sync"
 	"sync/atomic"
 
@@ -56,7 +55,7 @@ func (a *aliasCounter) declare(m *handler.Method) aliasCounts {
 	defer a.mu.Unlock()
 	own := aliasCounts{}
 	for kind, names := range map[string][]string{
-		"service": m.ServiceAliases(), "method": m.Aliases(), "parameter": fieldAliases(m.Params(), map[reflect.Type]bool{}),
+		"service": m.ServiceAliases(), "method": m.Aliases(), "parameter": fieldAliases(m.Input()),
 	} {
 		for _, name := range names {
 			series := aliasSeries{rpcMethod(m), handler.Alias{Kind: kind, Name: name}}
@@ -69,31 +68,15 @@ func (a *aliasCounter) declare(m *handler.Method) aliasCounts {
 	return own
 }
 
-// fieldAliases returns the former names of fields, and of the fields within them at any depth.
-func fieldAliases(fields []shape.Field, seen map[reflect.Type]bool) []string {
+// fieldAliases returns the former names of the parameters, and of the fields within them at any depth.
+func fieldAliases(params *shape.Node) []string {
 	var names []string
-	for _, f := range fields {
-		if f.Header == "" && f.Cookie == "" { // else no name fills it
-			names = append(append(names, f.Aliases...), typeAliases(f.Type, seen)...)
+	for f := range params.Properties() {
+		if !f.HasOwnSource() { // else no name fills it
+			names = append(names, f.Aliases...)
 		}
 	}
 	return names
-}
-
-func typeAliases(t reflect.Type, seen map[reflect.Type]bool) []string {
-	if seen[t] {
-		return nil
-	}
-	seen[t] = true
-	switch shape.Input(t) {
-	case shape.Pointer, shape.List, shape.Map:
-		return typeAliases(t.Elem(), seen)
-	case shape.Struct:
-		fields, _ := shape.InputFields(t) // the binder reports the mistakes
-		return fieldAliases(fields, seen)
-	default:
-		return nil
-	}
 }
 
 // aliasCounts holds one method's counts. The map never changes.

@@ -3,19 +3,26 @@ package transaction
 import (
 	"math/big"
 	"reflect"
+	"slices"
+
+	"github.com/structrpc/structrpc/binder/shape"
 )
 
 // deepCopy copies all of an argument that binding can have filled by reflection, and math/big's numbers.
 // Unexported fields and those hidden from binding are copied by assignment.
-func deepCopy(arg any) any {
+func deepCopy(model *shape.Model, arg any) any {
 	if arg == nil {
 		return nil
 	}
-	return copier{}.copyOf(reflect.ValueOf(arg)).Interface()
+	return copier{model, map[reference]reflect.Value{}}.copyOf(reflect.ValueOf(arg)).Interface()
 }
 
-// copier remembers its copies, so that a cycle ends.
-type copier map[reference]reflect.Value
+// copier follows Go values, since an interface or a module may hold any type, and asks the model which fields are bound.
+type copier struct {
+	model *shape.Model
+	// made remembers the copies, so that a cycle ends.
+	made map[reference]reflect.Value
+}
 
 type reference struct {
 	typ     reflect.Type
@@ -54,25 +61,25 @@ func (c copier) copyReferent(v reflect.Value) reflect.Value {
 	if v.Kind() == reflect.Slice {
 		key.length = v.Len()
 	}
-	if known, ok := c[key]; ok {
+	if known, ok := c.made[key]; ok {
 		return known
 	}
 	switch v.Kind() {
 	case reflect.Pointer:
-		c[key] = reflect.New(v.Type().Elem())
-		c[key].Elem().Set(v.Elem())
-		c.detach(c[key].Elem())
+		c.made[key] = reflect.New(v.Type().Elem())
+		c.made[key].Elem().Set(v.Elem())
+		c.detach(c.made[key].Elem())
 	case reflect.Slice:
-		c[key] = reflect.MakeSlice(v.Type(), v.Len(), v.Len())
-		reflect.Copy(c[key], v)
-		c.detachElements(c[key])
+		c.made[key] = reflect.MakeSlice(v.Type(), v.Len(), v.Len())
+		reflect.Copy(c.made[key], v)
+		c.detachElements(c.made[key])
 	default:
-		c[key] = reflect.MakeMapWithSize(v.Type(), v.Len())
+		c.made[key] = reflect.MakeMapWithSize(v.Type(), v.Len())
 		for name, value := range v.Seq2() {
-			c[key].SetMapIndex(name, c.copyOf(value))
+			c.made[key].SetMapIndex(name, c.copyOf(value))
 		}
 	}
-	return c[key]
+	return c.made[key]
 }
 
 func (c copier) detachElements(list reflect.Value) {
@@ -88,11 +95,17 @@ func (c copier) detachFields(v reflect.Value) {
 	if v.CanSet() && detachNumber(v.Addr().Interface()) {
 		return
 	}
-	for field, value := range v.Fields() {
+	n := c.model.Input(v.Type())
+	if n.Kind == shape.Optional && v.CanSet() {
+		if _, isThere := n.Value(v); isThere {
+			c.detach(n.Fill(v))
+		}
+	}
+	for i := range v.NumField() {
 		// A hidden field is a module's, and may hold something live, such as a pool or a lock.
-		isHidden := field.Tag.Get("json") == "-" && field.Tag.Get("header") == "" && field.Tag.Get("cookie") == ""
-		if (field.IsExported() || field.Anonymous) && !isHidden {
-			c.detach(value)
+		isBound := slices.ContainsFunc(n.AllFields(), func(f *shape.Property) bool { return f.Index[0] == i })
+		if field := v.Type().Field(i); isBound || field.Anonymous && n.IsOpaque() {
+			c.detach(v.Field(i))
 		}
 	}
 }

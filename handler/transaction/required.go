@@ -142,7 +142,7 @@ func withFreshArgs(c *handler.Call, next handler.Step) func() error {
 	originals := c.Args()
 	return func() error {
 		for i, arg := range originals {
-			if err := c.SetArg(i, deepCopy(arg)); err != nil {
+			if err := c.SetArg(i, deepCopy(c.Method().Input().Model(), arg)); err != nil {
 				return err
 			}
 		}

@@ -36,11 +36,11 @@ type step func(failures []Failure, v, parent reflect.Value) []Failure
 // maxFailures bounds the work spent on a hopeless request. It leaves the caller room to filter.
 const maxFailures = 200
 
-// Compile builds the checker for struct t, of which only the given fields count.
-func Compile(t reflect.Type, fields []shape.Field, custom map[string]Custom) (*Checker, error) {
-	c := &compiler{custom: custom, structs: map[reflect.Type]*step{}}
-	root := c.fields(t, nil, fields)
-	return &Checker{root: root}, errors.Join(c.errs...)
+// Compile builds the checker for a struct.
+func Compile(root *shape.Node, custom map[string]Custom) (*Checker, error) {
+	c := &compiler{custom: custom, structs: map[*shape.Node]*step{}}
+	check := c.fields(root.Type, 0, root.AllFields(), root)
+	return &Checker{root: check}, errors.Join(c.errs...)
 }
 
 // Check returns the rules that v breaks.
@@ -52,32 +52,34 @@ func (c *Checker) Check(v reflect.Value) []Failure {
 }
 
 type compiler struct {
-	custom    map[string]Custom
-	authority *validator.Validate
-	structs   map[reflect.Type]*step
-	errs      []error
+	custom map[string]Custom
+	// authority judges Go values. unwrapping sees other fields as the values that they stand for.
+	authority, unwrapping *validator.Validate
+	structs               map[*shape.Node]*step
+	errs                  []error
 }
 
 // site is where rules were written: for messages, and for rules that name other fields.
 type site struct {
-	owner    reflect.Type
-	siblings []shape.Field
-	label    string
+	owner reflect.Type
+	// public is the struct as callers see it, of which owner may be an embedded part.
+	public *shape.Node
+	label  string
 }
 
 // value returns nil where there is nothing to check.
-func (c *compiler) value(t reflect.Type, rules shape.Rules, at site) step {
-	if len(rules.Own) == 1 && rules.Own[0].Text == "-" {
+func (c *compiler) value(n *shape.Node, rules shape.Rules, at site) step {
+	if len(rules.Own) == 1 && rules.Own[0].Text == "-" || n.Base().Kind == shape.Optional { // the latter holds only itself
 		return nil
 	}
-	if shape.Deref(t).Kind() == reflect.Interface {
+	if n.Deref().Kind == shape.Any {
 		rules = shape.Rules{Own: flatten(rules)}
 	}
 	var inner step
 	if !slices.ContainsFunc(rules.Own, skipsFields) {
-		inner = c.inside(t, rules, at)
+		inner = c.inside(n, rules, at)
 	}
-	return c.guard(t, slices.DeleteFunc(slices.Clone(rules.Own), skipsFields), at, inner)
+	return c.guard(n, slices.DeleteFunc(slices.Clone(rules.Own), skipsFields), at, inner)
 }
 
 func skipsFields(rule shape.Rule) bool {
@@ -98,12 +100,37 @@ func flatten(rules shape.Rules) []shape.Rule {
 	return flat
 }
 
-// guard runs inner only on values that pass their own rules.
-func (c *compiler) guard(t reflect.Type, rules []shape.Rule, at site, inner step) step {
+// test judges a value by one rule or more. Its message completes a sentence if the outcome is failed.
+type test func(v, parent reflect.Value) (result outcome, message string)
+
+// guard runs inner only on values that pass their own rules. Each rule that the validator would misjudge gets a test
+// of its own, and the runs of rules between those go to the validator together.
+func (c *compiler) guard(n *shape.Node, rules []shape.Rule, at site, inner step) step {
+	for i, rule := range rules {
+		if own := c.ownTest(n, rule, at); own != nil {
+			return c.plainGuard(n, rules[:i], at, before(own, c.guard(n, rules[i+1:], at, inner)))
+		}
+	}
+	return c.plainGuard(n, rules, at, inner)
+}
+
+func before(judge test, next step) step {
+	return func(failures []Failure, v, parent reflect.Value) []Failure {
+		switch result, message := judge(v, parent); {
+		case result == failed:
+			return append(failures, Failure{Message: message})
+		case result == passed && next != nil:
+			return next(failures, v, parent)
+		}
+		return failures
+	}
+}
+
+func (c *compiler) plainGuard(n *shape.Node, rules []shape.Rule, at site, inner step) step {
 	if len(rules) == 0 {
 		return inner
 	}
-	quick, full := c.quick(t, rules), c.full(t, rules, at, inner != nil)
+	quick, full := c.quick(n.Type, rules), c.full(n.Type, rules, at, inner != nil)
 	return func(failures []Failure, v, parent reflect.Value) []Failure {
 		outcome := quick(v)
 		if outcome == unsure {
@@ -119,59 +146,67 @@ func (c *compiler) guard(t reflect.Type, rules []shape.Rule, at site, inner step
 	}
 }
 
-func (c *compiler) inside(t reflect.Type, rules shape.Rules, at site) step {
-	kind := t.Kind()
-	if shape.Input(t) == shape.Pointer {
-		return throughPointer(c.inside(t.Elem(), rules, at))
-	}
+func (c *compiler) inside(n *shape.Node, rules shape.Rules, at site) step {
+	kind, dived := n.Type.Kind(), shape.Rules{Keys: rules.Keys, Elem: rules.Elem}
 	isList := kind == reflect.Slice || kind == reflect.Array
 	switch {
+	case n.Kind == shape.Pointer:
+		return throughPointer(c.inside(n.Elem, rules, at))
+	case rules.Elem == nil && !mayHaveRules(n, map[*shape.Node]bool{}):
+	case heldBy(n) != nil && !hasOwnRules(n):
+		return throughWrapper(n, c.value(heldBy(n), dived, at))
 	case rules.Keys != nil && kind != reflect.Map:
-		c.refuse(at, "keys", fmt.Sprintf("%s is not a map", t))
+		c.refuse(at, "keys", fmt.Sprintf("%s is not a map", n.Type))
 	case rules.Elem != nil && !isList && kind != reflect.Map:
-		c.refuse(at, "dive", fmt.Sprintf("%s is not a slice or a map", t))
-	case rules.Elem == nil && !hasRules(t, map[reflect.Type]bool{}):
+		c.refuse(at, "dive", fmt.Sprintf("%s is not a slice or a map", n.Type))
+	case n.Kind == shape.OneOf:
+		return c.variants(n, at)
 	case kind == reflect.Struct:
-		return c.structure(t)
+		return c.structure(n)
 	case isList:
-		return eachElement(c.value(t.Elem(), orNone(rules.Elem), at))
+		return eachElement(c.value(n.Elem, rules.ForElem(), at))
 	case kind == reflect.Map:
-		return eachEntry(c.value(t.Key(), orNone(rules.Keys), at), c.value(t.Elem(), orNone(rules.Elem), at))
+		return eachEntry(c.value(n.Key, rules.ForKeys(), at), c.value(n.Elem, rules.ForElem(), at))
 	}
 	return nil
 }
 
-func orNone(rules *shape.Rules) shape.Rules {
-	if rules == nil {
-		return shape.Rules{}
+// mayHaveRules reports whether some field within n has rules. A generic wrapper can hide its value from reflection.
+func mayHaveRules(n *shape.Node, seen map[*shape.Node]bool) bool {
+	if n == nil || seen[n] {
+		return false
 	}
-	return *rules
+	seen[n] = true
+	within := func(inner *shape.Node) bool { return mayHaveRules(inner, seen) }
+	return within(n.Elem) || shape.IsGeneric(n.Type) && within(heldBy(n)) ||
+		slices.ContainsFunc(n.Variants, func(v shape.Variant) bool { return within(v.Node) }) ||
+		slices.ContainsFunc(n.AllFields(), func(f *shape.Property) bool { return f.Rules != "" || within(f.Node) })
 }
 
-func hasRules(t reflect.Type, seen map[reflect.Type]bool) bool {
-	if seen[t] {
-		return false
+func hasOwnRules(n *shape.Node) bool {
+	return slices.ContainsFunc(n.Fields, func(f *shape.Property) bool { return f.Rules != "" })
+}
+
+func (c *compiler) variants(n *shape.Node, at site) step {
+	checks := map[reflect.Type]step{}
+	for _, v := range n.Variants {
+		checks[v.Node.Type] = c.inside(v.Node, shape.Rules{}, at)
 	}
-	seen[t] = true
-	switch t.Kind() {
-	case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Map:
-		return hasRules(t.Elem(), seen)
-	case reflect.Struct:
-		fields, _ := shape.InputFields(t)
-		return slices.ContainsFunc(fields, func(f shape.Field) bool { return f.Rules != "" || hasRules(f.Type, seen) })
-	default:
-		return false
+	return func(failures []Failure, v, parent reflect.Value) []Failure {
+		if v.IsNil() || checks[v.Elem().Type()] == nil {
+			return failures
+		}
+		return checks[v.Elem().Type()](failures, v.Elem(), parent)
 	}
 }
 
 // structure compiles each struct once, and refers to it through a pointer so that recursive types end.
-func (c *compiler) structure(t reflect.Type) step {
-	compiled, ok := c.structs[t]
+func (c *compiler) structure(n *shape.Node) step {
+	compiled, ok := c.structs[n]
 	if !ok {
 		compiled = new(step)
-		c.structs[t] = compiled
-		fields, _ := shape.InputFields(t) // the binder reports fields that it cannot fill
-		*compiled = c.fields(t, nil, fields)
+		c.structs[n] = compiled
+		*compiled = c.fields(n.Type, 0, n.AllFields(), n)
 		return *compiled
 	}
 	return func(failures []Failure, v, parent reflect.Value) []Failure {
@@ -188,11 +223,12 @@ type fieldStep struct {
 	check step
 }
 
-// fields compiles struct t, which lies at index within the struct that lists public.
-func (c *compiler) fields(t reflect.Type, index []int, public []shape.Field) step {
+// fields compiles struct t, which lies depth embedded structs deep in public, and holds the given fields of that.
+func (c *compiler) fields(t reflect.Type, depth int, fields []*shape.Property, public *shape.Node) step {
 	var steps []fieldStep
 	for i := range t.NumField() {
-		if path, check := c.field(t, append(slices.Clone(index), i), public); check != nil {
+		within := slices.DeleteFunc(slices.Clone(fields), func(f *shape.Property) bool { return f.Index[depth] != i })
+		if path, check := c.field(t, depth, within, public); check != nil {
 			steps = append(steps, fieldStep{i, path, check})
 		}
 	}
@@ -213,37 +249,37 @@ func (c *compiler) fields(t reflect.Type, index []int, public []shape.Field) ste
 	}
 }
 
-func (c *compiler) field(owner reflect.Type, index []int, public []shape.Field) (path string, check step) {
-	at := slices.IndexFunc(public, func(f shape.Field) bool {
-		return len(f.Index) >= len(index) && slices.Equal(f.Index[:len(index)], index)
-	})
-	if at < 0 {
+// field compiles one field of owner: a public one, or an embedded struct with the public ones within it.
+func (c *compiler) field(owner reflect.Type, depth int, within []*shape.Property, public *shape.Node) (path string, check step) {
+	if len(within) == 0 {
 		return "", nil
 	}
-	if f := public[at]; len(f.Index) == len(index) {
-		return "." + f.Label(), c.value(f.Type, shape.ParseRules(f.Rules), site{owner, public, describe(f)})
+	f := within[0]
+	if len(f.Embeddings) == depth {
+		return "." + f.Label(), c.value(f.Node, f.Checks, site{owner, public, f.String()})
 	}
-	embedded := owner.Field(index[len(index)-1])
-	tag := embedded.Tag.Get("validate")
-	if tag == "-" {
+	embedded := f.Embeddings[depth]
+	if embedded.Checks.Has("-") {
 		return "", nil
 	}
-	check = c.fields(shape.Deref(embedded.Type), index, public)
+	check = c.fields(shape.Deref(embedded.Type), depth+1, within, public)
 	if embedded.Type.Kind() == reflect.Pointer {
 		check = throughPointer(check)
 	}
-	if !embedded.IsExported() {
-		return "", check
-	}
 	where := site{owner, public, fmt.Sprintf("field %s.%s", owner, embedded.Name)}
-	return "", c.guard(embedded.Type, shape.ParseRules(tag).Own, where, check)
+	return "", c.plainGuard(public.Model().Input(embedded.Type), embedded.Checks.Own, where, check)
 }
 
-func describe(f shape.Field) string {
-	if f.Owner == nil {
-		return fmt.Sprintf("parameter %q", f.Name)
+func throughWrapper(n *shape.Node, inner step) step {
+	if inner == nil {
+		return nil
 	}
-	return fmt.Sprintf("field %s.%s", f.Owner, f.GoName)
+	return func(failures []Failure, v, parent reflect.Value) []Failure {
+		if value, ok := n.Value(v); ok {
+			return inner(failures, value, parent)
+		}
+		return failures
+	}
 }
 
 func throughPointer(inner step) step {

@@ -32,18 +32,24 @@ type fullCheck struct {
 	needsParent bool
 	untyped     bool
 	isStruct    bool
+	hasCustom   bool
 	messages    messages
 }
 
 func (c *compiler) validator() *validator.Validate {
 	if c.authority == nil {
-		c.authority = validator.New(validator.WithRequiredStructEnabled())
-		c.register(endRule, func(validator.FieldLevel) bool { return false })
+		c.authority = newValidator()
 		for name, rule := range c.custom {
 			c.register(name, rule.Check)
 		}
 	}
 	return c.authority
+}
+
+func newValidator() *validator.Validate {
+	v := validator.New(validator.WithRequiredStructEnabled())
+	_ = v.RegisterValidation(endRule, func(validator.FieldLevel) bool { return false }) // its name is free
+	return v
 }
 
 func (c *compiler) register(name string, check validator.Func) {
@@ -60,21 +66,23 @@ func (c *compiler) full(t reflect.Type, rules []shape.Rule, at site, hasInside b
 	check := &fullCheck{
 		authority: c.validator(),
 		untyped:   shape.Deref(t).Kind() == reflect.Interface,
-		isStruct:  holdsStruct(t),
-		messages:  messages{custom: c.custom, siblings: at.siblings},
+		isStruct:  holdsStruct(t) || at.public.Model().Input(t).Deref().Kind == shape.OneOf,
+		messages:  messages{custom: c.custom, siblings: at.public.Fields},
 	}
 	var texts []string
 	for _, rule := range rules {
 		texts = append(texts, rule.Text)
-		for _, single := range alternatives(rule) {
+		for _, single := range rule.Alternatives() {
 			_, custom := c.custom[single.Name]
 			check.needsParent = check.needsParent || custom || len(otherFields(single)) > 0
-			if !custom {
-				c.probe(t, single, at)
+			if custom {
+				check.hasCustom = true
+			} else if problem := c.probe(t, single, at); problem != "" {
+				c.refuse(at, single.Text, problem)
 			}
 		}
 	}
-	if !check.untyped && (hasInside || check.isStruct) {
+	if hasInside || check.isStruct {
 		texts = append(texts, endRule)
 	}
 	if check.tag = strings.Join(texts, ","); check.isStruct {
@@ -120,6 +128,9 @@ func (f *fullCheck) insteadOfPanic(v reflect.Value) string {
 	if !v.IsValid() { // after a rule such as required_if, the validator runs min on a nil pointer too
 		return "is required"
 	}
+	if !f.hasCustom && strings.Contains(f.tag, "unique") { // an item may hold a list or a map in an interface
+		return "has items that cannot be compared"
+	}
 	return ""
 }
 
@@ -144,44 +155,50 @@ func subject(v reflect.Value) any {
 	return new(v.Interface())
 }
 
-func alternatives(rule shape.Rule) []shape.Rule {
-	var singles []shape.Rule
-	for text := range strings.SplitSeq(rule.Text, "|") {
-		singles = append(singles, shape.ParseRules(text).Own...)
-	}
-	if len(singles) == 0 {
-		return []shape.Rule{rule}
-	}
-	return singles
-}
-
-// probe tries one rule alone, because the validator finds a bad one only by panicking when it first runs.
-func (c *compiler) probe(t reflect.Type, rule shape.Rule, at site) {
+// probe tries one rule alone, because the validator finds a bad one only by panicking when it first runs. It returns
+// what is wrong with the rule, if anything.
+func (c *compiler) probe(t reflect.Type, rule shape.Rule, at site) (problem string) {
 	for _, name := range otherFields(rule) {
-		if !hasField(at.owner, name) {
-			c.refuse(at, rule.Text, fmt.Sprintf("there is no field %s; use a Go field name, "+
-				"or a parameter's name with a capital first letter", name))
-			return
+		if _, ok := fieldType(at.owner, name); !ok {
+			return fmt.Sprintf("there is no field %s; use a Go field name, or a parameter's name with a capital first letter", name)
 		}
 	}
 	sample, tag := reflect.New(shape.Deref(t)).Elem(), rule.Text
 	switch {
 	case rule.Text == "":
-		c.refuse(at, rule.Text, "it is empty; remove the stray comma")
-		return
+		return "it is empty; remove the stray comma"
 	case sample.Kind() == reflect.Interface && slices.Contains([]string{"dive", "keys", "endkeys"}, tag):
-		return
+		return ""
 	case sample.Kind() == reflect.Interface:
 		sample, tag = reflect.ValueOf(""), "omitempty,"+tag // only the name can be checked
 	case sample.Kind() == reflect.Struct:
 		sample, tag = listOf(sample), eachItem+tag+","+endRule
 	case holdsStruct(t): // a file
 		sample, tag = listOf(reflect.New(sample.Type().Elem())), eachItem+tag+","+endRule
+	case rule.Name == "unique": // it looks at nothing in an empty list
+		sample = withOneItem(sample.Type())
 	}
 	parent := reflect.Zero(at.owner).Interface()
-	if reason := panicOf(func() { _ = c.validator().VarWithValue(sample.Interface(), parent, tag) }); reason != "" {
-		c.refuse(at, rule.Text, strings.TrimSuffix(reason, " on field ''"))
+	reason := panicOf(func() { _ = c.validator().VarWithValue(sample.Interface(), parent, tag) })
+	return strings.TrimSuffix(reason, " on field ''")
+}
+
+// withOneItem returns a list or map of type t that holds an item, which is no nil pointer. For other types it is zero.
+func withOneItem(t reflect.Type) reflect.Value {
+	filled := reflect.New(t).Elem()
+	if t.Kind() != reflect.Slice && t.Kind() != reflect.Map {
+		return filled
 	}
+	item := reflect.New(t.Elem()).Elem()
+	if item.Kind() == reflect.Pointer {
+		item.Set(reflect.New(t.Elem().Elem()))
+	}
+	if t.Kind() == reflect.Slice {
+		return reflect.Append(filled, item)
+	}
+	filled.Set(reflect.MakeMap(t))
+	filled.SetMapIndex(reflect.Zero(t.Key()), item)
+	return filled
 }
 
 func (c *compiler) refuse(at site, rule, reason string) {
@@ -219,18 +236,21 @@ func otherFields(rule shape.Rule) []string {
 	return nil
 }
 
-// hasField follows a dotted path as far as types alone can.
-func hasField(t reflect.Type, path string) bool {
-	path, _, _ = strings.Cut(path, "[")
+// fieldType follows a dotted path as far as types alone can. It returns nil for a type that only a value can tell.
+func fieldType(t reflect.Type, path string) (reflect.Type, bool) {
+	path, _, hasIndex := strings.Cut(path, "[")
 	for name := range strings.SplitSeq(path, ".") {
 		if t = shape.Deref(t); t.Kind() != reflect.Struct {
-			return t.Kind() == reflect.Interface
+			return nil, t.Kind() == reflect.Interface
 		}
 		field, ok := t.FieldByName(name)
 		if !ok {
-			return false
+			return nil, false
 		}
-		t = field.Type
+		t, hasIndex = field.Type, hasIndex || !field.IsExported()
 	}
-	return true
+	if hasIndex {
+		return nil, true
+	}
+	return t, true
 }

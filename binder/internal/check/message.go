@@ -12,7 +12,7 @@ import (
 // messages words a broken rule as the end of a sentence that begins with the parameter's name.
 type messages struct {
 	custom   map[string]Custom
-	siblings []shape.Field
+	siblings []*shape.Property
 }
 
 func (m messages) explain(broken validator.FieldError) string {
@@ -20,7 +20,7 @@ func (m messages) explain(broken validator.FieldError) string {
 		return m.one(shape.Rule{Name: broken.Tag(), Param: broken.Param()}, broken.Kind())
 	}
 	var each []string
-	for _, rule := range alternatives(shape.Rule{Text: broken.Tag()}) {
+	for _, rule := range (shape.Rule{Text: broken.Tag()}).Alternatives() {
 		each = append(each, m.one(rule, broken.Kind()))
 	}
 	return strings.Join(each, ", or ")
@@ -108,7 +108,7 @@ func (m messages) relation(rule shape.Rule, kind reflect.Kind) string {
 	case "excluded":
 		return "must be left out " + conditionText(condition, others, rule.Choices())
 	}
-	switch name := strings.TrimSuffix(strings.TrimSuffix(rule.Name, "field"), "cs"); name {
+	switch name := relationOf(rule); name {
 	case "eq":
 		return "must be the same as " + others[0]
 	case "ne":

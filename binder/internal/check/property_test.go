@@ -207,8 +207,7 @@ func TestCheckAgreesWithValidator(t *testing.T) {
 		d := dice{rand.New(rand.NewPCG(seed, 2))}
 		custom, authority := d.customRules(t)
 		typ := d.structType(2)
-		fields, _ := shape.InputFields(typ)
-		checker, err := Compile(typ, fields, custom)
+		checker, err := Compile(new(shape.Model).Input(typ), custom)
 		if err != nil {
 			t.Errorf("seed %d: %v", seed, err)
 			continue
@@ -258,8 +257,7 @@ func TestCheckWhereValidatorAloneFallsShort(t *testing.T) {
 		"nil pointer after a condition": {conditional{}, Failure{".N", "is required"}},
 	} {
 		v := reflect.ValueOf(c.value)
-		fields, _ := shape.InputFields(v.Type())
-		checker, err := Compile(v.Type(), fields, nil)
+		checker, err := Compile(new(shape.Model).Input(v.Type()), nil)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -150,3 +150,12 @@ func IsDigits(s string) bool {
 	digits, rest := cutDigits(s)
 	return digits != "" && rest == ""
 }
+
+// maxExponent is far beyond any amount, and short enough to write out.
+const maxExponent = 10_000
+
+// HasHugeExponent reports whether s is a decimal number with an exponent that no real one has.
+func HasHugeExponent(s string) bool {
+	d, ok := splitDecimal(strings.TrimSpace(s))
+	return ok && (d.power() > maxExponent || d.power() < -maxExponent)
+}

@@ -55,3 +55,6 @@ func Clip(s string, limit int) string {
 func Quote(s string) string {
 	return `"` + strings.ToValidUTF8(Clip(s, MaxQuoted), "?") + `"`
 }
+
+// MayBeJSON reports whether s begins as a JSON value does.
+func MayBeJSON(s string) bool { return s != "" && strings.IndexByte(`{["-0123456789tfn`, s[0]) >= 0 }

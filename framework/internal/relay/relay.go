@@ -11,7 +11,6 @@ import (
 
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework"
-	"github.com/structrpc/structrpc/framework/internal/schema"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -83,7 +82,7 @@ func obstacle(m *handler.Method) string {
 		return "answers with a download"
 	case m.TakesWriter():
 		return "writes its own reply"
-	case slices.ContainsFunc(m.Params(), func(p shape.Field) bool { return schema.HoldsFile(p.Type) }):
+	case m.Input().Holds(shape.File):
 		return "takes an upload"
 	}
 	return ""

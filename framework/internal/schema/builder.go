@@ -5,7 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-playground/validator/v10"
+	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/framework/internal/trial"
 )
 
 // Config says how a [Builder] writes.
@@ -18,22 +19,23 @@ type Config struct {
 	Escape func(string) string
 	// Aliases adds the former names of fields, as deprecated properties.
 	Aliases bool
+	// Discriminators adds that keyword of OpenAPI's to unions.
+	Discriminators bool
 }
 
 // Builder makes schemas that share one set of definitions. It is not safe for concurrent use.
 type Builder struct {
-	config      Config
-	validator   *validator.Validate
+	config Config
+	// model has the types that belong to no method.
+	model       shape.Model
+	trials      map[trialKey]*trial.Field
 	byKey       map[definitionKey]*definition
 	definitions []*definition
 }
 
 // New returns a builder with no definitions.
 func New(config Config) *Builder {
-	return &Builder{
-		config: config, byKey: map[definitionKey]*definition{},
-		validator: validator.New(validator.WithRequiredStructEnabled()),
-	}
+	return &Builder{config: config, byKey: map[definitionKey]*definition{}, trials: map[trialKey]*trial.Field{}}
 }
 
 // variant is all that a definition depends on, apart from its type.
@@ -41,13 +43,15 @@ type variant struct {
 	input, strict bool
 	// unchecked says that validation does not reach the value.
 	unchecked bool
-	// customRules lists, between commas, the rules whose meaning the user has set.
-	customRules string
+	// bench stands for the method's declarations, and for an input, the rules whose meaning the user has set.
+	bench string
 }
 
 type definitionKey struct {
 	goType reflect.Type
 	variant
+	// tag is the member that a union adds to one of its variants, as name=value.
+	tag string
 }
 
 // definition is a schema that is referred to by name.
@@ -64,13 +68,18 @@ func (d *definition) MarshalText() ([]byte, error) { return []byte(d.ref), nil }
 type walk struct {
 	*Builder
 	variant
+	binder trial.Bench
 	// inline lists the types round this position that are being written in place.
 	inline []reflect.Type
 }
 
 // define returns a reference to t's definition, which build makes the first time.
 func (w walk) define(t reflect.Type, build func(walk) *Schema) *Schema {
-	key := definitionKey{t, w.variant}
+	return w.defineAs(definitionKey{goType: t, variant: w.variant}, build)
+}
+
+func (w walk) defineAs(key definitionKey, build func(walk) *Schema) *Schema {
+	t := key.goType
 	d, known := w.byKey[key]
 	if !known {
 		d = &definition{definitionKey: key}
@@ -111,11 +120,8 @@ func (b *Builder) prepend(s *Schema, text string) {
 }
 
 // document gives s the comment of its field, or failing that, of a type that has no definition to carry it.
-func (b *Builder) document(s *Schema, owner reflect.Type, goName string, t reflect.Type) {
-	text := b.doc(owner, goName)
-	for t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
+func (b *Builder) document(s *Schema, f *shape.Property) {
+	text, t := b.doc(f.Owner, f.GoName), f.Node.Base().Type
 	if text == "" && s.Ref == nil && (s.AnyOf == nil || s.AnyOf[0].Ref == nil) && t.PkgPath() != "" {
 		text = b.doc(t, "")
 	}

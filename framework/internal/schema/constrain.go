@@ -12,12 +12,11 @@ import (
 
 // constrain adds to s the rules that JSON Schema has words for, and mentions the others in its description.
 func (u subject) constrain(s *Schema) *Schema {
-	stated := u
-	stated.rules = nil
+	stated := u.with()
 	var others []shape.Rule
 	for _, rule := range u.rules {
 		switch {
-		case Omits(rule), SkipsInside(rule):
+		case rule.IsMarker():
 		case u.canJudge(rule) && u.state(s, rule):
 			stated.rules = append(stated.rules, rule)
 		default:
@@ -26,8 +25,8 @@ func (u subject) constrain(s *Schema) *Schema {
 	}
 	stated.sample(s)
 	u.mention(s, others)
-	if empty, text := u.empty(); text != "" && !stated.accepts(empty) && u.accepts(empty) {
-		return either(s, &Schema{Type: Types{s.Type[0]}, Const: text}) // what omitempty excuses
+	if empty := u.empty(); empty != "" && !stated.accepts(empty) && u.accepts(empty) {
+		return either(s, &Schema{Type: Types{s.Type[0]}, Const: empty}) // what omitempty excuses
 	}
 	return s
 }
@@ -45,30 +44,23 @@ func (u subject) mention(s *Schema, rules []shape.Rule) *Schema {
 }
 
 // empty returns the value that an omit rule may excuse, if a caller can spell it.
-func (u subject) empty() (reflect.Value, Value) {
-	switch kind := shape.Input(u.t); {
-	case kind == shape.List && u.t.Kind() == reflect.Slice:
-		return reflect.MakeSlice(u.t, 0, 0), "[]"
-	case kind == shape.Map:
-		return reflect.MakeMap(u.t), "{}"
-	case kind == shape.String:
-		return reflect.Zero(u.t), `""`
-	case kind == shape.Bool:
-		return reflect.Zero(u.t), "false"
-	case kind == shape.Int, kind == shape.Uint, kind == shape.Float:
-		return reflect.Zero(u.t), "0"
+func (u subject) empty() Value {
+	if u.Type.Kind() == reflect.Array {
+		return ""
 	}
-	return reflect.Value{}, ""
+	return map[shape.Kind]Value{
+		shape.List: "[]", shape.Map: "{}", shape.String: `""`, shape.Bool: "false", shape.Int: "0", shape.Uint: "0", shape.Float: "0",
+	}[u.Kind]
 }
 
 // state writes a rule as keywords, and reports whether it could.
 func (u subject) state(s *Schema, rule shape.Rule) bool {
-	if _, standsIn := reflect.PointerTo(u.t).MethodByName("ValidatorValue"); standsIn {
+	if _, standsIn := reflect.PointerTo(u.declared.Base().Type).MethodByName("ValidatorValue"); standsIn {
 		return rule.Name == "required" // the other rules judge a value that the schema does not describe
 	}
-	kind := shape.Input(u.t)
+	kind := u.Kind
 	if rule.Name == "required" {
-		if !u.isPointer {
+		if zero := u.empty(); zero != "" && !u.with(rule).accepts(zero) {
 			u.refuseZero(s, kind)
 		}
 		return true
@@ -82,7 +74,7 @@ func (u subject) state(s *Schema, rule shape.Rule) bool {
 		value, err := strconv.ParseBool(rule.Param)
 		return err == nil && stateEquality(s, rule.Name, Value(strconv.FormatBool(value)))
 	case shape.List:
-		if rule.Name == "unique" && s.Items.samples != nil || rule.Name == "unique" && shape.Input(u.t.Elem()) == shape.Enum {
+		if rule.Name == "unique" && s.Items.samples != nil || rule.Name == "unique" && u.Elem.Kind == shape.Enum {
 			s.UniqueItems = true
 			return true
 		}
@@ -92,6 +84,11 @@ func (u subject) state(s *Schema, rule shape.Rule) bool {
 	default:
 		return false
 	}
+}
+
+func (u subject) with(rules ...shape.Rule) subject {
+	u.rules = rules
+	return u
 }
 
 // refuseZero states what required means beyond presence. An empty list passes it.
@@ -104,11 +101,10 @@ func (u subject) refuseZero(s *Schema, kind shape.Kind) {
 	case shape.Uint:
 		tighten(&s.Minimum, "1", +1)
 	case shape.Int, shape.Float:
-		bounds := u
-		bounds.rules = slices.DeleteFunc(slices.Clone(u.rules), func(r shape.Rule) bool {
+		bounds := u.with(slices.DeleteFunc(slices.Clone(u.rules), func(r shape.Rule) bool {
 			return !u.canJudge(r) || !stateNumber(&Schema{}, r, kind)
-		})
-		if bounds.accepts(reflect.Zero(u.t)) { // else other keywords say it already
+		})...)
+		if bounds.accepts("0") { // else other keywords say it already
 			exclude(s, "0")
 		}
 	}
@@ -208,7 +204,7 @@ func number(text string, kind shape.Kind) Value {
 		if err != nil {
 			return ""
 		}
-		return written(reflect.ValueOf(f))
+		return float(f)
 	}
 	if n, ok := new(big.Int).SetString(text, 0); ok {
 		return Value(n.String())

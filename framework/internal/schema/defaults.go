@@ -1,71 +1,44 @@
 package schema
 
 import (
-	"net/http"
-	"net/url"
 	"reflect"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/go-playground/validator/v10"
 	"github.com/goccy/go-json/jsontext"
 
-	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// defaultOf returns a field's default as a JSON body would give it. The binder reads the tag, so "yes" is true.
-func (w walk) defaultOf(f shape.Field) Value {
-	if !f.HasDefault {
+// defaultOf returns a field's default as a JSON body would give it. The binder has read the tag, so "yes" is true.
+func defaultOf(f *shape.Property) Value {
+	switch n := f.Node.Base(); {
+	case !f.HasDefault:
 		return ""
-	}
-	switch kind := shape.Input(shape.Deref(f.Type)); {
-	case kind == shape.String:
+	case n.Kind == shape.String:
 		return quote(f.Default)
 	case strings.TrimSpace(f.Default) == "":
 		return ""
-	case kind == shape.JSON && jsontext.Value(f.Default).IsValid():
-		return Value(f.Default)
-	case kind == shape.JSON, kind == shape.Text && scalar(shape.Deref(f.Type), kind).Type[0] == "string":
+	case n.IsOpaque() && !n.WritesJSON && !n.WritesText, n.IsOpaque() && n.Look().Like == nil:
+		if n.Kind == shape.JSON && jsontext.Value(f.Default).IsValid() {
+			return Value(f.Default)
+		}
 		return quote(f.Default)
+	case !f.Parsed.IsValid():
+		return ""
 	}
-	if v, ok := ReadDefault(f.Type, f.Default, strings.FieldsFunc(w.customRules, func(r rune) bool { return r == ',' })); ok {
-		return canonical(v)
-	}
-	return ""
-}
-
-// ReadDefault binds text as a default, with no validation. customRules names the user's rules, which t may mention.
-func ReadDefault(t reflect.Type, text string, customRules []string) (reflect.Value, bool) {
-	var opts []binder.Option
-	for _, name := range customRules {
-		opts = append(opts, binder.Rule(name, "is not checked", func(validator.FieldLevel) bool { return true }))
-	}
-	plan, err := binder.Compile([]binder.Param{{Name: "v", Type: t, Default: text, HasDefault: true, Rules: "-"}}, opts...)
-	if err != nil {
-		return reflect.Value{}, false
-	}
-	bound, err := plan.Bind(&http.Request{Method: http.MethodGet, URL: &url.URL{}, Body: http.NoBody})
-	if err != nil {
-		return reflect.Value{}, false
-	}
-	return bound.Value(0), true
+	return canonical(f.Node, f.Parsed)
 }
 
 // canonical spells v as its input schema does. It returns nothing if some part of v cannot be written.
-func canonical(v reflect.Value) Value {
-	switch kind := shape.Input(v.Type()); kind {
-	case shape.Pointer:
-		if v.IsNil() {
-			return "null"
-		}
-		return canonical(v.Elem())
+func canonical(n *shape.Node, v reflect.Value) Value {
+	switch n.Kind {
+	case shape.Pointer, shape.Optional:
+		return canonicalWithin(n, v)
 	case shape.Enum:
-		for _, member := range shape.Members(v.Type()) {
-			if member.Value.Equal(v) {
-				return quote(member.Name)
-			}
+		if i := slices.IndexFunc(n.Members, func(m shape.Member) bool { return m.Value.Equal(v) }); i >= 0 {
+			return quote(n.Members[i].Name)
 		}
 		return ""
 	case shape.Duration:
@@ -73,19 +46,31 @@ func canonical(v reflect.Value) Value {
 	case shape.List:
 		items := make([]Value, v.Len())
 		for i := range items {
-			items[i] = canonical(v.Index(i))
+			items[i] = canonical(n.Elem, v.Index(i))
 		}
 		return enclose("[", items, "]")
 	case shape.Map, shape.Struct:
-		return enclose("{", canonicalMembers(v), "}")
+		return enclose("{", canonicalMembers(n, v), "}")
 	case shape.Bool, shape.Int, shape.Uint, shape.Float, shape.String:
-		return written(withoutMethods(v))
+		return written(n.Model(), withoutMethods(v))
 	default:
-		if shape.Output(v.Type()) == shape.Struct { // it reads itself, but does not write itself
+		if n.Model().Output(n.Type).Kind == shape.Struct { // it reads itself, but does not write itself
 			return ""
 		}
-		return written(v)
+		return written(n.Model(), v)
 	}
+}
+
+func canonicalWithin(n *shape.Node, v reflect.Value) Value {
+	if n.Kind == shape.Pointer && !v.IsNil() {
+		return canonical(n.Elem, v.Elem())
+	}
+	if n.Kind == shape.Optional {
+		if value, ok := n.Value(v); ok {
+			return canonical(n.Elem, value)
+		}
+	}
+	return "null"
 }
 
 // withoutMethods keeps a type that only writes itself from doing so.
@@ -101,17 +86,17 @@ func withoutMethods(v reflect.Value) reflect.Value {
 	return reflect.ValueOf(v.Uint())
 }
 
-func canonicalMembers(v reflect.Value) (members []Value) {
+func canonicalMembers(n *shape.Node, v reflect.Value) (members []Value) {
 	if v.Kind() == reflect.Map {
 		for key, value := range v.Seq2() {
-			members = append(members, member(canonical(key).text(), canonical(value)))
+			members = append(members, member(canonical(n.Key, key).text(), canonical(n.Elem, value)))
 		}
 		slices.Sort(members)
 		return members
 	}
-	for _, f := range StructFields(v.Type()) {
-		if value, err := v.FieldByIndexErr(f.Index); err == nil && !HasOwnSource(f) && (f.HasDefault || !value.IsZero()) {
-			members = append(members, member(f.Name, canonical(value)))
+	for _, f := range n.Fields {
+		if value, err := v.FieldByIndexErr(f.Index); err == nil && !f.HasOwnSource() && (f.HasDefault || !value.IsZero()) {
+			members = append(members, member(f.Name, canonical(f.Node, value)))
 		}
 	}
 	return members

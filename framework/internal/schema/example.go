@@ -45,6 +45,8 @@ func (e example) of(s *Schema, n int) (value Value, isSure bool) {
 		value, isSure = e.of(s.Ref.schema, n)
 	case s.AnyOf != nil:
 		value, isSure = e.of(s.AnyOf[0], n)
+	case s.OneOf != nil:
+		value, isSure = e.oneOf(s, n)
 	case s.samples != nil:
 		value, isSure = s.samples[n%len(s.samples)], true
 	case s.Enum != nil:
@@ -59,6 +61,16 @@ func (e example) of(s *Schema, n int) (value Value, isSure bool) {
 		value = `"string"`
 	}
 	return value, isSure && !s.doubtful
+}
+
+// oneOf passes over a variant that could only be shown by containing itself.
+func (e example) oneOf(s *Schema, n int) (value Value, isSure bool) {
+	for _, variant := range s.OneOf {
+		if value, isSure = e.of(variant, n); isSure {
+			break
+		}
+	}
+	return value, isSure
 }
 
 func exampleSize(least int, most *int) int {
@@ -120,7 +132,7 @@ func (e example) object(s *Schema) (Value, bool) {
 // sample finds values of a scalar that pass the subject's rules.
 func (u subject) sample(s *Schema) {
 	var candidates []Value
-	switch kind := shape.Input(u.t); kind {
+	switch u.Kind {
 	case shape.Bool:
 		candidates = []Value{"true", "false"}
 	case shape.Int, shape.Uint, shape.Float, shape.Number:
@@ -137,12 +149,16 @@ func (u subject) sample(s *Schema) {
 		s.samples = []Value{`"string"`}
 	}
 	for _, candidate := range slices.Concat([]Value{s.Const}, s.Enum, candidates) {
-		v := reflect.New(u.t)
-		if candidates != nil && len(s.samples) < maxSamples && !slices.Contains(s.samples, candidate) &&
-			jsonv2.Unmarshal([]byte(candidate), v.Interface()) == nil && u.accepts(v.Elem()) {
+		if candidates != nil && candidate != "" && len(s.samples) < maxSamples && !slices.Contains(s.samples, candidate) &&
+			u.fits(candidate) && u.accepts(candidate) {
 			s.samples = append(s.samples, candidate)
 		}
 	}
+}
+
+// fits reports whether a candidate is a value of the subject's type, as a fraction is of no integer.
+func (u subject) fits(candidate Value) bool {
+	return jsonv2.Unmarshal([]byte(candidate), reflect.New(u.Type).Interface()) == nil
 }
 
 func numbersNear(s *Schema) []Value {
@@ -161,7 +177,7 @@ func numbersNear(s *Schema) []Value {
 	if low != "" && high != "" {
 		a, _ := exact(low).Float64()
 		b, _ := exact(high).Float64()
-		candidates = append(candidates, written(reflect.ValueOf(a/2+b/2)))
+		candidates = append(candidates, float(a/2+b/2))
 	}
 	return candidates
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-func (w walk) object(fields []shape.Field) *Schema {
+func (w walk) object(fields []*shape.Property) *Schema {
 	s := OfType("object")
 	var aliases Properties
 	for _, f := range fields {
@@ -36,17 +36,32 @@ func (b *Builder) Former(current *Schema, name string) *Schema {
 	return s
 }
 
-func (w walk) field(f shape.Field, inJSON bool) *Schema {
-	rules := shape.ParseRules(f.Rules)
-	s := w.nonNull(f.Type, rules)
-	if inJSON {
-		if slices.Contains(f.Options, "string") {
-			admitQuoted(s, shape.Input(shape.Deref(f.Type)))
+// structure describes a struct as a body gives it.
+func (w walk) structure(n *shape.Node) *Schema {
+	s := w.object(bodyFields(n))
+	if n.Rest != nil {
+		s.AdditionalProperties = &Schema{}
+		if rest := n.Rest.Node.Deref(); rest.Kind == shape.Map {
+			s.AdditionalProperties = w.value(rest.Elem, n.Rest.Checks.ForElem())
 		}
-		s = w.admitNull(s, f.Type, rules)
 	}
-	s.Default = w.defaultOf(f)
-	w.document(s, f.Owner, f.GoName, f.Type)
+	return s
+}
+
+func bodyFields(n *shape.Node) []*shape.Property {
+	return slices.DeleteFunc(slices.Clone(n.Fields), (*shape.Property).HasOwnSource)
+}
+
+func (w walk) field(f *shape.Property, inJSON bool) *Schema {
+	s := w.nonNull(f.Node, rulesOf(f))
+	if inJSON {
+		if f.IsQuoted {
+			admitQuoted(s, f.Node.Deref().Kind)
+		}
+		s = w.admitNull(s, f.Node, rulesOf(f))
+	}
+	s.Default = defaultOf(f)
+	w.document(s, f)
 	return s
 }
 
@@ -61,38 +76,45 @@ func admitQuoted(s *Schema, kind shape.Kind) {
 	}
 }
 
-func (w walk) value(t reflect.Type, rules shape.Rules) *Schema {
-	return w.admitNull(w.nonNull(t, rules), t, rules)
+func (w walk) value(n *shape.Node, rules shape.Rules) *Schema {
+	return w.admitNull(w.nonNull(n, rules), n, rules)
 }
 
-func (w walk) admitNull(s *Schema, t reflect.Type, rules shape.Rules) *Schema {
-	if shape.Input(t) == shape.Pointer && (w.unchecked || acceptsNil(rules.Own)) {
+func (w walk) admitNull(s *Schema, n *shape.Node, rules shape.Rules) *Schema {
+	isNullable := n.Kind == shape.Pointer || n.Kind == shape.Optional || n.Look().HasNull
+	if isNullable && (w.unchecked || (subject{w, n, n, rules.Own}).accepts("null")) {
 		return orNull(s)
 	}
 	return s
 }
 
-func (w walk) nonNull(t reflect.Type, rules shape.Rules) *Schema {
+func (w walk) nonNull(n *shape.Node, rules shape.Rules) *Schema {
 	if w.unchecked {
 		rules = shape.Rules{}
 	}
-	own := subject{walk: w, t: shape.Deref(t), isPointer: shape.Input(t) == shape.Pointer, rules: rules.Own}
-	if slices.ContainsFunc(rules.Own, SkipsInside) {
+	own := subject{w, n, n.Base(), rules.Own}
+	if rules.SkipsInside() {
 		w.unchecked, rules = true, shape.Rules{}
 	}
-	t = own.t
-	switch kind := shape.Input(t); kind {
+	return w.describe(own, rules)
+}
+
+// describe writes the subject's node. rules are those for what lies within it.
+func (w walk) describe(own subject, rules shape.Rules) *Schema {
+	switch n := own.Node; n.Kind {
 	case shape.Enum:
 		return own.enum()
 	case shape.List, shape.Map:
 		if len(rules.Own) > 0 || rules.Elem != nil { // rules are finite, and belong to this use of the type alone
-			return own.constrain(w.collection(t, rules))
+			return own.constrain(w.collection(n, rules))
 		}
-		return w.composite(t, func(w walk) *Schema { return w.collection(t, rules) })
+		return w.composite(n.Type, func(w walk) *Schema { return w.collection(n, rules) })
 	case shape.Struct:
-		return own.constrain(w.composite(t, func(w walk) *Schema {
-			return w.object(slices.DeleteFunc(StructFields(t), HasOwnSource))
-		}))
+		return own.constrain(w.composite(n.Type, func(w walk) *Schema { return w.structure(n) }))
+	case shape.OneOf:
+		return own.constrain(w.union(n, walk.structure))
+	case shape.Text, shape.JSON:
+		return w.opaque(own, rules)
 	case shape.File:
 		return own.constrain(&Schema{Type: Types{"string"}, Format: "binary"})
 	case shape.Duration:
@@ -101,25 +123,56 @@ func (w walk) nonNull(t reflect.Type, rules shape.Rules) *Schema {
 			Examples: []Value{`"1m30s"`},
 		})
 	default:
-		return own.constrain(scalar(t, kind))
+		return own.constrain(scalar(n))
 	}
 }
 
-func (w walk) collection(t reflect.Type, rules shape.Rules) *Schema {
-	elem := w.value(t.Elem(), orNone(rules.Elem))
-	if t.Kind() != reflect.Map {
-		return list(t, elem)
+// opaque states the rules of a wrapper on the value that it holds. Those of other types that read themselves are only
+// mentioned, since they may judge the Go value.
+func (w walk) opaque(own subject, rules shape.Rules) *Schema {
+	look, kind := own.Look(), own.Type.Kind()
+	if look.Like == nil || slices.Contains(w.inline, own.Type) {
+		return own.constrain(&Schema{})
 	}
-	return &Schema{Type: Types{"object"}, AdditionalProperties: elem, PropertyNames: w.key(t.Key(), orNone(rules.Keys))}
+	w.inline = append(slices.Clip(w.inline), own.Type)
+	if look.IsWrapper && (kind == reflect.Struct || kind == reflect.Map || kind == reflect.Slice) {
+		own.Node = look.Like.Base()
+		return withLook(w.describe(own, rules), look)
+	}
+	s := withLook(w.nonNull(look.Like, shape.Rules{}), look)
+	if look.Format == "decimal" && !look.IsDeclared && own.ReadsJSON {
+		s.Type = append(s.Type, "number")
+	}
+	s.samples = samplesOf(s, look)
+	return own.constrain(s)
+}
+
+// samplesOf returns nil for a string whose form only its type knows.
+func samplesOf(s *Schema, look shape.Look) []Value {
+	if look.Like.Kind != shape.String {
+		return s.samples
+	}
+	return map[string][]Value{
+		"decimal": {`"1.5"`, `"2.5"`}, "date": {`"2030-01-02"`, `"2030-01-03"`}, "date-time": {`"2030-01-02T15:04:05Z"`},
+		"uuid": {`"3f2b8c1e-7a4d-4e9b-8c55-0d6f1a2b3c4d"`, `"9c1d4e7f-2b5a-4c8d-9e0f-3a6b9c2d5e8f"`},
+	}[look.Format]
+}
+
+func (w walk) collection(n *shape.Node, rules shape.Rules) *Schema {
+	elem := w.value(n.Elem, rules.ForElem())
+	if n.Kind != shape.Map {
+		return list(n.Type, elem)
+	}
+	return &Schema{Type: Types{"object"}, AdditionalProperties: elem, PropertyNames: w.key(n.Key, rules.ForKeys())}
 }
 
 // key describes a map's keys, which are strings whatever their Go type. It returns nil if any string will do.
-func (w walk) key(t reflect.Type, rules shape.Rules) *Schema {
-	kind := shape.Input(t)
+func (w walk) key(n *shape.Node, rules shape.Rules) *Schema {
+	kind := n.Kind
 	if kind == shape.String && (len(rules.Own) == 0 || w.unchecked) {
 		return nil
 	}
-	s := w.nonNull(t, rules)
+	s := w.nonNull(n, rules)
 	if kind == shape.String || kind == shape.Enum || kind == shape.Time {
 		return s
 	}
@@ -133,26 +186,19 @@ func (w walk) key(t reflect.Type, rules shape.Rules) *Schema {
 	return key
 }
 
-func orNone(rules *shape.Rules) shape.Rules {
-	if rules == nil {
-		return shape.Rules{}
-	}
-	return *rules
-}
-
 // enum lists by name the members that pass the rules.
 func (u subject) enum() *Schema {
 	var all, allowed []Value
-	for _, member := range shape.Members(u.t) {
+	for _, member := range u.Members {
 		if name := quote(member.Name); !slices.Contains(all, name) {
-			if all = append(all, name); u.accepts(member.Value) {
+			if all = append(all, name); u.accepts(name) {
 				allowed = append(allowed, name)
 			}
 		}
 	}
 	s := &Schema{Type: Types{"string"}, Enum: allowed}
 	if len(allowed) == len(all) || len(allowed) == 0 {
-		s = u.define(u.t, func(walk) *Schema { return &Schema{Type: Types{"string"}, Enum: all} })
+		s = u.define(u.Type, func(walk) *Schema { return &Schema{Type: Types{"string"}, Enum: all} })
 	}
 	return u.mention(s, slices.DeleteFunc(slices.Clone(u.rules), u.canJudge))
 }

@@ -38,7 +38,7 @@ func (s *Schema) visit(f func(*Schema)) {
 		return
 	}
 	f(s)
-	for _, part := range append(slices.Clip(s.AnyOf), s.Items, s.AdditionalProperties) {
+	for _, part := range append(slices.Concat(s.AnyOf, s.OneOf), s.Items, s.AdditionalProperties) {
 		part.visit(f)
 	}
 	for _, p := range s.Properties {

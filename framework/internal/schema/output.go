@@ -1,35 +1,60 @@
 package schema
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/handler"
 )
 
 // Output returns the schema of t in a reply.
-func (b *Builder) Output(t reflect.Type) *Schema { return walk{Builder: b}.output(t) }
+func (b *Builder) Output(t reflect.Type) *Schema { return b.outputOf(b.model.Output(t)) }
 
-func (w walk) output(t reflect.Type) *Schema {
-	switch kind := shape.Output(t); kind {
-	case shape.Pointer:
-		return orNull(w.output(t.Elem()))
+// Result returns the schema of m's result, or of each item of its stream.
+func (b *Builder) Result(m *handler.Method) *Schema { return b.outputOf(m.Output()) }
+
+func (b *Builder) outputOf(n *shape.Node) *Schema {
+	return walk{Builder: b, variant: variant{bench: fmt.Sprint(n.Model().Declarations())}}.output(n)
+}
+
+func (w walk) output(n *shape.Node) *Schema {
+	if n.Kind == shape.Pointer || n.Kind == shape.Optional {
+		return orNull(w.output(n.Elem))
+	}
+	s := w.nonNullOutput(n)
+	if n.Kind == shape.OneOf || n.Look().HasNull {
+		return orNull(s)
+	}
+	return s
+}
+
+func (w walk) nonNullOutput(n *shape.Node) *Schema {
+	switch t := n.Type; n.Kind {
 	case shape.Enum:
-		return w.define(t, func(w walk) *Schema { return w.outputEnum(t) })
+		return w.define(t, func(w walk) *Schema { return w.outputEnum(n) })
 	case shape.Duration:
 		return &Schema{Type: Types{"integer"}, Format: "int64", Description: "A duration in nanoseconds."}
 	case shape.List:
-		return w.composite(t, func(w walk) *Schema { return list(t, w.output(t.Elem())) })
+		return w.composite(t, func(w walk) *Schema { return list(t, w.output(n.Elem)) })
 	case shape.Map:
 		return w.composite(t, func(w walk) *Schema {
-			return &Schema{Type: Types{"object"}, AdditionalProperties: w.output(t.Elem())}
+			return &Schema{Type: Types{"object"}, AdditionalProperties: w.output(n.Elem)}
 		})
 	case shape.Struct:
-		return w.composite(t, func(w walk) *Schema { return w.outputStruct(t) })
+		return w.composite(t, func(w walk) *Schema { return w.outputStruct(n) })
+	case shape.OneOf:
+		return w.union(n, walk.outputStruct)
+	case shape.Text, shape.JSON:
+		if look := n.Look(); look.Like != nil && !slices.Contains(w.inline, t) {
+			w.inline = append(slices.Clip(w.inline), t)
+			return withLook(w.output(look.Like), look)
+		}
 	default:
-		return scalar(t, kind)
 	}
+	return scalar(n)
 }
 
 func list(t reflect.Type, items *Schema) *Schema {
@@ -41,11 +66,11 @@ func list(t reflect.Type, items *Schema) *Schema {
 }
 
 // outputEnum lists the members as the encoder writes them, and names those that are not written by name.
-func (w walk) outputEnum(t reflect.Type) *Schema {
+func (w walk) outputEnum(n *shape.Node) *Schema {
 	s := &Schema{}
 	var legend []string
-	for _, member := range shape.Members(t) {
-		value := written(member.Value)
+	for _, member := range n.Members {
+		value := written(n.Model(), member.Value)
 		if value == "" || slices.Contains(s.Enum, value) {
 			continue
 		}
@@ -62,78 +87,60 @@ func (w walk) outputEnum(t reflect.Type) *Schema {
 	return s
 }
 
-func (w walk) outputStruct(t reflect.Type) *Schema {
+func (w walk) outputStruct(n *shape.Node) *Schema {
 	s := OfType("object")
-	for _, f := range shape.OutputFields(t) {
-		valueType, omitted := f.Type, MayBeOmitted(f)
-		if omitted && valueType.Kind() == reflect.Pointer { // nil is left out, not written as null
-			valueType = valueType.Elem()
-		}
-		var property *Schema
-		if slices.Contains(f.Options, "string") {
-			property = quoted(f.Type, valueType.Kind() == reflect.Pointer)
-		}
-		if property == nil {
-			property = w.output(valueType)
-		}
-		w.document(property, f.Owner, f.GoName, f.Type)
+	for _, f := range n.Fields {
+		property := w.outputField(f)
+		w.document(property, f)
 		s.Properties = append(s.Properties, Property{f.Name, property})
-		if !omitted && !slices.ContainsFunc(Embeddings(t, f.Index), IsPointerField) {
+		if !f.MayBeOmitted() && !f.IsBehindPointer() {
 			s.Required = append(s.Required, f.Name)
 		}
+	}
+	if n.Rest != nil && n.Rest.Node.Deref().Kind == shape.Map {
+		s.AdditionalProperties = w.output(n.Rest.Node.Deref().Elem)
 	}
 	return s
 }
 
-// MayBeOmitted reports whether a json option can leave f out of a reply.
-func MayBeOmitted(f shape.Field) bool {
-	neverEmpty := f.Type.Kind() == reflect.Struct || f.Type.Kind() == reflect.Array && f.Type.Len() > 0
-	return slices.Contains(f.Options, "omitzero") || slices.Contains(f.Options, "omitempty") && !neverEmpty
+func (w walk) outputField(f *shape.Property) *Schema {
+	n, omitsNil := f.Node, f.OmitsEmpty || f.OmitsZero
+	if omitsNil && n.Kind == shape.Pointer { // nil is left out, not written as null
+		n = n.Elem
+	}
+	switch {
+	case !f.IsQuoted || n.Deref().IsOpaque():
+		return w.output(n)
+	case n.Kind == shape.Pointer:
+		return orNull(quoted(n.Elem))
+	}
+	return quoted(n)
 }
 
-// Embeddings returns the embedded structs that index passes on its way from t to a field.
-func Embeddings(t reflect.Type, index []int) []reflect.StructField {
-	var passed []reflect.StructField
-	for i := 1; i < len(index); i++ {
-		passed = append(passed, t.FieldByIndex(index[:i]))
-	}
-	return passed
-}
-
-// IsPointerField reports whether f is a pointer, so that the fields embedded through it may be missing.
-func IsPointerField(f reflect.StructField) bool { return f.Type.Kind() == reflect.Pointer }
-
-// quoted describes a field with the json option "string", or returns nil for a type on which that has no effect.
-func quoted(t reflect.Type, nullable bool) *Schema {
-	if t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
+// quoted describes a value under the json option "string".
+func quoted(n *shape.Node) *Schema {
 	s := OfType("string")
-	switch kind := shape.Output(t); {
-	case kind == shape.Int, kind == shape.Uint, kind == shape.Duration:
+	switch n.Kind {
+	case shape.Int, shape.Uint, shape.Duration:
 		s.Pattern = integerPattern
-	case kind == shape.Float, kind == shape.Number:
+	case shape.Float, shape.Number:
 		s.Pattern = numberPattern
-	case kind == shape.Bool:
+	case shape.Bool:
 		s.Enum = []Value{`"true"`, `"false"`}
-	case kind == shape.Enum:
-		s = quotedEnum(t)
-	case kind != shape.String:
-		return nil
-	}
-	if nullable {
-		return orNull(s)
+	case shape.Enum:
+		return quotedEnum(n)
+	default:
 	}
 	return s
 }
 
 // quotedEnum asks the encoder, since the option is ignored for a member that writes itself.
-func quotedEnum(t reflect.Type) *Schema {
+func quotedEnum(n *shape.Node) *Schema {
 	s := &Schema{}
-	holder := reflect.New(reflect.StructOf([]reflect.StructField{{Name: "V", Type: t, Tag: `json:",string"`}})).Elem()
-	for _, member := range shape.Members(t) {
+	holder := reflect.New(reflect.StructOf([]reflect.StructField{{Name: "V", Type: n.Type, Tag: `json:",string"`}})).Elem()
+	for _, member := range n.Members {
 		holder.Field(0).Set(member.Value)
-		value := Value(strings.TrimSuffix(strings.TrimPrefix(string(written(holder)), `{"V":`), "}"))
+		value := Value(strings.TrimSuffix(strings.TrimPrefix(string(written(n.Model(), holder)), `{"V":`), "}"))
 		if value != "" && !slices.Contains(s.Enum, value) {
 			s.Enum = append(s.Enum, value)
 		}

@@ -6,8 +6,9 @@ import (
 	"reflect"
 	"strconv"
 
+	jsonv2 "github.com/goccy/go-json/v2"
+
 	"github.com/structrpc/structrpc/binder/shape"
-	"github.com/structrpc/structrpc/handler"
 )
 
 const (
@@ -16,11 +17,8 @@ const (
 )
 
 // scalar describes the kinds that are read as they are written.
-func scalar(t reflect.Type, kind shape.Kind) *Schema {
-	if t == reflect.TypeFor[big.Int]() {
-		return OfType("integer")
-	}
-	switch kind {
+func scalar(n *shape.Node) *Schema {
+	switch t, kind := n.Type, n.Kind; kind {
 	case shape.Bool:
 		return OfType("boolean")
 	case shape.Int, shape.Uint:
@@ -32,7 +30,7 @@ func scalar(t reflect.Type, kind shape.Kind) *Schema {
 		return &Schema{Type: Types{"number"}, Format: "double"}
 	case shape.Number:
 		return OfType("number")
-	case shape.String, shape.Text:
+	case shape.String:
 		return OfType("string")
 	case shape.Bytes:
 		return &Schema{Type: Types{"string"}, ContentEncoding: "base64"}
@@ -41,6 +39,17 @@ func scalar(t reflect.Type, kind shape.Kind) *Schema {
 	default: // an interface, or a type that chooses its own JSON
 		return &Schema{}
 	}
+}
+
+// withLook completes the schema of the type that an opaque one looks like.
+func withLook(s *Schema, look shape.Look) *Schema {
+	switch {
+	case look.Format == "integer" && look.Like.Kind == shape.Number:
+		s.Type = Types{"integer"}
+	case look.Format != "" && s.Ref == nil:
+		s.Format = look.Format
+	}
+	return s
 }
 
 // integer gives a range by its format where one fits, and else by bounds.
@@ -64,13 +73,19 @@ func integer(bits int, signed bool) *Schema {
 func whole(n int64) Value { return Value(strconv.FormatInt(n, 10)) }
 
 // written returns v as a reply would hold it, or nothing if its type refuses or panics.
-func written(v reflect.Value) (text Value) {
+func written(model *shape.Model, v reflect.Value) (text Value) {
 	defer func() { _ = recover() }()
 	var out bytes.Buffer
-	if handler.JSON().Encode(&out, v.Interface()) != nil {
+	if model.Output(v.Type()).WriteJSON(&out, v.Interface()) != nil {
 		return ""
 	}
 	return Value(out.String())
+}
+
+// float returns nothing for what JSON cannot hold.
+func float(f float64) Value {
+	text, _ := jsonv2.Marshal(f)
+	return Value(text)
 }
 
 // typeOf returns the JSON type of v.

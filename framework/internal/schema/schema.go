@@ -15,19 +15,21 @@ import (
 
 // Schema is one JSON Schema. The zero Schema admits anything. Encode it with [Marshal], after [Builder.Definitions].
 type Schema struct {
-	Ref             *definition `json:"$ref,omitzero"`
-	Type            Types       `json:"type,omitzero"`
-	Format          string      `json:"format,omitzero"`
-	ContentEncoding string      `json:"contentEncoding,omitzero"`
-	Description     string      `json:"description,omitzero"`
-	Deprecated      bool        `json:"deprecated,omitzero"`
-	Default         Value       `json:"default,omitzero"`
-	Examples        []Value     `json:"examples,omitzero"`
-	Const           Value       `json:"const,omitzero"`
-	Enum            []Value     `json:"enum,omitzero"`
-	Not             *Schema     `json:"not,omitzero"`
-	AllOf           []*Schema   `json:"allOf,omitzero"`
-	AnyOf           []*Schema   `json:"anyOf,omitzero"`
+	Ref             *definition    `json:"$ref,omitzero"`
+	Type            Types          `json:"type,omitzero"`
+	Format          string         `json:"format,omitzero"`
+	ContentEncoding string         `json:"contentEncoding,omitzero"`
+	Description     string         `json:"description,omitzero"`
+	Deprecated      bool           `json:"deprecated,omitzero"`
+	Default         Value          `json:"default,omitzero"`
+	Examples        []Value        `json:"examples,omitzero"`
+	Const           Value          `json:"const,omitzero"`
+	Enum            []Value        `json:"enum,omitzero"`
+	Not             *Schema        `json:"not,omitzero"`
+	AllOf           []*Schema      `json:"allOf,omitzero"`
+	AnyOf           []*Schema      `json:"anyOf,omitzero"`
+	OneOf           []*Schema      `json:"oneOf,omitzero"`
+	Discriminator   *discriminator `json:"discriminator,omitzero"`
 
 	Minimum          Value `json:"minimum,omitzero"`
 	ExclusiveMinimum Value `json:"exclusiveMinimum,omitzero"`

@@ -4,28 +4,20 @@ package encode
 import (
 	"bytes"
 	"io"
+	"reflect"
 	"strconv"
 
-	json "github.com/goccy/go-json"
-	jsonv2 "github.com/goccy/go-json/v2"
+	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// JSON encodes values as encoding/json does, with three differences: nil slices and maps are [] and {}, a marshaler
-// with a pointer receiver is used even where the value is not addressable, and a slice of a byte-sized enum is a list.
-//
-// It uses go-json's v2 encoder, which has these switches and is sound on **T fields, as the v1 encoder is not.
-type JSON struct{ options jsonv2.Options }
+// JSON writes values as replies hold them. It is safe for concurrent use.
+type JSON struct{ declared *shape.Node }
 
-// NewJSON returns an encoder that is safe for concurrent use.
-func NewJSON() JSON {
-	return JSON{jsonv2.JoinOptions(
-		json.DefaultOptionsV1(),
-		jsonv2.FormatNilSliceAsNull(false),
-		jsonv2.FormatNilMapAsNull(false),
-		json.CallMethodsWithLegacySemantics(false),
-		json.FormatBytesWithLegacySemantics(false),
-	)}
-}
+// NewJSON returns an encoder that knows no unions.
+func NewJSON() JSON { return For(new(shape.Model).Output(reflect.TypeFor[struct{}]())) }
+
+// For returns the encoder for values of a declared type. It takes those of other types too.
+func For(declared *shape.Node) JSON { return JSON{declared} }
 
 // Encode writes value on one line, with no line break after it.
 func (j JSON) Encode(w io.Writer, value any) error {
@@ -35,7 +27,7 @@ func (j JSON) Encode(w io.Writer, value any) error {
 			return nil
 		}
 	}
-	return jsonv2.MarshalWrite(w, value, j.options)
+	return j.declared.WriteJSON(w, value)
 }
 
 // appendLiteral appends a count, an id or a flag, for which starting the encoder would be most of the work.

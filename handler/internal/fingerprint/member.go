@@ -1,14 +1,11 @@
 package fingerprint
 
 import (
-	"net/http"
-	"net/url"
 	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
@@ -21,13 +18,12 @@ type member struct {
 }
 
 // membersOf returns the fields that a request fills. For a type that reads itself, or lies within one, that is all.
-func membersOf(t reflect.Type, isOpaque bool) []member {
+func membersOf(n *shape.Node, isOpaque bool) []member {
 	if !isOpaque {
-		fields, _ := shape.InputFields(t) // registration has refused any mistake
-		return publicMembers(fields)
+		return publicMembers(n.AllFields())
 	}
 	var members []member
-	for field := range t.Fields() {
+	for field := range n.Type.Fields() {
 		if from := field.Type.PkgPath(); field.Name != "_" && from != "sync" && from != "sync/atomic" {
 			members = append(members, member{names: []string{"go:" + field.Name}, index: field.Index})
 		}
@@ -35,10 +31,10 @@ func membersOf(t reflect.Type, isOpaque bool) []member {
 	return members
 }
 
-func publicMembers(fields []shape.Field) []member {
+func publicMembers(fields []*shape.Property) []member {
 	var members []member
 	for _, f := range fields {
-		m := member{index: f.Index, fallback: defaultOf(f)}
+		m := member{index: f.Index, fallback: f.Parsed}
 		switch {
 		case f.Header != "":
 			m.names = []string{"header:" + strings.ToLower(f.Header)}
@@ -56,24 +52,6 @@ func publicMembers(fields []shape.Field) []member {
 		members = append(members, m)
 	}
 	return members
-}
-
-// defaultOf has the binder parse the default. Where that needs the method's own rules, the default stays unknown,
-// and is compared as any other value is.
-func defaultOf(f shape.Field) reflect.Value {
-	if !f.HasDefault {
-		return reflect.Value{}
-	}
-	plan, err := binder.Compile([]binder.Param{{Name: "value", Type: f.Type, Default: f.Default, HasDefault: true}})
-	if err != nil {
-		return reflect.Value{}
-	}
-	bound, err := plan.Bind(&http.Request{Method: http.MethodGet, URL: &url.URL{}, Header: http.Header{}, Body: http.NoBody})
-	if err != nil {
-		return reflect.Value{}
-	}
-	defer bound.Close()
-	return reflect.ValueOf(bound.Value(0).Interface())
 }
 
 // fieldAt returns a field within parent, or no valid value if a nil pointer is on the way.

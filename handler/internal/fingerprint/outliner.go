@@ -18,6 +18,7 @@ import (
 
 // Outliner makes the outlines of one method's calls. It is safe for concurrent use.
 type Outliner struct {
+	model  *shape.Model
 	args   []binder.Param
 	params []member
 	// structs maps a structKey to its *structInfo.
@@ -34,7 +35,7 @@ type structInfo struct{ members []member }
 
 // NewOutliner returns the outliner for m.
 func NewOutliner(m *handler.Method) *Outliner {
-	return &Outliner{args: m.Args(), params: publicMembers(m.Params())}
+	return &Outliner{model: m.Input().Model(), args: m.Args(), params: publicMembers(m.Input().AllFields())}
 }
 
 // Outline returns the outline of a call's arguments, with salt in every digest. Fields that no request can fill are
@@ -101,14 +102,18 @@ func (w walk) value(c *column, v reflect.Value, at place) error {
 		c.text(text)
 		return nil
 	}
-	if kind := v.Kind(); kind != reflect.Pointer && v.Type().Name() != "" && !at.isOpaque {
-		at.isOpaque = slices.Contains([]shape.Kind{shape.Text, shape.JSON, shape.Enum}, shape.Input(v.Type()))
+	n := w.model.Input(v.Type())
+	if v.Kind() != reflect.Pointer && v.Type().Name() != "" && (n.IsOpaque() || n.Kind == shape.Enum) {
+		at.isOpaque = true
+	}
+	if n.Kind == shape.Optional && v.CanInterface() {
+		return w.optional(c, n, v, at)
 	}
 	switch v.Kind() {
 	case reflect.Pointer:
 		return w.value(c, v.Elem(), at)
 	case reflect.Interface:
-		return w.dynamic(c, v.Elem(), at)
+		return w.dynamic(c, n, v.Elem(), at)
 	case reflect.Slice, reflect.Array:
 		return w.list(c, v, at)
 	case reflect.Map:
@@ -120,15 +125,46 @@ func (w walk) value(c *column, v reflect.Value, at place) error {
 	}
 }
 
+// optional writes what a pointer would, but for null.
+func (w walk) optional(c *column, n *shape.Node, v reflect.Value, at place) error {
+	value, isThere := n.Value(v)
+	switch {
+	case n.IsNull(v):
+		c.text("null")
+		return nil
+	case !isThere:
+		value = reflect.Value{}
+	}
+	return w.value(c, value, at)
+}
+
 // dynamic adds what an interface holds. A struct there has no columns, since the next may be of another type.
-func (w walk) dynamic(c *column, v reflect.Value, at place) error {
+func (w walk) dynamic(c *column, n *shape.Node, v reflect.Value, at place) error {
 	held := w.newColumn(member{}, nil)
 	if v.IsValid() && at.isOpaque { // the binder itself only puts JSON's own kinds there
 		held.text(v.Type().String())
+	} else if v.IsValid() && n.Kind == shape.OneOf {
+		return w.variant(c, n, v, at)
 	}
 	err := w.value(held, v, at)
 	c.text(held.whole())
 	return err
+}
+
+// variant gives each of a union's variants a column of its own, so that their fields can change as any struct's do.
+func (w walk) variant(c *column, n *shape.Node, v reflect.Value, at place) error {
+	variant, ok := n.Variant(v.Type())
+	if !ok {
+		return fmt.Errorf("an argument holds a %s, which is no variant of %s", v.Type(), n.Type)
+	}
+	name := "variant:" + strings.ToLower(variant.Name)
+	c.text(name)
+	i := slices.IndexFunc(c.children, func(child *column) bool { return child.names[0] == name })
+	if i < 0 {
+		i, c.children = len(c.children), append(c.children, w.newColumn(member{names: []string{name}}, c))
+	}
+	c.children[i].hasOwn = true
+	return w.value(c.children[i], v, at)
 }
 
 // scalarText begins each text with a letter for its kind.
@@ -243,7 +279,7 @@ func timeText(v reflect.Value) string {
 func (o *Outliner) infoOf(key structKey) *structInfo {
 	known, ok := o.structs.Load(key)
 	if !ok {
-		known, _ = o.structs.LoadOrStore(key, &structInfo{membersOf(key.typ, key.isOpaque)})
+		known, _ = o.structs.LoadOrStore(key, &structInfo{membersOf(o.model.Input(key.typ), key.isOpaque)})
 	}
 	info, _ := known.(*structInfo)
 	return info

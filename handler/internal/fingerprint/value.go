@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"time"
+
+	"github.com/structrpc/structrpc/binder/shape"
 )
 
 // maxDepth is far beyond what binding makes, and ends the walk of a cycle.
@@ -131,6 +133,9 @@ func (p *Print) entries(m reflect.Value, depth int) error {
 func (p *Print) structure(v reflect.Value, depth int) error {
 	l := p.layoutOf(v.Type())
 	if v.CanInterface() {
+		if l.optional != nil {
+			return p.optional(l.optional, v, depth)
+		}
 		if l.isTime {
 			t, _ := reflect.TypeAssert[time.Time](v.Convert(reflect.TypeFor[time.Time]()))
 			p.moment(t)
@@ -153,6 +158,12 @@ func (p *Print) structure(v reflect.Value, depth int) error {
 	}
 	p.text("")
 	return nil
+}
+
+func (p *Print) optional(n *shape.Node, v reflect.Value, depth int) error {
+	value, isThere := n.Value(v)
+	p.Texts(strconv.FormatBool(isThere), strconv.FormatBool(n.IsNull(v)))
+	return p.value(value, depth)
 }
 
 // moment leaves out whether an offset happens to be the machine's own, which a time's fields would show.
@@ -184,6 +195,8 @@ type layout struct {
 	isShared bool
 	// isTime says that it is time.Time, or a type defined as that.
 	isTime bool
+	// optional is set for a binder.Optional, whose value reflection alone could not use as an upload or a time.
+	optional *shape.Node
 }
 
 func (p *Print) layoutOf(t reflect.Type) *layout {
@@ -191,6 +204,9 @@ func (p *Print) layoutOf(t reflect.Type) *layout {
 	l, ok := known.(*layout)
 	if !ok {
 		l = &layout{isTime: t.ConvertibleTo(reflect.TypeFor[time.Time]())}
+		if shape.Input(t) == shape.Optional {
+			l.optional = new(shape.Model).Input(t)
+		}
 		for field := range t.Fields() {
 			l.names = append(l.names, field.Name)
 			l.isShared = l.isShared || field.Type.PkgPath() == "sync" || field.Type.PkgPath() == "sync/atomic"

@@ -15,20 +15,20 @@ import (
 
 const anyType = "anyType"
 
-// xmlName returns the name that XmlSerializer gives to the like of t. Open holds the types that t lies within.
-func xmlName(t reflect.Type, open []reflect.Type) string {
-	if slices.Contains(open, t) { // as in type Tree []Tree
-		return ownName(t)
+// xmlName returns the name that XmlSerializer gives to the like of n. Open holds the types that n lies within.
+func xmlName(n *shape.Node, open []*shape.Node) string {
+	if slices.Contains(open, n) { // as in type Tree []Tree
+		return ownName(n.Type)
 	}
-	switch kind := shape.Output(t); kind {
-	case shape.Pointer:
-		return xmlName(t.Elem(), append(open, t))
+	switch n.Kind {
+	case shape.Pointer, shape.Optional:
+		return xmlName(n.Elem, append(open, n))
 	case shape.List:
-		return "ArrayOf" + capital(xmlName(t.Elem(), append(open, t)))
+		return "ArrayOf" + capital(xmlName(n.Elem, append(open, n)))
 	case shape.Any:
 		return anyType
 	default:
-		return cmp.Or(builtInName(kind, t), ownName(t))
+		return cmp.Or(builtInName(n.Kind, n.Type), ownName(n.Type))
 	}
 }
 

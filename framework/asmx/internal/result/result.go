@@ -6,6 +6,7 @@ package result
 
 import (
 	"bytes"
+	"io"
 	"reflect"
 	"strconv"
 	"sync"
@@ -14,17 +15,17 @@ import (
 	"github.com/goccy/go-json/jsontext"
 
 	"github.com/structrpc/structrpc/binder/shape"
-	"github.com/structrpc/structrpc/handler"
 )
 
 // Encoder is safe for concurrent use.
 type Encoder struct {
-	ordinary handler.Format
-	types    sync.Map // reflect.Type to *typeInfo
+	// model needs no declarations, since the walk looks through a union to its variant.
+	model shape.Model
+	types sync.Map // reflect.Type to *typeInfo
 }
 
 // NewEncoder returns an encoder that remembers the types that it meets.
-func NewEncoder() *Encoder { return &Encoder{ordinary: handler.JSON()} }
+func NewEncoder() *Encoder { return &Encoder{} }
 
 type typeInfo struct {
 	kind    shape.Kind
@@ -38,10 +39,11 @@ func (e *Encoder) infoOf(t reflect.Type) *typeInfo {
 	if info, ok := known.(*typeInfo); ok {
 		return info
 	}
-	info := &typeInfo{kind: shape.Output(t), xmlName: xmlName(t, nil), members: shape.Members(t)}
+	n := e.model.Output(t)
+	info := &typeInfo{kind: n.Kind, xmlName: xmlName(n, nil), members: n.Members}
 	if info.kind == shape.Struct {
 		info.fields = map[string][]int{}
-		for _, f := range shape.OutputFields(t) {
+		for _, f := range n.Fields {
 			info.fields[f.Name] = f.Index
 		}
 	}
@@ -55,7 +57,7 @@ type node struct {
 	typeInfo
 }
 
-// nodeOf looks through pointers and interfaces, as far as they lead.
+// nodeOf looks through pointers, interfaces and Optionals, as far as they lead.
 func (e *Encoder) nodeOf(v reflect.Value) node {
 	for (v.Kind() == reflect.Pointer || v.Kind() == reflect.Interface) && !v.IsNil() {
 		v = v.Elem()
@@ -63,8 +65,16 @@ func (e *Encoder) nodeOf(v reflect.Value) node {
 	if !v.IsValid() {
 		return node{}
 	}
-	return node{v, *e.infoOf(v.Type())}
+	info := e.infoOf(v.Type())
+	if info.kind == shape.Optional && v.CanInterface() {
+		value, _ := e.model.Output(v.Type()).Value(v)
+		return e.nodeOf(value)
+	}
+	return node{v, *info}
 }
+
+// encodeFunc writes the JSON of an ordinary reply.
+type encodeFunc = func(io.Writer, any) error
 
 // walk reads the ordinary JSON of one result.
 type walk struct {
@@ -73,9 +83,9 @@ type walk struct {
 	in     *jsontext.Decoder
 }
 
-func (e *Encoder) walk(result any) (walk, error) {
+func (e *Encoder) walk(encode encodeFunc, result any) (walk, error) {
 	var encoded bytes.Buffer
-	err := e.ordinary.Encode(&encoded, result)
+	err := encode(&encoded, result)
 	source := encoded.Bytes()
 	in := jsontext.NewDecoder(bytes.NewReader(source), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 	return walk{e, source, in}, err
@@ -143,7 +153,7 @@ func (e *Encoder) keyName(key reflect.Value) string {
 	}
 	alone := reflect.MakeMap(reflect.MapOf(key.Type(), reflect.TypeFor[bool]()))
 	alone.SetMapIndex(key, reflect.ValueOf(true))
-	w, _ := e.walk(alone.Interface()) // the key has been encoded once already
+	w, _ := e.walk(e.model.Output(alone.Type()).WriteJSON, alone.Interface()) // the key has been encoded once already
 	_, _ = w.in.ReadToken()
 	name, _ := w.in.ReadToken()
 	return name.String()

@@ -21,25 +21,24 @@ const (
 
 // Check returns every reason why arguments of these types could not be sent.
 func (c *Codec) Check(params []Param, inQuery bool) []error {
-	k := checker{codec: c, inQuery: inQuery, seen: map[visit]bool{}, names: map[string]bool{}}
+	k := checker{inQuery: inQuery, seen: map[visit]bool{}, names: map[string]bool{}}
 	for _, p := range params {
 		if p.Name != "" {
 			k.claim(p.Name)
-			k.check(p.Type, fmt.Sprintf("the parameter %q", p.Name), false)
+			k.check(c.model.Input(p.Type), fmt.Sprintf("the parameter %q", p.Name), false)
 			continue
 		}
-		for _, f := range c.input(shape.Deref(p.Type)).fields {
-			if !hasOwnSource(f) {
+		for _, f := range c.model.Input(p.Type).Deref().Fields {
+			if !f.HasOwnSource() {
 				k.claim(f.Name)
 			}
 		}
-		k.check(p.Type, "the unnamed parameter", false)
+		k.check(c.model.Input(p.Type), "the unnamed parameter", false)
 	}
 	return k.errs
 }
 
 type checker struct {
-	codec   *Codec
 	inQuery bool
 	seen    map[visit]bool
 	names   map[string]bool
@@ -47,7 +46,7 @@ type checker struct {
 }
 
 type visit struct {
-	typ    reflect.Type
+	node   *shape.Node
 	isItem bool
 }
 
@@ -59,62 +58,61 @@ func (k *checker) claim(name string) {
 }
 
 // check walks a type. isItem says that it lies somewhere in a list or a map.
-func (k *checker) check(t reflect.Type, where string, isItem bool) {
-	if k.seen[visit{t, isItem}] {
+func (k *checker) check(n *shape.Node, where string, isItem bool) {
+	if k.seen[visit{n, isItem}] {
 		return
 	}
-	in := k.codec.input(t)
-	flaw := in.flaw
+	flaw := flawOf(n)
 	switch {
 	case flaw != "":
-	case k.codec.isFiles(t) && isItem:
+	case isFiles(n) && isItem:
 		flaw = filesTooDeep
-	case k.codec.isFiles(t) && k.inQuery:
+	case isFiles(n) && k.inQuery:
 		flaw = filesNeedBody
-	case k.codec.isFiles(t):
+	case isFiles(n):
 	default:
-		k.seen[visit{t, isItem}] = true
-		k.checkParts(t, in, where, isItem)
+		k.seen[visit{n, isItem}] = true
+		k.checkParts(n, where, isItem)
 	}
 	if flaw != "" {
 		k.errs = append(k.errs, fmt.Errorf("%s %s", where, flaw))
 	}
 }
 
-func (k *checker) checkParts(t reflect.Type, in *input, where string, isItem bool) {
-	switch in.kind {
-	case shape.Pointer:
-		k.check(t.Elem(), where, isItem)
+func (k *checker) checkParts(n *shape.Node, where string, isItem bool) {
+	switch n.Kind {
+	case shape.Pointer, shape.Optional:
+		k.check(n.Elem, where, isItem)
 	case shape.Map:
-		k.check(t.Key(), where, true)
-		k.check(t.Elem(), where, true)
+		k.check(n.Key, where, true)
+		k.check(n.Elem, where, true)
 	case shape.List:
-		k.check(t.Elem(), where, true)
+		k.check(n.Elem, where, true)
+	case shape.OneOf:
+		for _, v := range n.Variants {
+			k.check(v.Node, where, isItem)
+		}
 	case shape.Struct:
-		for _, f := range in.fields {
-			where := fmt.Sprintf("the field %s.%s", f.Owner, f.GoName)
+		for _, f := range n.AllFields() {
 			if flaw := ownSourceFlaw(f); flaw != "" {
-				k.errs = append(k.errs, fmt.Errorf("%s %s", where, flaw))
+				k.errs = append(k.errs, fmt.Errorf("the %s %s", f, flaw))
 			}
-			k.check(f.Type, where, isItem)
+			k.check(f.Node, "the "+f.String(), isItem)
 		}
 	default:
 	}
 }
 
-// isFiles reports whether t is an upload or a list of them.
-func (c *Codec) isFiles(t reflect.Type) bool {
-	kind := c.input(t).kind
-	return kind == shape.File || kind == shape.List && c.input(t.Elem()).kind == shape.File
+// isFiles reports whether n is an upload or a list of them.
+func isFiles(n *shape.Node) bool {
+	return n.Kind == shape.File || n.Kind == shape.List && n.Elem.Kind == shape.File
 }
 
-func hasOwnSource(f shape.Field) bool { return f.Header != "" || f.Cookie != "" }
-
-func ownSourceFlaw(f shape.Field) string {
+func ownSourceFlaw(f *shape.Property) string {
 	switch {
 	case f.Header != "" && f.Cookie != "":
 		return "has both a header and a cookie tag: keep one"
-	case hasOwnSource(f) && !isToken(f.Label()):
+	case f.HasOwnSource() && !isToken(f.Label()):
 		return fmt.Sprintf("names the header or cookie %q: use letters, digits and hyphens", f.Label())
 	}
 	return ""

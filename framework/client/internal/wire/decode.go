@@ -1,10 +1,10 @@
 package wire
 
 import (
-	"encoding"
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strconv"
 
 	json "github.com/goccy/go-json"
@@ -20,6 +20,8 @@ type Decoder struct {
 	options jsonv2.Options
 	// enums has, for each enum that writes itself but cannot read itself, its members by their JSON.
 	enums map[reflect.Type]map[string]reflect.Value
+	// held has the Optionals and the unions.
+	held map[reflect.Type]*shape.Node
 	// hasNumbers says that the type holds a number that readSpecial must read.
 	hasNumbers bool
 	mistakes   []error
@@ -29,47 +31,56 @@ type Decoder struct {
 func (c *Codec) Decoder(t reflect.Type) (*Decoder, []error) {
 	stored, ok := c.decoders.Load(t)
 	if !ok {
-		stored, _ = c.decoders.LoadOrStore(t, newDecoder(t))
+		stored, _ = c.decoders.LoadOrStore(t, newDecoder(c.model.Output(t)))
 	}
 	d, _ := stored.(*Decoder)
 	return d, d.mistakes
 }
 
-func newDecoder(t reflect.Type) *Decoder {
-	d := &Decoder{typ: t, enums: map[reflect.Type]map[string]reflect.Value{}}
+func newDecoder(n *shape.Node) *Decoder {
+	d := &Decoder{typ: n.Type, enums: map[reflect.Type]map[string]reflect.Value{}, held: map[reflect.Type]*shape.Node{}}
 	d.options = jsonv2.JoinOptions(json.DefaultOptionsV1(), json.UnmarshalArrayFromAnyLength(false),
 		json.CallMethodsWithLegacySemantics(false), json.FormatBytesWithLegacySemantics(false))
-	if d.survey(t, "the result", map[reflect.Type]bool{}); d.hasNumbers || len(d.enums) > 0 {
+	d.survey(n, "the result", map[*shape.Node]bool{})
+	if d.hasNumbers || len(d.enums)+len(d.held) > 0 {
 		d.options = jsonv2.JoinOptions(d.options, jsonv2.WithUnmarshalers(jsonv2.UnmarshalFromFunc(d.readSpecial)))
 	}
 	return d
 }
 
-func (d *Decoder) survey(t reflect.Type, where string, seen map[reflect.Type]bool) {
-	if seen[t] {
+// survey does not use Node.All, because it stops at what reads itself, and goes on into what only writes itself.
+func (d *Decoder) survey(n *shape.Node, where string, seen map[*shape.Node]bool) {
+	if n == nil || seen[n] {
 		return
 	}
-	seen[t] = true
-	writesItself := has[json.Marshaler](t) || has[encoding.TextMarshaler](t)
-	switch kind := shape.Output(t); {
-	case readsItself(t):
-	case kind == shape.Enum && writesItself:
-		d.enums[t] = membersByJSON(t)
-	case kind == shape.Number, kind == shape.Any && t.NumMethod() == 0, isFloat32(t):
+	seen[n] = true
+	switch t, kind := n.Type, n.Kind; {
+	case kind == shape.Optional, kind == shape.OneOf:
+		d.held[t] = n
+		d.surveyParts(n, where, seen)
+	case n.ReadsJSON || n.ReadsText:
+	case kind == shape.Enum && (n.WritesJSON || n.WritesText):
+		d.enums[t] = membersByJSON(n)
+	case kind == shape.Number, kind == shape.Any && t.NumMethod() == 0, t.Kind() == reflect.Float32:
 		d.hasNumbers = true
 	case kind == shape.Unsupported, kind == shape.Any:
-		d.refuse(`%s has the type %s, which no reply can fill: use a data type, or hide the field with json:"-"`, where, t)
-	case kind == shape.Text && t.Kind() != reflect.String, kind == shape.JSON && hasOnlyHiddenFields(t):
+		d.refuse(`%s has the type %s, which no reply can fill: use a data type, give its shape.Union to client.Types, `+
+			`or hide the field with json:"-"`, where, t)
+	case kind == shape.Text && t.Kind() != reflect.String, kind == shape.JSON && n.HasOnlyHiddenFields():
 		d.refuse("%s has the type %s, which writes itself but cannot read itself: add UnmarshalText or UnmarshalJSON", where, t)
-	case t.Kind() == reflect.Map:
-		d.survey(t.Key(), where, seen)
-		d.survey(t.Elem(), where, seen)
-	case kind == shape.Pointer, kind == shape.List:
-		d.survey(t.Elem(), where, seen)
-	case t.Kind() == reflect.Struct:
-		for _, f := range shape.OutputFields(t) {
-			d.survey(f.Type, fmt.Sprintf("the result field %s.%s", f.Owner, f.GoName), seen)
-		}
+	default:
+		d.surveyParts(n, where, seen)
+	}
+}
+
+func (d *Decoder) surveyParts(n *shape.Node, where string, seen map[*shape.Node]bool) {
+	d.survey(n.Key, where, seen)
+	d.survey(n.Elem, where, seen)
+	for _, v := range n.Variants {
+		d.survey(v.Node, where, seen)
+	}
+	for _, f := range n.AllFields() {
+		d.survey(f.Node, "the result "+f.String(), seen)
 	}
 }
 
@@ -77,10 +88,10 @@ func (d *Decoder) refuse(format string, args ...any) {
 	d.mistakes = append(d.mistakes, fmt.Errorf(format, args...))
 }
 
-func membersByJSON(t reflect.Type) map[string]reflect.Value {
+func membersByJSON(n *shape.Node) map[string]reflect.Value {
 	members := map[string]reflect.Value{}
-	candidates := []shape.Member{{Value: reflect.New(t).Elem()}} // a field that was never set is written too
-	for _, m := range append(candidates, shape.Members(t)...) {
+	candidates := []shape.Member{{Value: reflect.New(n.Type).Elem()}} // a field that was never set is written too
+	for _, m := range append(candidates, n.Members...) {
 		if encoded, err := marshal(m.Value); err == nil {
 			members[unquoted(encoded)] = m.Value
 		}
@@ -102,6 +113,9 @@ func (d *Decoder) Decode(data []byte) (reflect.Value, error) {
 // rounds the numbers in an interface, cannot fill a json.Number, and takes the largest float32 for an overflow.
 func (d *Decoder) readSpecial(in *jsontext.Decoder, target any) error {
 	dst, next := reflect.ValueOf(target).Elem(), in.PeekKind()
+	if n := d.held[dst.Type()]; n != nil && next != 'n' {
+		return d.readHeld(in, n, dst)
+	}
 	members, isEnum := d.enums[dst.Type()]
 	isNumber := next == '0' && (dst.Kind() == reflect.Interface || isFloat32(dst.Type())) ||
 		dst.Type() == reflect.TypeFor[json.Number]() && (next == '0' || next == '"')
@@ -127,8 +141,31 @@ func (d *Decoder) readSpecial(in *jsontext.Decoder, target any) error {
 	return nil
 }
 
-func isFloat32(t reflect.Type) bool { return t.Kind() == reflect.Float32 && !readsItself(t) }
-
-func readsItself(t reflect.Type) bool {
-	return has[json.Unmarshaler](t) || has[encoding.TextUnmarshaler](t)
+func (d *Decoder) readHeld(in *jsontext.Decoder, n *shape.Node, dst reflect.Value) error {
+	if n.Kind == shape.Optional {
+		return jsonv2.UnmarshalDecode(in, n.Fill(dst).Addr().Interface())
+	}
+	object, err := in.ReadValue()
+	if err != nil {
+		return err
+	}
+	var members map[string]jsontext.Value
+	if err := jsonv2.Unmarshal(object, &members, json.DefaultOptionsV1()); err != nil {
+		return err
+	}
+	name := unquoted(members[n.Tag])
+	i := slices.IndexFunc(n.Variants, func(v shape.Variant) bool { return v.Name == name })
+	if i < 0 {
+		return fmt.Errorf("%.64q is no variant of %s: add it to shape.Union", name, n.Type)
+	}
+	variant := reflect.New(n.Variants[i].Node.Type)
+	if err := jsonv2.Unmarshal(object, variant.Interface(), d.options); err != nil {
+		return err
+	}
+	dst.Set(variant.Elem())
+	return nil
 }
+
+func isFloat32(t reflect.Type) bool { return t.Kind() == reflect.Float32 && !isOpaque(shape.Input(t)) }
+
+func isOpaque(kind shape.Kind) bool { return kind == shape.Text || kind == shape.JSON }

@@ -37,11 +37,11 @@ func CheckHeader(name, value string) error {
 func isToken(name string) bool { return (&http.Cookie{Name: name}).Valid() == nil } //nolint:gosec // it is never sent
 
 // addField notes a header or cookie field, at whatever depth it lies.
-func (e *encoder) addField(f shape.Field, v reflect.Value) error {
+func (e *encoder) addField(f *shape.Property, v reflect.Value) error {
 	if v.IsZero() && !f.HasDefault {
 		return nil // it arrives as zero anyway, and the client's own headers may have a value
 	}
-	text, ok, err := e.text(v)
+	text, ok, err := e.text(f.Node, v)
 	if !ok || err != nil {
 		return err
 	}

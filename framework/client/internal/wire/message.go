@@ -18,6 +18,8 @@ import (
 type Arg struct {
 	Name  string
 	Value reflect.Value
+	// IsDynamic says that the value came in an any, so that its declared type is not known.
+	IsDynamic bool
 }
 
 // Message is a call's arguments as a request holds them. It shares nothing with the arguments, and can be sent again.
@@ -48,7 +50,11 @@ func (c *Codec) Encode(args []Arg, inQuery bool) (*Message, error) {
 			continue
 		}
 		e.path = []string{arg.Name}
-		if err := e.addParam(arg.Name, arg.Value); err != nil {
+		value := arg.Value
+		if arg.IsDynamic {
+			value = c.asDeclared(value)
+		}
+		if err := e.addParam(&shape.Property{Field: shape.Field{Name: arg.Name}, Node: c.model.Input(value.Type())}, value); err != nil {
 			return nil, at(arg.Name, err)
 		}
 	}
@@ -63,22 +69,34 @@ func (c *Codec) Encode(args []Arg, inQuery bool) (*Message, error) {
 	return &e.message, nil
 }
 
+// asDeclared puts a variant back into its union, whose type is lost when a value is passed as an any. For a parameter
+// of the variant's own type the server ignores the tag, unless it is strict.
+func (c *Codec) asDeclared(v reflect.Value) reflect.Value {
+	for _, d := range slices.Backward(c.model.Declarations()) {
+		union := c.model.Input(d.Type())
+		if _, isVariant := union.Variant(v.Type()); isVariant && v.Type().Implements(union.Type) {
+			return v.Convert(union.Type)
+		}
+	}
+	return v
+}
+
 func (e *encoder) spread(v reflect.Value) error {
 	if v, e.path = reflect.Indirect(v), nil; !v.IsValid() {
 		return nil
 	}
-	in := e.codec.input(v.Type())
+	n := e.codec.model.Input(v.Type())
 	switch {
-	case in.flaw != "":
-		return at("struct", errors.New(in.flaw))
-	case in.kind == shape.JSON && !e.inQuery:
-		return e.spreadJSON(v, in.fields)
+	case flawOf(n) != "":
+		return at("struct", errors.New(flawOf(n)))
+	case n.Kind == shape.JSON && !e.inQuery:
+		return e.spreadJSON(n, v)
 	}
-	return e.eachField(v, in.fields, e.addParam)
+	return e.eachField(n, v, e.addParam)
 }
 
 // spreadJSON serves a struct with UnmarshalJSON, which the server hands the whole body.
-func (e *encoder) spreadJSON(v reflect.Value, fields []shape.Field) error {
+func (e *encoder) spreadJSON(n *shape.Node, v reflect.Value) error {
 	encoded, err := marshal(v)
 	if err != nil {
 		return at("struct", err)
@@ -87,26 +105,27 @@ func (e *encoder) spreadJSON(v reflect.Value, fields []shape.Field) error {
 	if jsonv2.Unmarshal(encoded, &members) != nil {
 		return at("struct", errors.New("must write itself as a JSON object, or else have a name"))
 	}
-	for _, f := range fields {
-		if hasOwnSource(f) {
+	for _, f := range n.Fields {
+		if f.HasOwnSource() {
 			delete(members, f.Name)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(members)) {
 		e.message.params = append(e.message.params, param{name, members[name]})
 	}
-	return e.eachField(v, fields, func(string, reflect.Value) error { return nil })
+	return e.eachField(n, v, func(*shape.Property, reflect.Value) error { return nil })
 }
 
-func (e *encoder) addParam(name string, v reflect.Value) error {
+func (e *encoder) addParam(f *shape.Property, v reflect.Value) error {
+	name := f.Name
 	if e.inQuery {
-		text, ok, err := e.text(v)
+		text, ok, err := e.text(f.Node, v)
 		if ok {
 			e.message.params = append(e.message.params, param{name, []byte(text)})
 		}
 		return err
 	}
-	encoded, err := e.appendValue(nil, v)
+	encoded, err := e.appendField(nil, f, v)
 	if len(encoded) > 0 {
 		e.message.params = append(e.message.params, param{name, encoded})
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -36,18 +37,22 @@ func cannotWrite(err error) error {
 	return errors.New("cannot be written: " + err.Error())
 }
 
-func appendScalar(dst []byte, v reflect.Value, in *input) ([]byte, error) {
-	text, err := scalarText(v, in)
+func (c *Codec) appendScalar(dst []byte, n *shape.Node, v reflect.Value) ([]byte, error) {
+	text, err := c.scalarText(n, v)
 	switch {
 	case err != nil:
 		return nil, err
-	case in.kind != shape.String && isBlank(text):
+	case n.Kind != shape.String && isBlank(text) && !slices.ContainsFunc(n.Members, isSpelt(text)):
 		return dst, nil
-	case in.kind == shape.Bool, in.kind == shape.Int, in.kind == shape.Uint, in.kind == shape.Float,
-		in.kind == shape.Number && isJSONNumber(text):
+	case n.Kind == shape.Bool, n.Kind == shape.Int, n.Kind == shape.Uint, n.Kind == shape.Float,
+		n.Kind == shape.Number && isJSONNumber(text):
 		return append(dst, text...), nil
 	}
 	return appendQuoted(dst, text)
+}
+
+func isSpelt(text string) func(shape.Member) bool {
+	return func(m shape.Member) bool { return slices.Contains(m.Spellings, text) }
 }
 
 func isJSONNumber(text string) bool {
@@ -61,10 +66,10 @@ func appendQuoted(dst []byte, text string) ([]byte, error) {
 	return jsontext.AppendQuote(dst, text)
 }
 
-func scalarText(v reflect.Value, in *input) (string, error) {
-	switch in.kind {
+func (c *Codec) scalarText(n *shape.Node, v reflect.Value) (string, error) {
+	switch n.Kind {
 	case shape.Enum:
-		if spelling, isMember := in.spellings[v.Interface()]; isMember || v.IsZero() {
+		if spelling, isMember := c.spellingOf(n, v); isMember || v.IsZero() {
 			return spelling, nil // a zero that is no member was never set
 		}
 	case shape.Bytes:
@@ -83,7 +88,7 @@ func scalarText(v reflect.Value, in *input) (string, error) {
 			text, err := marshaler.MarshalText()
 			return string(text), cannotWrite(err)
 		}
-		if isJSONBothWays(v.Type()) {
+		if n.WritesText || isJSONBothWays(n) {
 			encoded, err := marshal(v)
 			return unquoted(encoded), err
 		}

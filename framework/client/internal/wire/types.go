@@ -2,83 +2,66 @@
 package wire
 
 import (
-	"encoding"
 	"fmt"
 	"reflect"
 	"slices"
 	"sync"
 
-	json "github.com/goccy/go-json"
-
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// Codec remembers what it has learnt about types. The zero value is ready, and safe for concurrent use.
+// Codec remembers what it has learnt about types. It is safe for concurrent use.
 type Codec struct {
-	inputs   sync.Map // reflect.Type to *input
-	decoders sync.Map // reflect.Type to *Decoder
+	model     *shape.Model
+	spellings sync.Map // an enum's *shape.Node to the result of spellingsOf
+	decoders  sync.Map // reflect.Type to *Decoder
 }
 
-// input is how the binder reads a type.
-type input struct {
-	kind   shape.Kind
-	fields []shape.Field
-	// spellings has the text for each member of an enum.
-	spellings map[any]string
-	// flaw completes a sentence about a value that cannot be sent. It is empty if the type itself is sound.
-	flaw string
+// NewCodec returns a codec that knows no declarations.
+func NewCodec() *Codec { return &Codec{model: new(shape.Model)} }
+
+// With returns a codec that knows more declarations than c, and the mistakes in them.
+func (c *Codec) With(declarations []shape.Declaration) (*Codec, error) {
+	model, err := shape.NewModel(slices.Concat(c.model.Declarations(), declarations)...)
+	return &Codec{model: model}, err
 }
 
-func (c *Codec) input(t reflect.Type) *input {
-	stored, ok := c.inputs.Load(t)
-	if !ok {
-		stored, _ = c.inputs.LoadOrStore(t, describe(t))
-	}
-	in, _ := stored.(*input)
-	return in
-}
-
-func describe(t reflect.Type) *input {
-	in := &input{kind: shape.Input(t)}
-	var badFields error
-	if t.Kind() == reflect.Struct {
-		in.fields, badFields = shape.InputFields(t)
-	}
+// flawOf completes a sentence about a value that cannot be sent. It is empty if the type itself is sound.
+func flawOf(n *shape.Node) string {
 	switch {
-	case in.kind == shape.Unsupported, in.kind == shape.Struct && hasOnlyHiddenFields(t):
-		in.flaw = fmt.Sprintf(`has the type %s, which no request can hold: use a data type, or hide the field with json:"-"`, t)
-	case in.kind == shape.Struct && badFields != nil:
-		in.flaw = "cannot be sent: " + badFields.Error()
-	case in.kind == shape.Enum:
-		in.spellings = spellingsOf(shape.Members(t))
-	case in.kind == shape.Text && !has[encoding.TextMarshaler](t) && !isJSONBothWays(t) && t.Kind() != reflect.String:
-		in.flaw = fmt.Sprintf("has the type %s, which reads itself from text but cannot write it: add MarshalText", t)
-	case in.kind == shape.JSON && !has[json.Marshaler](t) && hasOnlyHiddenFields(t):
-		in.flaw = fmt.Sprintf("has the type %s, which reads itself from JSON but cannot write it: add MarshalJSON", t)
-	case in.kind == shape.Map && !isText(shape.Input(t.Key())):
-		in.flaw = fmt.Sprintf("is a map with %s keys: use strings, numbers or a type with MarshalText", t.Key())
+	case n.Kind == shape.Unsupported && n.Type.Kind() == reflect.Interface:
+		return fmt.Sprintf(`has the type %s, which no request can hold: give its shape.Union to client.Types, use a data type, `+
+			`or hide the field with json:"-"`, n.Type)
+	case n.Kind == shape.Unsupported, n.Kind == shape.Struct && n.HasOnlyHiddenFields():
+		return fmt.Sprintf(`has the type %s, which no request can hold: use a data type, or hide the field with json:"-"`, n.Type)
+	case n.Kind == shape.Map && n.Flaw != "":
+		return fmt.Sprintf("is a map with %s keys: use strings, numbers or a type with MarshalText", n.Key.Type)
+	case n.Flaw != "" && n.Kind != shape.Enum:
+		return "cannot be sent: it " + n.Flaw
+	case isSentAsHeld(n):
+	case n.Kind == shape.Text && !n.WritesText && !isJSONBothWays(n) && n.Type.Kind() != reflect.String:
+		return fmt.Sprintf("has the type %s, which reads itself from text but cannot write it: add MarshalText", n.Type)
+	case n.Kind == shape.JSON && !n.WritesJSON && n.HasOnlyHiddenFields():
+		return fmt.Sprintf("has the type %s, which reads itself from JSON but cannot write it: add MarshalJSON", n.Type)
 	}
-	return in
+	return ""
 }
 
-func has[I any](t reflect.Type) bool { return reflect.PointerTo(t).Implements(reflect.TypeFor[I]()) }
+func isJSONBothWays(n *shape.Node) bool { return n.WritesJSON && n.ReadsJSON }
 
-func isJSONBothWays(t reflect.Type) bool { return has[json.Marshaler](t) && has[json.Unmarshaler](t) }
-
-func hasOnlyHiddenFields(t reflect.Type) bool {
-	isUsable := func(sf reflect.StructField) bool { return sf.IsExported() || sf.Anonymous }
-	return t.Kind() == reflect.Struct && t.NumField() > 0 && !slices.ContainsFunc(slices.Collect(t.Fields()), isUsable)
+// isSentAsHeld reports whether n is a wrapper that cannot write itself, so that the value within it is sent.
+func isSentAsHeld(n *shape.Node) bool {
+	return n.IsOpaque() && !n.WritesJSON && !n.WritesText && n.Look().IsWrapper
 }
 
-// isText reports whether a value of the kind is one piece of text.
-func isText(kind shape.Kind) bool {
-	switch kind {
-	case shape.Bool, shape.Int, shape.Uint, shape.Float, shape.String, shape.Number, shape.Time, shape.Duration,
-		shape.Enum, shape.Text:
-		return true
-	default:
-		return false
+func (c *Codec) spellingOf(n *shape.Node, member reflect.Value) (string, bool) {
+	stored, ok := c.spellings.Load(n)
+	if !ok {
+		stored, _ = c.spellings.LoadOrStore(n, spellingsOf(n.Members))
 	}
+	spellings, _ := stored.(map[any]string)
+	spelling, isMember := spellings[member.Interface()]
+	return spelling, isMember
 }
 
 // spellingsOf prefers each member's name, but not if it is blank or an earlier member has it too.

@@ -1,0 +1,193 @@
+package shape
+
+import (
+	"bytes"
+	"crypto/rand"
+	"encoding"
+	"errors"
+	"io"
+	"reflect"
+	"strconv"
+
+	json "github.com/goccy/go-json"
+	"github.com/goccy/go-json/jsontext"
+	jsonv2 "github.com/goccy/go-json/v2"
+
+	"github.com/structrpc/structrpc/binder/internal/optional"
+)
+
+// WriteJSON writes value as a reply holds it, on one line. n is the output node of the type that was declared for the
+// value, which matters if that is a union. A value of another type is written as its own type is.
+func (n *Node) WriteJSON(w io.Writer, value any) error {
+	switch t := reflect.TypeOf(value); {
+	case t == n.Type:
+	case t == nil:
+		_, err := io.WriteString(w, "null")
+		return err
+	case n.Kind == OneOf && t.Implements(n.Type):
+		declared := reflect.New(n.Type)
+		declared.Elem().Set(reflect.ValueOf(value))
+		value = declared.Interface()
+	default:
+		n = n.model.Output(t)
+	}
+	return n.writer().write(w, value)
+}
+
+// writer has go-json's v2 encoder write one type as encoding/json would. That encoder has switches for the differences
+// that we want, and is sound on **T fields, as the v1 encoder is not. Where it differs unasked, a function corrects it;
+// each costs time, so a type gets only those that its graph needs.
+type writer struct {
+	options jsonv2.Options
+	// absence is the JSON string that stands for an absent Optional until it is cut out, since the encoder cannot be
+	// told to leave a member out. It is random, so no caller's text can be taken for it. It is nil if it is not needed.
+	absence []byte
+}
+
+// needs lists the corrections that a graph calls for.
+type needs struct{ optionals, unions, texts, keys, methods bool }
+
+func needsOf(root *Node) (found needs) {
+	for n := range root.All() {
+		if n.Kind == Any || n.Kind == JSON && !implements[json.Marshaler](n.Type) { // it may hand the encoder anything
+			return needs{true, true, true, true, true}
+		}
+		found.optionals = found.optionals || n.Kind == Optional
+		found.unions = found.unions || n.Kind == OneOf
+		found.texts = found.texts || !n.WritesJSON && implements[bothTexts](n.Type)
+		found.keys = found.keys || n.Kind == Map && n.Key.Kind != Time && (n.Key.WritesJSON || n.Key.WritesText)
+		found.methods = found.methods || implements[bothJSONs](n.Type)
+	}
+	return found
+}
+
+type (
+	bothTexts interface {
+		encoding.TextMarshaler
+		encoding.TextAppender
+	}
+	bothJSONs interface {
+		json.Marshaler
+		jsonv2.MarshalerTo
+	}
+)
+
+func newWriter(n *Node) *writer {
+	w, wanted := &writer{}, needsOf(n)
+	var corrections []*jsonv2.Marshalers
+	add := func(isNeeded bool, more ...*jsonv2.Marshalers) {
+		if isNeeded {
+			corrections = append(corrections, more...)
+		}
+	}
+	if wanted.optionals {
+		w.absence = []byte(`"` + rand.Text() + `"`)
+	}
+	add(wanted.optionals, jsonv2.MarshalToFunc(w.writeOptional))
+	add(wanted.unions, n.model.unionWriters()...)
+	add(wanted.keys, jsonv2.MarshalToFunc(writeKey[json.Marshaler]), jsonv2.MarshalToFunc(writeKey[jsonv2.MarshalerTo]),
+		jsonv2.MarshalToFunc(writeKey[encoding.TextMarshaler]))
+	add(wanted.methods, jsonv2.MarshalFunc(bothJSONs.MarshalJSON))
+	add(wanted.texts, jsonv2.MarshalToFunc(writeText))
+	w.options = jsonv2.JoinOptions(json.DefaultOptionsV1(), jsonv2.FormatNilSliceAsNull(false), jsonv2.FormatNilMapAsNull(false),
+		json.CallMethodsWithLegacySemantics(false), json.FormatBytesWithLegacySemantics(false))
+	if corrections != nil {
+		w.options = jsonv2.JoinOptions(w.options, jsonv2.WithMarshalers(jsonv2.JoinMarshalers(corrections...)))
+	}
+	return w
+}
+
+func (w *writer) write(to io.Writer, value any) error {
+	if w.absence == nil {
+		return jsonv2.MarshalWrite(to, value, w.options)
+	}
+	data, err := jsonv2.Marshal(value, w.options)
+	if err == nil {
+		_, err = to.Write(withoutAbsent(data, w.absence))
+	}
+	return err
+}
+
+func (w *writer) writeOptional(to *jsontext.Encoder, o optional.Any) error {
+	if !optional.Is(reflect.TypeOf(o).Elem()) {
+		return errors.ErrUnsupported // it embeds one, and may have methods of its own
+	}
+	switch value, ok := optional.Value(o); {
+	case ok:
+		return jsonv2.MarshalEncode(to, value.Addr().Interface())
+	case o.IsNull():
+		return to.WriteToken(jsontext.Null)
+	}
+	return to.WriteValue(w.absence)
+}
+
+// withoutAbsent cuts from compact JSON, in place, each member whose value is the mark. Elsewhere the mark becomes null.
+func withoutAbsent(data, mark []byte) []byte {
+	kept := data[:0]
+	for {
+		before, after, found := bytes.Cut(data, mark)
+		kept = append(kept, before...)
+		if !found {
+			return kept
+		}
+		data = after
+		if !bytes.HasSuffix(kept, []byte(":")) {
+			kept = append(kept, "null"...)
+			continue
+		}
+		kept = kept[:startOfName(kept[:len(kept)-len(`":`)])]
+		if kept[len(kept)-1] == ',' {
+			kept = kept[:len(kept)-1]
+		} else {
+			data = bytes.TrimPrefix(data, []byte(","))
+		}
+	}
+}
+
+// startOfName returns the position of the last quote in text that is not escaped.
+func startOfName(text []byte) int {
+	for {
+		quote := bytes.LastIndexByte(text, '"')
+		text = text[:quote]
+		if backslashes := len(text) - len(bytes.TrimRight(text, `\`)); backslashes%2 == 0 {
+			return quote
+		}
+	}
+}
+
+// writeKey writes a map's key as encoding/json does: a string as it is, else its text, else its number.
+func writeKey[M any](to *jsontext.Encoder, pointer M) error {
+	if container, written := to.StackIndex(to.StackDepth()); container != '{' || written%2 != 0 {
+		return errors.ErrUnsupported
+	}
+	key := reflect.ValueOf(pointer).Elem()
+	marshaler, hasText := any(pointer).(encoding.TextMarshaler)
+	switch {
+	case key.Kind() == reflect.String:
+		return to.WriteToken(jsontext.String(key.String()))
+	case hasText:
+		return writeMarshaledText(to, marshaler)
+	case key.CanInt():
+		return to.WriteToken(jsontext.String(strconv.FormatInt(key.Int(), 10)))
+	case key.CanUint():
+		return to.WriteToken(jsontext.String(strconv.FormatUint(key.Uint(), 10)))
+	}
+	return errors.ErrUnsupported
+}
+
+// writeText calls MarshalText, where go-json would prefer an AppendText that may be an embedded type's.
+func writeText(to *jsontext.Encoder, value bothTexts) error {
+	switch value.(type) {
+	case json.Marshaler, jsonv2.MarshalerTo:
+		return errors.ErrUnsupported
+	}
+	return writeMarshaledText(to, value)
+}
+
+func writeMarshaledText(to *jsontext.Encoder, value encoding.TextMarshaler) error {
+	text, err := value.MarshalText()
+	if err != nil {
+		return errors.New(err.Error()) // not wrapped: errors.ErrUnsupported would pass the value on
+	}
+	return to.WriteToken(jsontext.String(string(text)))
+}

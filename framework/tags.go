@@ -1,0 +1,38 @@
+package framework
+
+import (
+	"cmp"
+	"log/slog"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/handler"
+)
+
+// warnOfForeignOptions logs, once for each struct, the options in its json tags that nothing here reads. Other
+// frameworks keep defaults and rules there, as in json:"size,default=5,range=[1:9]".
+func (s *Server) warnOfForeignOptions(m *handler.Method) {
+	var owners []reflect.Type
+	found := map[reflect.Type][]string{}
+	for _, graph := range []*shape.Node{m.Input(), m.Output()} {
+		for f := range graph.Properties() {
+			text := f.GoName + ": " + strings.Join(slices.DeleteFunc(slices.Clone(f.Options), isKnownOption), ",")
+			if !strings.HasSuffix(text, ": ") && !slices.Contains(found[f.Owner], text) {
+				owners, found[f.Owner] = append(owners, f.Owner), append(found[f.Owner], text)
+			}
+		}
+	}
+	for _, owner := range owners {
+		if _, isKnown := s.warnedOf.LoadOrStore(owner, true); !isKnown {
+			cmp.Or(s.config.logger, slog.Default()).Warn("json tags have options that are ignored: "+
+				"write a default in a default tag, and rules in a validate tag",
+				"type", owner.String(), "options", strings.Join(found[owner], "; "))
+		}
+	}
+}
+
+func isKnownOption(option string) bool {
+	return slices.Contains([]string{"", "omitempty", "omitzero", "string", "embed"}, option)
+}
