@@ -70,6 +70,8 @@ func registerShop(srv *framework.Server, db *sql.DB, replies *cache.Cache) error
 	return errors.Join(
 		srv.Register(shop.Catalog{DB: db}, framework.ReadOnly(), framework.With(cache.ETag(), replies.For(time.Minute, "catalog")),
 			framework.Method("Get", framework.Route("/product/{sku}"))),
+		srv.Register(shop.Inventory{}, framework.Types(shop.StockChanges()), changesStock, framework.With(auth.Require("staff")),
+			framework.Method("Update", framework.Verbs("PATCH"))),
 		srv.Register(&shop.Orders{DB: db},
 			framework.Method("Place", framework.Verbs("POST"), changesStock, framework.With(idempotency.Keys())),
 			framework.Method("Cancel", framework.Verbs("POST"), changesStock, framework.With(auth.Require("staff"))),

@@ -114,11 +114,21 @@ func (w *writer) writeOptional(to *jsontext.Encoder, o optional.Any) error {
 	}
 	switch value, ok := optional.Value(o); {
 	case ok:
-		return jsonv2.MarshalEncode(to, value.Addr().Interface())
+		return writeWithin(to, value.Addr().Interface())
 	case o.IsNull():
 		return to.WriteToken(jsontext.Null)
 	}
 	return to.WriteValue(w.absence)
+}
+
+// maxWriteDepth ends a cycle that leads through a union or an Optional, where go-json loses track of it.
+const maxWriteDepth = 2000
+
+func writeWithin(to *jsontext.Encoder, value any) error {
+	if to.StackDepth() > maxWriteDepth {
+		return errors.New("the value contains itself, or is nested too deeply")
+	}
+	return jsonv2.MarshalEncode(to, value)
 }
 
 // withoutAbsent cuts from compact JSON, in place, each member whose value is the mark. Elsewhere the mark becomes null.

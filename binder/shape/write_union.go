@@ -57,7 +57,7 @@ func (w unionWriter) write(to *jsontext.Encoder, union reflect.Value) error {
 	both := reflect.New(w.tagged[variant.Name])
 	both.Elem().Field(0).SetString(variant.Name)
 	both.Elem().Field(1).Set(pointer)
-	return jsonv2.MarshalEncode(to, both.Interface())
+	return writeWithin(to, both.Interface())
 }
 
 // writeOpaque puts the tag into the object that a variant writes itself.

@@ -17,7 +17,7 @@ import (
 type server struct {
 	config
 	relay   *relay.Relay
-	results *result.Encoder
+	results result.Encoders
 }
 
 // address is what a path names. The method is empty for the service's own page.
@@ -80,7 +80,7 @@ func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case err != nil:
 		out.fail(handler.ProblemOf(err), nil)
 	case out.isJSON:
-		format := s.jsonFormat(target.Method)
+		format := &handler.Format{MediaType: jsonType, Encode: s.results.For(target.Method).JSON}
 		out.answer(target, s.relay.Call(r, w.Header(), target, parameters(r, target), format))
 	default:
 		out.answer(target, s.relay.Forward(r, w.Header(), target, s.xmlFormat(target.Method, s.namespaceOf(to.service, target.Service()))))
@@ -91,17 +91,10 @@ func allow(verbs []string) string {
 	return strings.Join(slices.Compact(slices.Sorted(slices.Values(append(verbs, http.MethodOptions)))), ", ")
 }
 
-func (s *server) jsonFormat(m *handler.Method) *handler.Format {
-	return &handler.Format{
-		MediaType: jsonType,
-		Encode:    func(w io.Writer, value any) error { return s.results.JSON(w, m.JSON().Encode, value) },
-	}
-}
-
 // xmlFormat puts the namespace into the media type, which callers never see, because caches tell formats apart by it.
 func (s *server) xmlFormat(m *handler.Method, namespace string) *handler.Format {
 	return &handler.Format{
 		MediaType: xmlType + "; namespace=" + url.QueryEscape(namespace),
-		Encode:    func(w io.Writer, value any) error { return s.results.XML(w, m.JSON().Encode, value, namespace) },
+		Encode:    func(w io.Writer, value any) error { return s.results.For(m).XML(w, value, namespace) },
 	}
 }

@@ -95,3 +95,37 @@ func sameDefault(was, now *field) bool {
 	after, _ := whenAbsent(&field{Rules: "-", Default: now.Default}, live, live.bench)
 	return before.IsValid() && after.IsValid() && reflect.DeepEqual(before.Interface(), after.Interface())
 }
+
+// emptyValues looks at what becomes of null and of an empty string, which are values for some types and absent for others.
+func (c *comparison) emptyValues(at place, was, now *field) {
+	old, fresh := newInput(c.was.Inputs, was.Type, was.Rules, false), newInput(c.now.Inputs, now.Type, now.Rules, false)
+	isUnchanged := was.Type == now.Type && was.Rules == now.Rules && old.hasNull == fresh.hasNull
+	if isUnchanged || now.live == nil || now.In != "" || old.isUnknown() || c.wasMisdescribed(fresh.wireType) {
+		return
+	}
+	binder := now.bench.Field(now.live.Type, shape.ParseRules(unmarked(now.Rules)), now.Default)
+	tookNull := c.rules.needs(c.was.Inputs, was, now) == ""
+	if old.canBeNull() {
+		tookNull = c.rules.passes(old.absent(), old.rules.Own, false)
+	}
+	tookBlank := old.kind == kindString && c.rules.passes(old.zero(), old.rules.Own, false) && (!old.isOptional || !old.has("required"))
+	switch hasDefault := was.Default != nil && !sameDefault(was, &field{live: now.live, bench: now.bench}); {
+	case tookNull && !now.Excused && !binder.Takes("null"), tookNull && now.Required && !fresh.canBeNull():
+		c.fail(at.String(), "it can no longer be null", mendOf(was, now))
+	case tookBlank && fresh.kind == kindString && !binder.Takes(`""`):
+		c.fail(at.String(), "it can no longer be empty", mendOf(was, now))
+	case tookNull && hasDefault && old.canBeNull() && !fresh.canBeNull() && !fresh.isUnknown():
+		c.fail(at.String(), "null now gives its default", "go back to "+was.Type)
+	case hasDefault && (old.kind == kindString) != (fresh.kind == kindString) && old.isText() && fresh.isText():
+		c.fail(at.String(), "a blank gives its default under only one of "+was.Type+" and "+now.Type, "go back to "+was.Type)
+	case hasDefault && !old.canBeNull() && fresh.canBeNull():
+		c.note(at.String(), "null gave its default, and is now a value; see that no caller sends null to get the default")
+	}
+}
+
+func mendOf(was, now *field) string {
+	if was.Type == now.Type {
+		return now.rulesMend(unmarked(was.Rules))
+	}
+	return "go back to " + was.Type
+}

@@ -61,6 +61,8 @@ func (c *comparison) input(at place, was, now input) {
 		if now.rules.Elem != nil {
 			c.failRules(at, was, now, "its items have rules that its old type did not")
 		}
+	case was.kind == kindText && was.definition != nil && now.definition == nil && was.Like != kindString:
+		c.failType(at, was, now) // the new type takes only strings, and few of those
 	case haveLooks(was.wireType, now.wireType):
 		c.inputLooks(at, was, now)
 	case was.kind == kindUnion:
@@ -105,14 +107,12 @@ func (c *comparison) elements(at place, was, now input) {
 	wasItem, nowItem := inner(c.was.Inputs, was.elem, was.rules.ForElem()), inner(c.now.Inputs, now.elem, now.rules.ForElem())
 	before := len(c.breaks)
 	c.input(at.element(), wasItem, nowItem)
-	if len(c.breaks) > before {
-		return
-	}
-	if c.losesNull(wasItem, nowItem) {
-		c.fail(at.element().String(), "it can no longer be null", "go back to "+was.text)
-	}
-	if was.kind == kindList && wasItem.splitsAtCommas() && !nowItem.splitsAtCommas() {
+	switch {
+	case len(c.breaks) > before:
+	case was.kind == kindList && wasItem.splitsAtCommas() && !nowItem.splitsAtCommas():
 		c.fail(at.String(), "commas no longer separate its items", "go back to "+was.text)
+	case c.losesNull(wasItem, nowItem):
+		c.fail(at.element().String(), "it can no longer be null", "go back to "+was.text)
 	}
 }
 
@@ -131,7 +131,8 @@ func haveLooks(was, now wireType) bool {
 }
 
 func (c *comparison) inputLooks(at place, was, now input) {
-	if now.Format != was.Format && now.Format != "" {
+	isNowString := now.Like == kindString && was.Like != kindString
+	if isNowString && now.Format != "decimal" || !isNowString && now.Format != was.Format && now.Format != "" {
 		c.failType(at, was, now)
 	} else if isFirst(c.inputs, [2]string{was.text, now.text}) {
 		c.input(at, inner(c.was.Inputs, was.Like, shape.Rules{}), inner(c.now.Inputs, now.Like, shape.Rules{}))

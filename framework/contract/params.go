@@ -162,9 +162,11 @@ func (c *comparison) inputField(at place, wasRules, nowRules string) {
 	at.was.goRules = unmarked(wasRules)
 	c.input(at, newInput(c.was.Inputs, was.Type, wasRules, was.Required), newInput(c.now.Inputs, now.Type, nowRules, now.Required))
 	reason := c.rules.needs(c.now.Inputs, now, was)
-	if len(c.breaks) == before && was.Default != nil && now.Default != nil {
-		c.nullAndDefault(at, was, now)
-	}
+	defer func() {
+		if len(c.breaks) == before {
+			c.emptyValues(at, was, now)
+		}
+	}()
 	switch {
 	case !was.Excused && c.rules.needs(c.was.Inputs, was, now) != "": // every caller gave it
 		if reason != "" && len(c.breaks) == before && c.losesBlank(was, now) {
@@ -177,13 +179,6 @@ func (c *comparison) inputField(at place, wasRules, nowRules string) {
 		c.fail(at.String(), fmt.Sprintf("its default was %q and is now %q", *was.Default, *now.Default), now.defaultMend(*was.Default))
 	case reason != "" && (now.Required || len(c.breaks) == before): // else a narrower rule is the cause
 		c.fail(at.String(), "it could be left out, and now "+reason, now.optionalMend())
-	}
-}
-
-// nullAndDefault looks at a field with a default, for which null is a value only if the type has one.
-func (c *comparison) nullAndDefault(at place, was, now *field) {
-	if c.losesNull(newInput(c.was.Inputs, was.Type, was.Rules, false), newInput(c.now.Inputs, now.Type, now.Rules, false)) {
-		c.fail(at.String(), "null now gives its default", "go back to "+was.Type)
 	}
 }
 

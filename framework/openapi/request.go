@@ -119,8 +119,8 @@ func areFlat(fields []*shape.Property) bool {
 // fitsQuery reports whether a value of n is one piece of text, or a list of such.
 func fitsQuery(n *shape.Node) bool {
 	item := itemOf(n)
-	if like := item.Look().Like; item.Kind == shape.JSON && like != nil {
-		item = like.Base()
+	if like := item.Look().Like; like != nil {
+		return fitsQuery(like) && (item == n.Base() || like.Base().Kind != shape.List)
 	}
 	return item.IsText() || item.Kind == shape.Bytes
 }

@@ -3,12 +3,32 @@ module github.com/structrpc/structrpc/sample/interop
 go 1.26.0
 
 require (
+	cloud.google.com/go v0.123.0
+	github.com/aarondl/opt v0.0.0-20250607033636-982744e1bd65
+	github.com/cockroachdb/apd/v3 v3.2.3
 	github.com/coder/websocket v1.8.15
 	github.com/go-sql-driver/mysql v1.11.0
+	github.com/goccy/go-json v0.12.0
+	github.com/gofrs/uuid/v5 v5.5.1
+	github.com/google/uuid v1.6.0
 	github.com/gorilla/mux v1.8.1
+	github.com/govalues/decimal v0.1.36
+	github.com/guregu/null/v6 v6.0.0
+	github.com/jackc/pgx/v5 v5.13.0
 	github.com/labstack/echo/v5 v5.4.7
 	github.com/microsoft/go-mssqldb v1.12.0
+	github.com/moznion/go-optional v0.11.0
+	github.com/oapi-codegen/nullable v1.2.0
+	github.com/oapi-codegen/runtime v1.10.0
+	github.com/oklog/ulid/v2 v2.1.2
+	github.com/rs/xid v1.6.0
+	github.com/samber/mo v1.16.0
+	github.com/santhosh-tekuri/jsonschema/v6 v6.0.3
 	github.com/structrpc/structrpc v0.0.0
+	github.com/segmentio/ksuid v1.0.4
+	github.com/shopspring/decimal v1.6.0
+	gorm.io/datatypes v1.2.7
+	gorm.io/gorm v1.31.2
 )
 
 require (
@@ -19,17 +39,17 @@ require (
 	github.com/go-playground/locales v0.14.2 // indirect
 	github.com/go-playground/universal-translator v0.18.2 // indirect
 	github.com/go-playground/validator/v10 v10.30.6 // indirect
-	github.com/goccy/go-json v0.12.0 // indirect
 	github.com/golang-sql/civil v0.0.0-20220223132316-b832511892a9 // indirect
 	github.com/golang-sql/sqlexp v0.1.0 // indirect
-	github.com/google/uuid v1.6.0 // indirect
+	github.com/jinzhu/inflection v1.0.0 // indirect
+	github.com/jinzhu/now v1.1.5 // indirect
 	github.com/klauspost/compress v1.21.0 // indirect
 	github.com/leodido/go-urn v1.5.0 // indirect
 	github.com/rs/cors v1.11.1 // indirect
-	github.com/shopspring/decimal v1.4.0 // indirect
 	golang.org/x/crypto v0.58.0 // indirect
 	golang.org/x/sys v0.50.0 // indirect
 	golang.org/x/text v0.45.0 // indirect
+	gorm.io/driver/mysql v1.5.6 // indirect
 )
 
 replace github.com/structrpc/structrpc => ../..

@@ -32,8 +32,16 @@ func (c Catalog) List(ctx context.Context) ([]Product, error) {
 
 // Get returns one product.
 func (c Catalog) Get(ctx context.Context, sku string) (Product, error) {
+	return loadProduct(ctx, c.DB, sku)
+}
+
+type rowQuerier interface {
+	QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row
+}
+
+func loadProduct(ctx context.Context, db rowQuerier, sku string) (Product, error) {
 	p := Product{SKU: sku}
-	err := c.DB.QueryRowContext(ctx, `SELECT name, cents, stock FROM products WHERE sku = $1`, sku).Scan(&p.Name, &p.Cents, &p.Stock)
+	err := db.QueryRowContext(ctx, `SELECT name, cents, stock FROM products WHERE sku = $1`, sku).Scan(&p.Name, &p.Cents, &p.Stock)
 	if errors.Is(err, sql.ErrNoRows) {
 		err = handler.Errorf(handler.NotFound, "there is no product %.64q", sku)
 	}

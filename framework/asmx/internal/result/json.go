@@ -11,8 +11,8 @@ import (
 
 // JSON writes the ordinary JSON of a result, but with times as "\/Date(ms)\/", bytes as arrays and integer enums as
 // numbers.
-func (e *Encoder) JSON(w io.Writer, ordinary encodeFunc, result any) error {
-	walk, err := e.walk(ordinary, result)
+func (e *Encoder) JSON(w io.Writer, result any) error {
+	walk, err := e.walk(result)
 	if err != nil {
 		return err
 	}

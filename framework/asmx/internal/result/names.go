@@ -28,8 +28,16 @@ func xmlName(n *shape.Node, open []*shape.Node) string {
 	case shape.Any:
 		return anyType
 	default:
-		return cmp.Or(builtInName(n.Kind, n.Type), ownName(n.Type))
+		return cmp.Or(declaredName(n), builtInName(n.Kind, n.Type), ownName(n.Type))
 	}
+}
+
+// declaredName returns .NET's name for the format that shape.WireType gives a type, if any.
+func declaredName(n *shape.Node) string {
+	if len(n.Model().Declarations()) == 0 || !n.Look().IsDeclared {
+		return ""
+	}
+	return map[string]string{"decimal": "decimal", "uuid": "guid", "date": "date"}[n.Look().Format]
 }
 
 // builtInName returns the XML Schema type of a scalar, and "" for other kinds.
@@ -64,8 +72,8 @@ func integerName(kind reflect.Kind) string {
 
 // schemaType is the value of xsi:type.
 func (n node) schemaType() string {
-	if builtInName(n.kind, n.Type()) != "" {
-		return "xsd:" + n.xmlName
+	if name := builtInName(n.kind, n.Type()); name != "" {
+		return "xsd:" + name
 	}
 	return n.xmlName
 }

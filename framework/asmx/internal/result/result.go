@@ -6,7 +6,6 @@ package result
 
 import (
 	"bytes"
-	"io"
 	"reflect"
 	"strconv"
 	"sync"
@@ -15,17 +14,28 @@ import (
 	"github.com/goccy/go-json/jsontext"
 
 	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/handler"
 )
 
-// Encoder is safe for concurrent use.
+// Encoder writes the results of one method. It is safe for concurrent use.
 type Encoder struct {
-	// model needs no declarations, since the walk looks through a union to its variant.
-	model shape.Model
-	types sync.Map // reflect.Type to *typeInfo
+	model    *shape.Model
+	ordinary handler.Format
+	types    sync.Map // reflect.Type to *typeInfo
 }
 
-// NewEncoder returns an encoder that remembers the types that it meets.
-func NewEncoder() *Encoder { return &Encoder{} }
+// Encoders holds an Encoder for each method that has needed one. The zero value is ready.
+type Encoders struct{ byMethod sync.Map }
+
+// For returns m's encoder.
+func (all *Encoders) For(m *handler.Method) *Encoder {
+	known, ok := all.byMethod.Load(m)
+	if !ok {
+		known, _ = all.byMethod.LoadOrStore(m, &Encoder{model: m.Input().Model(), ordinary: m.JSON()})
+	}
+	e, _ := known.(*Encoder)
+	return e
+}
 
 type typeInfo struct {
 	kind    shape.Kind
@@ -73,9 +83,6 @@ func (e *Encoder) nodeOf(v reflect.Value) node {
 	return node{v, *info}
 }
 
-// encodeFunc writes the JSON of an ordinary reply.
-type encodeFunc = func(io.Writer, any) error
-
 // walk reads the ordinary JSON of one result.
 type walk struct {
 	*Encoder
@@ -83,9 +90,9 @@ type walk struct {
 	in     *jsontext.Decoder
 }
 
-func (e *Encoder) walk(encode encodeFunc, result any) (walk, error) {
+func (e *Encoder) walk(result any) (walk, error) {
 	var encoded bytes.Buffer
-	err := encode(&encoded, result)
+	err := e.ordinary.Encode(&encoded, result)
 	source := encoded.Bytes()
 	in := jsontext.NewDecoder(bytes.NewReader(source), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 	return walk{e, source, in}, err
@@ -153,7 +160,7 @@ func (e *Encoder) keyName(key reflect.Value) string {
 	}
 	alone := reflect.MakeMap(reflect.MapOf(key.Type(), reflect.TypeFor[bool]()))
 	alone.SetMapIndex(key, reflect.ValueOf(true))
-	w, _ := e.walk(e.model.Output(alone.Type()).WriteJSON, alone.Interface()) // the key has been encoded once already
+	w, _ := e.walk(alone.Interface()) // the key has been encoded once already
 	_, _ = w.in.ReadToken()
 	name, _ := w.in.ReadToken()
 	return name.String()

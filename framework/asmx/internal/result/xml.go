@@ -19,8 +19,8 @@ const (
 )
 
 // XML writes a result as a document whose root is in the namespace, and is named after the result's type.
-func (e *Encoder) XML(w io.Writer, ordinary encodeFunc, result any, namespace string) error {
-	walk, err := e.walk(ordinary, result)
+func (e *Encoder) XML(w io.Writer, result any, namespace string) error {
+	walk, err := e.walk(result)
 	if err != nil {
 		return err
 	}
