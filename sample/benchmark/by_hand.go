@@ -57,6 +57,19 @@ func (h handlers) place(w http.ResponseWriter, r *http.Request) {
 	writeJSON(w, Shop{}.Place(in))
 }
 
+func mirrorByHand[T any]() http.Handler {
+	router := chi.NewRouter()
+	router.Post(mirrorPath, func(w http.ResponseWriter, r *http.Request) {
+		var in T
+		if err := json.NewDecoder(r.Body).Decode(&in); err != nil {
+			http.Error(w, err.Error(), http.StatusBadRequest)
+			return
+		}
+		writeJSON(w, Mirror[T]{}.Reflect(&in))
+	})
+	return router
+}
+
 func writeJSON[T any](w http.ResponseWriter, result T) {
 	w.Header().Set("Content-Type", jsonType)
 	_ = json.NewEncoder(w).Encode(result) // the caller has left

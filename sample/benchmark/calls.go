@@ -1,14 +1,9 @@
 package main
 
 import (
-	"errors"
-	"fmt"
 	"net/http"
 	"net/http/httptest"
-	"reflect"
 	"strings"
-
-	json "github.com/goccy/go-json"
 )
 
 const (
@@ -28,8 +23,10 @@ func (r request) build() *http.Request {
 	return built
 }
 
+// call is a row of the benchmark: a request, and the reply that every server must give.
 type call struct {
-	name string
+	// id selects the row in -rows and in go test -bench. name is for the tables.
+	id, name string
 	request
 	reply string
 	// spoilers are pairs of a part of the request, and what makes it invalid.
@@ -37,76 +34,34 @@ type call struct {
 }
 
 func calls() []call {
-	const form = "name=Ann+Lee&email=ann%40example.com&age=34&plan=team&news=true"
 	return []call{
-		{"GET, two ints", request{verb: http.MethodGet, target: addPath + "?a=19&b=23"}, "42", [][2]string{{"19", "x"}, {"&b=23", ""}}},
-		{
-			"Form, five fields", request{http.MethodPost, signUpPath, formType, form},
-			`{"name":"Ann Lee","email":"ann@example.com","age":34,"plan":"team","news":true}`,
-			[][2]string{{"Ann+Lee", ""}, {"%40", ""}, {"34", "17"}, {"team", "gold"}},
-		},
-		orderCall("JSON, 3 lines", 3),
-		orderCall("JSON, 1,000 lines", 1000),
+		sumCall(),
+		formCall(),
+		smallOrderCall(),
+		orderCall("json-1000", "JSON, 1,000 lines", newOrder(1000)),
+		orderCall("json-30-clean", "JSON, 30 lines", newOrder(30)),
+		unknownMemberCall(),
+		pascalCaseCall(),
+		prettyCall(),
 	}
 }
 
-func orderCall(name string, size int) call {
-	lines := make([]string, size)
-	for i := range lines {
-		lines[i] = fmt.Sprintf(`{"sku":"item-%04d","qty":%d,"price":%d.25}`, i, 1+i%9, 3+i%50)
+func sumCall() call {
+	return call{
+		id:       "get",
+		name:     "GET, two ints",
+		request:  request{verb: http.MethodGet, target: addPath + "?a=19&b=23"},
+		reply:    "42",
+		spoilers: [][2]string{{"19", "x"}, {"&b=23", ""}},
 	}
-	body := `{"customer":"Ann Lee","priority":"normal","lines":[` + strings.Join(lines, ",") + `]}`
-	return call{name, request{http.MethodPost, placePath, jsonType, body}, body, [][2]string{
-		{"Ann Lee", ""}, {"normal", "rush"}, {strings.Join(lines, ","), ""}, {"item-0002", ""}, {`"qty":2`, `"qty":0`}, {"4.25", "-4.25"},
-	}}
 }
 
-func withoutForms(r request) (request, bool)  { return r, r.contentType != formType }
-func withoutBodies(r request) (request, bool) { return r, r.body == "" }
-
-// checkAgreement makes sure that the contenders do the same work: each gives the reply, and enforces each rule.
-func checkAgreement(all []contender) error {
-	var errs []error
-	for _, who := range all {
-		for _, c := range calls() {
-			if err := who.check(c); err != nil {
-				errs = append(errs, fmt.Errorf("%s, %s: %w", who.name, c.name, err))
-			}
-		}
+func formCall() call {
+	return call{
+		id:       "form",
+		name:     "Form, five fields",
+		request:  request{http.MethodPost, signUpPath, formType, "name=Ann+Lee&email=ann%40example.com&age=34&plan=team&news=true"},
+		reply:    `{"name":"Ann Lee","email":"ann@example.com","age":34,"plan":"team","news":true}`,
+		spoilers: [][2]string{{"Ann+Lee", ""}, {"%40", ""}, {"34", "17"}, {"team", "gold"}},
 	}
-	return errors.Join(errs...)
-}
-
-func (c contender) check(tried call) error {
-	reply := c.answer(tried.request)
-	if reply == nil {
-		return nil
-	}
-	if reply.Code != http.StatusOK || !isSameJSON(reply.Body.String(), tried.reply) {
-		return fmt.Errorf("got %d %.200s", reply.Code, reply.Body)
-	}
-	for _, spoiler := range tried.spoilers {
-		r := tried.request
-		r.target, r.body = strings.Replace(r.target, spoiler[0], spoiler[1], 1), strings.Replace(r.body, spoiler[0], spoiler[1], 1)
-		if status := c.answer(r).Code; status != http.StatusBadRequest && status != http.StatusUnprocessableEntity {
-			return fmt.Errorf("got %d with %q in place of %.20q", status, spoiler[1], spoiler[0])
-		}
-	}
-	return nil
-}
-
-// answer returns nil if the contender cannot take the request.
-func (c contender) answer(r request) *httptest.ResponseRecorder {
-	r, ok := c.takes(r)
-	if !ok {
-		return nil
-	}
-	reply := httptest.NewRecorder()
-	c.handler.ServeHTTP(reply, r.build())
-	return reply
-}
-
-func isSameJSON(a, b string) bool {
-	var first, second any
-	return json.Unmarshal([]byte(a), &first) == nil && json.Unmarshal([]byte(b), &second) == nil && reflect.DeepEqual(first, second)
 }

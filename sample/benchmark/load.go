@@ -30,7 +30,11 @@ type loader struct {
 	rates, p99s []float64
 }
 
-func compareLoad(all []contender, s schedule) error {
+func compareLoad(chosen selection, s schedule) error {
+	rows := chosen.calls([]call{sumCall(), smallOrderCall()})
+	if len(rows) == 0 {
+		return nil
+	}
 	if _, err := exec.LookPath("wrk"); err != nil {
 		fmt.Println("\nInstall wrk for the figures over loopback.")
 		return nil
@@ -44,29 +48,32 @@ func compareLoad(all []contender, s schedule) error {
 	if err := os.WriteFile(script, []byte(wrkScript), 0o600); err != nil {
 		return err
 	}
-	t := newTable("Requests per second over loopback, by hand as 1.00 (rate, p99)", all)
-	for _, c := range []call{calls()[0], calls()[2]} {
+	all := chosen.contenders(contenders())
+	t := newTable("Requests per second over loopback, by hand as 1.00 (rate, p99)", namesOf(all))
+	for _, c := range rows {
 		cells, err := s.load(all, c, script)
 		if err != nil {
 			return err
 		}
-		t.addColumn(c.name, cells)
+		t.addRow(c.name, cells)
 	}
 	t.print()
 	return nil
 }
 
 func (s schedule) load(all []contender, c call, script string) (map[string]string, error) {
+	entrants, err := enter(all, c)
+	if err != nil {
+		return nil, err
+	}
 	var loaders []*loader
-	for _, who := range all {
-		if r, ok := who.takes(c.request); ok {
-			server := httptest.NewServer(who.handler)
-			defer server.Close()
-			loaders = append(loaders, &loader{name: who.name, args: []string{
-				"-t1", "-c32", fmt.Sprintf("-d%ds", max(1, s.turn/time.Second)), "-s", script, server.URL + r.target,
-				"--", r.verb, r.contentType, r.body,
-			}})
-		}
+	for _, e := range entrants {
+		server := httptest.NewServer(e.handler)
+		defer server.Close()
+		loaders = append(loaders, &loader{name: e.name, args: []string{
+			"-t1", "-c32", fmt.Sprintf("-d%ds", max(1, s.turn/time.Second)), "-s", script, server.URL + e.request.target,
+			"--", e.request.verb, e.request.contentType, e.request.body,
+		}})
 	}
 	for range s.rounds {
 		for _, i := range rand.Perm(len(loaders)) { //nolint:gosec // the order of turns is no secret

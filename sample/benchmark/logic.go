@@ -19,7 +19,7 @@ type Order struct {
 type Line struct {
 	SKU   string  `json:"sku" validate:"required,max=64" binding:"required,max=64" minLength:"1" maxLength:"64"`
 	Qty   int     `json:"qty" validate:"min=1,max=1000" binding:"min=1,max=1000" minimum:"1" maximum:"1000"`
-	Price float64 `json:"price" validate:"gte=0" binding:"gte=0" minimum:"0"`
+	Price float64 `json:"price" validate:"gte=0" binding:"gte=0" minimum:"0" nullable:"true"`
 }
 
 type Shop struct{}
@@ -28,8 +28,14 @@ func (Shop) Add(a, b int) int        { return a + b }
 func (Shop) SignUp(in Signup) Signup { return in }
 func (Shop) Place(in Order) Order    { return in }
 
+// Mirror returns a third-party payload as it was bound.
+type Mirror[T any] struct{}
+
+func (Mirror[T]) Reflect(in *T) *T { return in }
+
 const (
 	addPath    = "/service/Shop/Add"
 	signUpPath = "/service/Shop/SignUp"
 	placePath  = "/service/Shop/Place"
+	mirrorPath = "/service/Mirror/Reflect"
 )

@@ -40,6 +40,14 @@ func mountConnect[In, Out any](mux *http.ServeMux, path string, logic func(In) O
 	}, append(opts, connect.WithCodec(structCodec{}))...))
 }
 
+func mirrorOnConnect[T any]() http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle(mirrorPath, connect.NewUnaryHandlerSimple(mirrorPath, func(_ context.Context, in *T) (*T, error) {
+		return Mirror[T]{}.Reflect(in), nil
+	}, connect.WithCodec(structCodec{})))
+	return mux
+}
+
 // inConnectDialect puts a query of numbers into a JSON message, as the Connect protocol wants of a GET. It has no forms.
 func inConnectDialect(r request) (request, bool) {
 	if path, query, ok := strings.Cut(r.target, "?"); ok {

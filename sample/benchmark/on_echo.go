@@ -54,3 +54,15 @@ func echoHandler[In, Out any](logic func(In) Out) echo.HandlerFunc {
 		return c.JSON(http.StatusOK, logic(in))
 	}
 }
+
+func mirrorOnEcho[T any]() http.Handler {
+	e := echo.New()
+	e.POST(mirrorPath, func(c *echo.Context) error {
+		var in T
+		if err := c.Bind(&in); err != nil {
+			return err
+		}
+		return c.JSON(http.StatusOK, Mirror[T]{}.Reflect(&in))
+	})
+	return e
+}

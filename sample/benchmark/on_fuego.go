@@ -8,8 +8,7 @@ import (
 )
 
 func onFuego() http.Handler {
-	s := fuego.NewServer(fuego.WithLogHandler(slog.DiscardHandler),
-		fuego.WithLoggingMiddleware(fuego.LoggingConfig{DisableRequest: true, DisableResponse: true}))
+	s := newFuego()
 	fuego.Get(s, addPath, func(c fuego.ContextNoBody) (int, error) {
 		a, badA := c.QueryParamIntErr("a")
 		b, badB := c.QueryParamIntErr("b")
@@ -23,11 +22,24 @@ func onFuego() http.Handler {
 	return s.Mux
 }
 
-func fuegoHandler[T any](logic func(T) T) func(fuego.ContextWithBody[T]) (T, error) {
-	return func(c fuego.ContextWithBody[T]) (T, error) {
+func mirrorOnFuego[T any]() http.Handler {
+	s := newFuego()
+	fuego.Post(s, mirrorPath, fuegoHandler(func(in T) *T { return Mirror[T]{}.Reflect(&in) }))
+	return s.Mux
+}
+
+// newFuego turns off the request log, and the default of refusing unknown members.
+func newFuego() *fuego.Server {
+	return fuego.NewServer(fuego.WithLogHandler(slog.DiscardHandler), fuego.WithDisallowUnknownFields(false),
+		fuego.WithLoggingMiddleware(fuego.LoggingConfig{DisableRequest: true, DisableResponse: true}))
+}
+
+func fuegoHandler[In, Out any](logic func(In) Out) func(fuego.ContextWithBody[In]) (Out, error) {
+	return func(c fuego.ContextWithBody[In]) (Out, error) {
 		in, err := c.Body()
 		if err != nil {
-			return in, err
+			var none Out
+			return none, err
 		}
 		return logic(in), nil
 	}

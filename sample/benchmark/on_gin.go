@@ -11,12 +11,22 @@ func onGin() http.Handler {
 		A *int `form:"a" binding:"required"`
 		B *int `form:"b" binding:"required"`
 	}
-	gin.SetMode(gin.ReleaseMode)
-	router := gin.New()
+	router := newGin()
 	router.GET(addPath, ginHandler(func(in operands) int { return Shop{}.Add(*in.A, *in.B) }))
 	router.POST(signUpPath, ginHandler(Shop{}.SignUp))
 	router.POST(placePath, ginHandler(Shop{}.Place))
 	return router
+}
+
+func mirrorOnGin[T any]() http.Handler {
+	router := newGin()
+	router.POST(mirrorPath, ginHandler(func(in T) *T { return Mirror[T]{}.Reflect(&in) }))
+	return router
+}
+
+func newGin() *gin.Engine {
+	gin.SetMode(gin.ReleaseMode)
+	return gin.New()
 }
 
 func ginHandler[In, Out any](logic func(In) Out) gin.HandlerFunc {

@@ -10,6 +10,9 @@ import (
 	"github.com/structrpc/structrpc/handler/cache"
 )
 
+// scaleID selects these measurements in -rows.
+const scaleID = "scale"
+
 // manyServices of Shop's three methods make about a thousand.
 const manyServices = 334
 
@@ -29,7 +32,7 @@ func cachedServer() *framework.Server {
 }
 
 func measureScale(s schedule) {
-	get := calls()[0].request
+	get := sumCall().request
 	respelt := request{verb: http.MethodGet, target: strings.ToLower(get.target)}
 	crowded := crowdedServer()
 	names := []string{"3 methods registered", "1,002 methods registered", "The same, path in lower case", "A cache hit, in memory"}

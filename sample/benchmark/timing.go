@@ -75,6 +75,19 @@ func (s schedule) race(work ...func()) []timing {
 	return timings
 }
 
+// raceEntrants times the entrants, of which the baseline is the first, and returns the timings by name.
+func (s schedule) raceEntrants(entrants []entrant) map[string]timing {
+	work := make([]func(), len(entrants))
+	for i, e := range entrants {
+		work[i] = repeater(e.handler, e.request)
+	}
+	timings := map[string]timing{}
+	for i, measured := range s.race(work...) {
+		timings[entrants[i].name] = measured
+	}
+	return timings
+}
+
 func (s schedule) callsPerTurn(do func()) int {
 	for n := 1; ; n *= 2 {
 		if each := nanosecondsEach(n, do); each*float64(n) >= float64(s.turn)/2 {
@@ -103,23 +116,4 @@ func medianRatio(samples, base []float64) float64 {
 		ratios[i] = samples[i] / base[i]
 	}
 	return median(ratios)
-}
-
-func compareCalls(all []contender, s schedule) {
-	t := newTable("Time per call, by hand as 1.00 (time, allocations)", all)
-	for _, c := range calls() {
-		var work []func()
-		var names []string
-		for _, who := range all {
-			if r, ok := who.takes(c.request); ok {
-				work, names = append(work, repeater(who.handler, r)), append(names, who.name)
-			}
-		}
-		cells := map[string]string{}
-		for i, measured := range s.race(work...) {
-			cells[names[i]] = measured.String()
-		}
-		t.addColumn(c.name, cells)
-	}
-	t.print()
 }
