@@ -122,6 +122,7 @@ func (s *Server) buildEndpoint(spec handler.Spec, c *methodConfig) (*endpoint, [
 		return e, append(c.errs, err)
 	}
 	s.warnOfForeignOptions(method)
+	s.warnOfWrappedTags(method)
 	e.routes = c.parseRoutes(method.Params(), method.ReadsBody())
 	e.method, e.handler, e.pathValueNames = method, s.wrap(h, c.middleware, false), pathValueNames(method.Input())
 	return e, c.errs

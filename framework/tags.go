@@ -33,6 +33,19 @@ func (s *Server) warnOfForeignOptions(m *handler.Method) {
 	}
 }
 
+// warnOfWrappedTags logs, once for each wrapper, that the aliases and defaults within it do not apply to JSON.
+func (s *Server) warnOfWrappedTags(m *handler.Method) {
+	for n := range m.Input().All() {
+		if !n.IsOpaque() || !shape.IsGeneric(n.Type) || !n.Look().IsWrapper || !n.Look().Like.HasBindingTags() {
+			continue
+		}
+		if _, isKnown := s.warnedOf.LoadOrStore(n.Type, true); !isKnown {
+			cmp.Or(s.config.logger, slog.Default()).Warn("a type reads its own JSON, so the alias and default tags within it "+
+				"do not apply: use a pointer or binder.Optional", "type", n.Type.String())
+		}
+	}
+}
+
 func isKnownOption(option string) bool {
 	return slices.Contains([]string{"", "omitempty", "omitzero", "string", "embed"}, option)
 }

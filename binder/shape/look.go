@@ -22,6 +22,8 @@ type Look struct {
 	IsNumber bool
 	// IsWrapper says that it holds one value of Like's type, as a nullable string or an option does.
 	IsWrapper bool
+	// IsMasked says that what it writes does not show its value, as a password that writes stars does not.
+	IsMasked bool
 	// IsDeclared says that all this comes from [WireType].
 	IsDeclared bool
 }
@@ -53,7 +55,7 @@ func (n *Node) Look() Look {
 	result, like := found.Look, found.like
 	isOnlyText := n.Kind == Text && (!n.isInput || !n.ReadsJSON || like == nil && !found.readsMore)
 	if isOnlyText && !result.IsDeclared && like != reflect.TypeFor[string]() {
-		like, result = reflect.TypeFor[string](), Look{HasNull: result.HasNull, IsNumber: result.IsNumber}
+		like, result = reflect.TypeFor[string](), Look{HasNull: result.HasNull, IsNumber: result.IsNumber, IsMasked: result.IsMasked}
 	}
 	result.HasNull = result.HasNull && (n.isInput || n.Kind == JSON)
 	if like != nil {

@@ -222,6 +222,16 @@ func (n *Node) Properties() iter.Seq[*Property] {
 	}
 }
 
+// HasBindingTags reports whether a field within n has an alias or a default, which only the binder applies.
+func (n *Node) HasBindingTags() bool {
+	for p := range n.Properties() {
+		if p.HasDefault || len(p.Aliases) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // Holds reports whether n, or anything on the wire below it, is of the given kind.
 func (n *Node) Holds(kind Kind) bool {
 	for node := range n.All() {

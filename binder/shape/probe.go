@@ -1,6 +1,7 @@
 package shape
 
 import (
+	"fmt"
 	"math/big"
 	"reflect"
 	"slices"
@@ -21,13 +22,18 @@ const (
 	sampleFraction = `-1.25`
 	sampleText     = `"text"`
 	sampleDecimal  = `"-1.25"`
+	samplePositive = `"1.25"`
+	sampleDigits   = `"7"`
 	sampleUUID     = `"3f2b8c1e-7a4d-4e9b-8c55-0d6f1a2b3c4d"`
 	sampleDate     = `"2030-01-02"`
 	sampleTime     = `"2030-01-02T15:04:05Z"`
 )
 
 func scalarSamples() []string {
-	return []string{sampleText, sampleDecimal, sampleUUID, sampleDate, sampleTime, sampleFraction, sampleInteger, sampleBool}
+	return []string{
+		sampleText, sampleDecimal, samplePositive, sampleUUID, sampleDate, sampleTime, sampleFraction, sampleInteger,
+		sampleDigits, sampleBool,
+	}
 }
 
 func containerSamples() []string { return []string{`{}`, `[]`, `[7]`, `[7,7]`, `["text"]`} }
@@ -50,6 +56,10 @@ func (p prober) lookOf(t reflect.Type) *look {
 	if found == nil {
 		found = p.scalarLook(n)
 	}
+	if p.hasKeyword(n, found.sample) {
+		found = &look{readsMore: true}
+	}
+	found.IsMasked = p.isMasked(n)
 	if null, ok := p.read(n, "null"); ok && n.ReadsJSON {
 		found.HasNull = found.HasNull || !null.IsZero() || n.WritesJSON && p.model.written(null) == "null"
 		found.null = null
@@ -71,7 +81,7 @@ func (l *look) declare(d *declaration) {
 	isNumber := slices.Contains([]Kind{Int, Uint, Float, Number}, Input(like))
 	l.like, l.Look = like, Look{
 		Format: d.format, HasNull: l.HasNull || like != d.wire, IsDeclared: true,
-		IsNumber: d.format == "decimal" || isNumber, IsWrapper: l.IsWrapper && like == l.like,
+		IsNumber: d.format == "decimal" || isNumber, IsWrapper: l.IsWrapper && like == l.like, IsMasked: l.IsMasked,
 	}
 }
 
@@ -117,7 +127,52 @@ func (p prober) scalarLook(n *Node) *look {
 	if len(kinds) == 1 && len(echoes) > 0 {
 		found.describe(echoes, kinds)
 	}
+	if found.Format == "" && found.like == reflect.TypeFor[string]() && p.keepsLeadingZeros(n) {
+		found.IsNumber = false
+	}
 	return found
+}
+
+// keepsLeadingZeros tells a code that is made of digits, such as a PIN, from a number.
+func (p prober) keepsLeadingZeros(n *Node) bool {
+	const padded = `"007"`
+	v, ok := p.read(n, padded)
+	return ok && p.model.written(v) == padded
+}
+
+// hasKeyword reports whether a flag makes the type write another kind of JSON, as a limit that is 3 or "all" does.
+// A type that can be null is left its look, since for that the flag marks a rare value such as NaN.
+func (p prober) hasKeyword(n *Node, sample string) bool {
+	if sample == "" || n.Type.Kind() != reflect.Struct || !n.WritesJSON || p.model.written(reflect.Zero(n.Type)) == "null" {
+		return false
+	}
+	return slices.ContainsFunc(leafFields(n.Type, nil), func(f reflect.StructField) bool {
+		v, ok := p.read(n, sample)
+		flag, usual := v.FieldByIndex(f.Index), kindOfJSON(p.model.written(v))
+		if !ok || flag.Kind() != reflect.Bool || !flag.CanSet() {
+			return false
+		}
+		flag.SetBool(!flag.Bool())
+		kind := kindOfJSON(p.model.written(v))
+		return kind != usual && kind != 'n'
+	})
+}
+
+// isMasked reports whether the type keeps two texts apart and yet shows them alike, as a password does.
+func (p prober) isMasked(n *Node) bool {
+	if !n.IsOpaque() {
+		return false
+	}
+	one, readsOne := p.read(n, `"some-long-text"`)
+	other, readsOther := p.read(n, `"some-else-text"`)
+	if !readsOne || !readsOther || reflect.DeepEqual(one.Interface(), other.Interface()) {
+		return false
+	}
+	if n.WritesJSON || n.WritesText {
+		return p.model.written(one) == p.model.written(other)
+	}
+	_, hasString := reflect.TypeAssert[fmt.Stringer](one.Addr())
+	return hasString && fmt.Sprint(one.Addr().Interface()) == fmt.Sprint(other.Addr().Interface())
 }
 
 // kindOfJSON gives 't' for either bool, and 'n' for null or for nothing.
@@ -146,11 +201,21 @@ func (l *look) describe(echoes map[string]string, kinds map[jsontext.Kind]bool) 
 	case kinds['"'] && hasKey(echoes, sampleText):
 		l.like = reflect.TypeFor[string]()
 	case kinds['"']:
-		l.like, l.IsNumber = reflect.TypeFor[string](), isSameNumber(echoes[sampleDecimal], sampleDecimal)
-		for _, known := range [][2]string{{sampleDecimal, "decimal"}, {sampleUUID, "uuid"}, {sampleTime, "date-time"}, {sampleDate, "date"}} {
-			if l.Format == "" && echoes[known[0]] == known[0] {
-				l.sample, l.Format = known[0], known[1]
-			}
+		l.like = reflect.TypeFor[string]()
+		l.describeText(echoes)
+	}
+}
+
+// describeText completes the look of a type that writes strings, and takes only some.
+func (l *look) describeText(echoes map[string]string) {
+	l.IsNumber = slices.ContainsFunc([]string{sampleDecimal, samplePositive, sampleDigits}, func(sample string) bool {
+		return isSameNumber(echoes[sample], sample)
+	})
+	for _, known := range [][2]string{
+		{sampleDecimal, "decimal"}, {samplePositive, "decimal"}, {sampleUUID, "uuid"}, {sampleTime, "date-time"}, {sampleDate, "date"},
+	} {
+		if l.Format == "" && echoes[known[0]] == known[0] {
+			l.sample, l.Format = known[0], known[1]
 		}
 	}
 }

@@ -113,6 +113,12 @@ func (w *writer) writeOptional(to *jsontext.Encoder, o optional.Any) error {
 		return errors.ErrUnsupported // it embeds one, and may have methods of its own
 	}
 	switch value, ok := optional.Value(o); {
+	case ok && canBeQuoted(value.Type()): // apart, since the encoder would pass the field's option string on to it
+		data, err := jsonv2.Marshal(value.Addr().Interface(), w.options)
+		if err != nil {
+			return err
+		}
+		return to.WriteValue(data)
 	case ok:
 		return writeWithin(to, value.Addr().Interface())
 	case o.IsNull():

@@ -35,7 +35,7 @@ func Mount(srv *framework.Server, opts ...Option) error {
 	if err := c.check(srv); err != nil {
 		return err
 	}
-	return srv.HandleMatch(isAddress, relay.Compressing(&server{c, relay.New(srv, "asmx"), result.NewEncoder()}))
+	return srv.HandleMatch(isAddress, relay.Compressing(&server{c, relay.New(srv, "asmx"), result.Encoders{}}))
 }
 
 // Option is an option for [Mount]. Of two that set the same thing, the later one wins.

@@ -26,14 +26,17 @@ type catalog struct {
 	redefined []string
 	// context is equal for methods to which a type means the same.
 	context string
+	// isWrapped says that the type at hand is read by a wrapper's own code, which knows no aliases or defaults.
+	isWrapped bool
 	// qualifiers matches what a generic type's name says of its arguments' packages and scopes.
 	qualifiers *regexp.Regexp
 }
 
 // labelKey keeps a type apart for methods to which it means different things.
 type labelKey struct {
-	goType  reflect.Type
-	context string
+	goType    reflect.Type
+	context   string
+	isWrapped bool
 }
 
 func newCatalog(forResults bool) *catalog {
@@ -80,7 +83,7 @@ func (c *catalog) opaqueText(n *shape.Node) string {
 // hasLook reports whether more is known of an opaque type than that it is text or JSON.
 func hasLook(n *shape.Node) bool {
 	look := n.Look()
-	isJustText := n.Kind == shape.Text && look == shape.Look{Like: look.Like} && look.Like != nil && look.Like.Kind == shape.String
+	isJustText := n.Kind == shape.Text && look == shape.Look{Like: look.Like, IsMasked: look.IsMasked} && look.Like != nil && look.Like.Kind == shape.String
 	return look.Like != nil && !isJustText
 }
 
@@ -131,7 +134,7 @@ func (c *catalog) nameOf(t reflect.Type) string {
 }
 
 func (c *catalog) define(n *shape.Node) string {
-	key := labelKey{n.Type, c.context}
+	key := labelKey{n.Type, c.context, c.isWrapped}
 	if label, ok := c.labels[key]; ok {
 		return label
 	}
@@ -167,6 +170,8 @@ func (c *catalog) opaque(n *shape.Node) definition {
 	look := n.Look()
 	def := definition{Own: c.opaqueText(n), Format: look.Format, Null: look.HasNull, wasPlain: c.wasPlainInVersion1(n)}
 	if look.Like != nil {
+		defer func(was bool) { c.isWrapped = was }(c.isWrapped)
+		c.isWrapped = !c.forResults
 		kind := n.Type.Kind() // rules on any other kind see the Go value
 		def.Like, def.Wraps = c.typeOf(look.Like), look.IsWrapper && (kind == reflect.Struct || kind == reflect.Map || kind == reflect.Slice)
 	}
@@ -199,10 +204,10 @@ func (c *catalog) inputFields(fields []*shape.Property) (described []*field) {
 			d.In = inHeader
 		case f.Cookie != "":
 			d.In = inCookie
-		default:
+		case !c.isWrapped:
 			d.Aliases = f.Aliases
 		}
-		if f.HasDefault {
+		if f.HasDefault && !c.isWrapped {
 			d.Default = &f.Default
 		}
 		described = append(described, d)

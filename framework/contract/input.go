@@ -61,6 +61,8 @@ func (c *comparison) input(at place, was, now input) {
 		if now.rules.Elem != nil {
 			c.failRules(at, was, now, "its items have rules that its old type did not")
 		}
+	case losesFormat(was.wireType, now.wireType) && now.isUnknown():
+		c.failType(at, was, now)
 	case was.kind == kindText && was.definition != nil && now.definition == nil && was.Like != kindString:
 		c.failType(at, was, now) // the new type takes only strings, and few of those
 	case haveLooks(was.wireType, now.wireType):
@@ -130,9 +132,15 @@ func haveLooks(was, now wireType) bool {
 	return was.definition != nil && was.Like != "" && now.definition != nil && now.Like != ""
 }
 
+// losesFormat reports whether a type with a known format, such as date, has given way to one without.
+func losesFormat(was, now wireType) bool {
+	return was.definition != nil && was.Format != "" && (now.definition == nil || now.Format == "")
+}
+
 func (c *comparison) inputLooks(at place, was, now input) {
 	isNowString := now.Like == kindString && was.Like != kindString
-	if isNowString && now.Format != "decimal" || !isNowString && now.Format != was.Format && now.Format != "" {
+	isOtherFormat := now.Format != was.Format && (now.Format != "" || now.Like == kindString)
+	if isNowString && now.Format != "decimal" || !isNowString && isOtherFormat {
 		c.failType(at, was, now)
 	} else if isFirst(c.inputs, [2]string{was.text, now.text}) {
 		c.input(at, inner(c.was.Inputs, was.Like, shape.Rules{}), inner(c.now.Inputs, now.Like, shape.Rules{}))

@@ -65,9 +65,9 @@ func (c *comparison) result(at place, wasText, nowText string) {
 
 func (c *comparison) resultLooks(at place, was, now wireType) {
 	switch {
-	case !haveLooks(was, now):
-	case was.Format != "" && now.Format != was.Format:
+	case losesFormat(was, now), haveLooks(was, now) && was.Format != "" && now.Format != was.Format:
 		c.fail(at.String(), fmt.Sprintf("its type was %s and is now %s", was.text, now.text), "go back to "+was.text)
+	case !haveLooks(was, now):
 	case isFirst(c.results, [2]string{was.text, now.text}):
 		c.result(at, was.Like, now.Like)
 	}

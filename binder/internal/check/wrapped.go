@@ -1,9 +1,7 @@
 package check
 
 import (
-	"cmp"
 	"fmt"
-	"math/big"
 	"reflect"
 	"slices"
 	"strings"
@@ -12,7 +10,6 @@ import (
 	"github.com/go-playground/validator/v10"
 
 	"github.com/structrpc/structrpc/binder/internal/own"
-	"github.com/structrpc/structrpc/binder/internal/text"
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
@@ -37,8 +34,8 @@ func (c *compiler) ownTest(n *shape.Node, rule shape.Rule, at site) test {
 		return c.presenceTest(n, rule, at)
 	case rule.IsReference() && base.Kind != shape.Optional && !isWrapped(base):
 		return c.referenceTest(n.Type, rule, at)
-	case rule.Text == "unique" && isListOfWrapped(base):
-		return uniqueTest(n)
+	case rule.Name == "unique" && wrappedKeyOf(base, rule) != nil:
+		return uniqueTest(base, rule)
 	case isWrapped(base) && !c.suitsGoValue(base, rule, at):
 		return c.valueTest(n, rule, at)
 	}
@@ -100,13 +97,20 @@ func needsText(rule shape.Rule, t reflect.Type) bool {
 	return rule.Name != "json"
 }
 
-// valueOf returns the value that v stands for, through any pointers. An absent or null one is zero, and not there.
-func valueOf(n *shape.Node, v reflect.Value) (value reflect.Value, isThere bool) {
+// behindPointers returns what v points to, which is zero if a pointer is nil.
+func behindPointers(n *shape.Node, v reflect.Value) reflect.Value {
 	for ; n.Kind == shape.Pointer; n = n.Elem {
-		if v = v.Elem(); !v.IsValid() {
+		v = v.Elem()
+		if !v.IsValid() {
 			v = reflect.Zero(n.Elem.Type)
 		}
 	}
+	return v
+}
+
+// valueOf returns the value that v stands for, through any pointers. An absent or null one is zero, and not there.
+func valueOf(n *shape.Node, v reflect.Value) (value reflect.Value, isThere bool) {
+	n, v = n.Deref(), behindPointers(n, v)
 	value, isThere = n.Value(v)
 	if isThere || n.Kind == shape.Optional || n.WritesJSON || n.WritesText || v.IsZero() {
 		return value, isThere
@@ -118,13 +122,13 @@ func valueOf(n *shape.Node, v reflect.Value) (value reflect.Value, isThere bool)
 }
 
 // isEmpty reports whether v counts as not given: absent, null, or standing for the empty string. Behind a pointer any
-// value is given, as it is for the validator, and only for required is an Optional's empty string not.
+// other value is given, as it is for the validator, and only for required is an Optional's empty string not.
 func isEmpty(n *shape.Node, v reflect.Value, rule shape.Rule) bool {
-	if n.Kind == shape.OneOf || n.Kind == shape.Pointer && (v.IsNil() || rule.Name != "omitzero") {
+	if n.Kind == shape.OneOf || n.Kind == shape.Pointer && (v.IsNil() || rule.Name == "omitnil" || n.Deref().Kind == shape.OneOf) {
 		return v.IsNil()
 	}
 	if n.Kind == shape.Pointer {
-		return isEmpty(n.Elem, v.Elem(), rule)
+		return isEmpty(n.Elem, v.Elem(), rule) && (rule.Name == "omitzero" || !isZeroValue(n.Elem, v.Elem()))
 	}
 	held := heldBy(n)
 	if held == nil {
@@ -140,6 +144,16 @@ func isEmpty(n *shape.Node, v reflect.Value, rule shape.Rule) bool {
 		return false
 	}
 	return held.Kind == shape.String && value.Len() == 0
+}
+
+// isZeroValue reports whether v is a zero that its type writes as a value, such as a decimal's 0.
+func isZeroValue(n *shape.Node, v reflect.Value) bool {
+	if !n.IsOpaque() || heldBy(n) != nil || n.IsNull(v) {
+		return false
+	}
+	var written strings.Builder
+	err := n.Model().Output(n.Type).WriteJSON(&written, v.Interface())
+	return err != nil || written.String() != `""`
 }
 
 func hasNoItems(v reflect.Value) bool {
@@ -217,107 +231,5 @@ func unwrapper(n *shape.Node) validator.CustomTypeFunc {
 			return new(true)
 		}
 		return own.Addressable(value).Addr().Interface()
-	}
-}
-
-// valueTest judges the value that a wrapped one stands for. An Optional that has none passes, and any other is zero.
-func (c *compiler) valueTest(n *shape.Node, rule shape.Rule, at site) test {
-	base := n.Deref()
-	judge := c.testOfValue(base, rule, at)
-	return func(v, parent reflect.Value) (outcome, string) {
-		value, isThere := valueOf(n, v)
-		if !isThere && base.Kind == shape.Optional {
-			return passed, ""
-		}
-		return judge(value, parent)
-	}
-}
-
-func (c *compiler) testOfValue(n *shape.Node, rule shape.Rule, at site) test {
-	look, like := n.Look(), heldBy(n)
-	if like == nil {
-		like = look.Like
-	}
-	switch isBound := comparative(rule.Name, reflect.Int) != ""; {
-	case heldBy(n) == nil && !canShowValue(n):
-		c.refuse(at, rule.Text, fmt.Sprintf("%s cannot write itself, so no built-in rule can see its value", n.Type))
-		return c.singleTest(reflect.TypeFor[any](), rule, at)
-	case like == nil:
-		return c.singleTest(reflect.TypeFor[any](), rule, at)
-	case look.IsNumber && like.Type.Kind() == reflect.String && (isBound || rule.Name == "oneof"):
-		return c.numberTest(rule, at)
-	case isBound && rule.Param == "" && strings.HasPrefix(look.Format, "date") && like.Kind == shape.String:
-		judge := c.singleTest(reflect.TypeFor[time.Time](), rule, at)
-		return func(v, parent reflect.Value) (outcome, string) {
-			moment, _ := text.Time(v.String()) // an empty one is the zero time
-			return judge(reflect.ValueOf(moment), parent)
-		}
-	}
-	if own := c.ownTest(like, rule, at); own != nil {
-		return own
-	}
-	return c.singleTest(like.Type, rule, at)
-}
-
-func canShowValue(n *shape.Node) bool {
-	return n.WritesJSON || n.WritesText || reflect.PointerTo(n.Type).Implements(reflect.TypeFor[fmt.Stringer]())
-}
-
-// numberTest compares a number that is written as text with a bound, or with each of some choices, exactly.
-func (c *compiler) numberTest(rule shape.Rule, at site) test {
-	var bounds []*big.Rat
-	for _, choice := range rule.Choices() {
-		if bound, ok := new(big.Rat).SetString(choice); ok {
-			bounds = append(bounds, bound)
-		}
-	}
-	if len(bounds) == 0 || len(bounds) != len(rule.Choices()) || len(bounds) > 1 && rule.Name != "oneof" {
-		c.refuse(at, rule.Text, "it needs a number")
-	}
-	message := messages{}.one(rule, reflect.Float64)
-	return func(v, _ reflect.Value) (outcome, string) {
-		value := numberIn(v)
-		if value != nil && slices.ContainsFunc(bounds, func(bound *big.Rat) bool { return isInOrder(rule.Name, value.Cmp(bound)) }) {
-			return passed, ""
-		}
-		return failed, message
-	}
-}
-
-// numberIn returns nil for a value that is no number. Empty text is zero.
-func numberIn(v reflect.Value) *big.Rat {
-	written := fmt.Sprint(v)
-	switch {
-	case v.CanInt():
-		return big.NewRat(v.Int(), 1)
-	case v.CanUint():
-		return new(big.Rat).SetUint64(v.Uint())
-	case v.Kind() == reflect.String:
-		written = cmp.Or(v.String(), "0")
-	}
-	number, _ := new(big.Rat).SetString(written)
-	return number
-}
-
-func isListOfWrapped(n *shape.Node) bool {
-	return n.Kind == shape.List && isWrapped(n.Elem.Deref()) && !isBasic(n.Elem.Deref().Type) && canShowValue(n.Elem.Deref())
-}
-
-// uniqueTest compares items by their JSON, where the validator would compare the pointers within them.
-func uniqueTest(n *shape.Node) test {
-	item := n.Model().Output(n.Deref().Elem.Type)
-	return func(v, _ reflect.Value) (outcome, string) {
-		for v.Kind() == reflect.Pointer {
-			v = v.Elem()
-		}
-		seen := map[string]bool{}
-		for i := 0; v.IsValid() && i < v.Len(); i++ {
-			var written strings.Builder
-			if item.WriteJSON(&written, v.Index(i).Interface()) != nil || seen[written.String()] {
-				return failed, content(shape.Rule{Name: "unique"})
-			}
-			seen[written.String()] = true
-		}
-		return passed, ""
 	}
 }

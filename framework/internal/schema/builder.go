@@ -43,6 +43,8 @@ type variant struct {
 	input, strict bool
 	// unchecked says that validation does not reach the value.
 	unchecked bool
+	// wrapped says that a wrapper's own code reads the value, and so knows no aliases or defaults.
+	wrapped bool
 	// bench stands for the method's declarations, and for an input, the rules whose meaning the user has set.
 	bench string
 }

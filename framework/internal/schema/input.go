@@ -17,7 +17,7 @@ func (w walk) object(fields []*shape.Property) *Schema {
 			s.Required = append(s.Required, f.Name)
 		}
 		for _, alias := range f.Aliases {
-			if w.config.Aliases {
+			if w.config.Aliases && !w.wrapped {
 				aliases = append(aliases, Property{alias, w.Former(property, f.Name)})
 			}
 		}
@@ -60,7 +60,9 @@ func (w walk) field(f *shape.Property, inJSON bool) *Schema {
 		}
 		s = w.admitNull(s, f.Node, rulesOf(f))
 	}
-	s.Default = defaultOf(f)
+	if !w.wrapped {
+		s.Default = defaultOf(f)
+	}
 	w.document(s, f)
 	return s
 }
@@ -136,7 +138,7 @@ func (w walk) opaque(own subject, rules shape.Rules) *Schema {
 	}
 	w.inline = append(slices.Clip(w.inline), own.Type)
 	if look.IsWrapper && (kind == reflect.Struct || kind == reflect.Map || kind == reflect.Slice) {
-		own.Node = look.Like.Base()
+		own.Node, w.wrapped = look.Like.Base(), w.wrapped || look.Like.HasBindingTags()
 		return withLook(w.describe(own, rules), look)
 	}
 	s := withLook(w.nonNull(look.Like, shape.Rules{}), look)

@@ -50,7 +50,7 @@ func (e *encoder) appendValue(dst []byte, n *shape.Node, v reflect.Value) ([]byt
 	case isFiles(n):
 		return dst, e.addFiles(v)
 	case n.Kind == shape.Pointer:
-		return e.appendValue(dst, n.Elem, v.Elem())
+		return e.appendPointed(dst, n.Elem, v.Elem())
 	case n.Kind == shape.Optional, isSentAsHeld(n):
 		return e.appendHeld(dst, n, v)
 	case n.Kind == shape.Struct:
@@ -68,6 +68,15 @@ func (e *encoder) appendValue(dst []byte, n *shape.Node, v reflect.Value) ([]byt
 		return append(dst, encoded...), err
 	}
 	return e.codec.appendScalar(dst, n, v)
+}
+
+// appendPointed sends a blank that stands behind a pointer, which would else arrive as nil.
+func (e *encoder) appendPointed(dst []byte, n *shape.Node, v reflect.Value) ([]byte, error) {
+	written, err := e.appendValue(dst, n, v)
+	if err == nil && len(written) == len(dst) && n.Kind == shape.Text && n.WritesText {
+		return append(written, `""`...), nil
+	}
+	return written, err
 }
 
 func heldBy(n *shape.Node) *shape.Node { return cmp.Or(n.Look().Like, n.Elem) }
@@ -157,7 +166,11 @@ func (e *encoder) optionalText(n *shape.Node, v reflect.Value) (text string, ok 
 	value, isThere := n.Value(v)
 	switch base := n.Base(); {
 	case isThere && !isNil(value):
-		return e.text(n.Elem, value)
+		text, ok, err = e.text(n.Elem, value)
+		if err == nil && !ok && base.IsOpaque() {
+			err = errors.New("is blank or null, which a URL cannot tell from absent: send it in a body")
+		}
+		return text, ok, err
 	case v.IsZero():
 		return "", false, nil
 	case isThere && value.Kind() != reflect.Pointer && value.Kind() != reflect.Interface:
