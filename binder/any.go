@@ -45,6 +45,7 @@ func isIndex(segment string) bool { return segment == "" || text.IsDigits(segmen
 
 func (s *state) looseValue(e *entry) any {
 	switch {
+	case !s.spend(1, looseBytes), e.isScalar() && !s.spend(len(e.text), 1):
 	case e.kind == kindBroken:
 		s.fail(e.text)
 	case e.kind == kindPart:
@@ -70,16 +71,19 @@ func (s *state) looseValue(e *entry) any {
 
 func (s *state) looseList(items []*entry) []any {
 	list := make([]any, len(items))
-	for i, item := range items {
-		list[i] = s.loose(item)
+	for i := 0; i < len(items) && s.fatal == nil; i++ {
+		list[i] = s.loose(items[i])
 	}
 	return list
 }
 
 // looseObject lets the last of a repeated name win, as JSON parsers do.
 func (s *state) looseObject(object *entry) map[string]any {
+	if !s.spend(1, looseMapBytes) {
+		return nil
+	}
 	members := map[string]any{}
-	for e := object.children; e != nil; e = e.next {
+	for e := s.childrenOf(object); e != nil && s.fatal == nil; e = e.next {
 		members[e.key] = s.looseValue(e)
 	}
 	return members
@@ -87,6 +91,9 @@ func (s *state) looseObject(object *entry) map[string]any {
 
 func (s *state) looseMap(given *entry) map[string]any {
 	grouped, _ := s.groupByKey(given, false)
+	if !s.spend(1, looseMapBytes) {
+		return nil
+	}
 	members := make(map[string]any, len(grouped.keys))
 	for i, key := range grouped.keys {
 		members[key] = s.loose(grouped.lists[i].first)

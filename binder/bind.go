@@ -5,13 +5,19 @@ import (
 	"mime/multipart"
 	"net/http"
 	"reflect"
+	"slices"
 
 	"github.com/structrpc/structrpc/binder/internal/own"
 )
 
 // Bound is the outcome of binding one request. The values in it are the caller's to keep.
 type Bound struct {
-	frame   reflect.Value
+	frame reflect.Value
+	// extras is nil for most requests.
+	extras *boundExtras
+}
+
+type boundExtras struct {
 	aliases []string
 	files   []*multipart.Form
 }
@@ -19,16 +25,26 @@ type Bound struct {
 // Value returns the i-th parameter. It is settable.
 func (b *Bound) Value(i int) reflect.Value { return b.frame.Field(i) }
 
-// Aliases returns the former parameter names that the request used, as they were declared.
-func (b *Bound) Aliases() []string { return b.aliases }
+// Aliases returns the former parameter names that the request used, as and in the order that they were declared.
+func (b *Bound) Aliases() []string {
+	if b.extras == nil {
+		return nil
+	}
+	return b.extras.aliases
+}
 
 // Close removes the request's temporary files.
-func (b *Bound) Close() error { return removeFiles(b.files) }
+func (b *Bound) Close() error {
+	if b.extras == nil {
+		return nil
+	}
+	return removeFiles(b.extras.files)
+}
 
 // Bind reads r's body and binds and validates the parameters. A bad request is an [*Error]; any other error is the
 // server's own. After success the caller must Close the result; a failure leaves nothing behind.
 func (p *Plan) Bind(r *http.Request) (Bound, error) {
-	if p.plainQueries && hasOnlyQuery(r) {
+	if p.plainQueries && hasOnlyQuery(r) && int64(len(r.URL.RawQuery)) <= p.roomBesideFrame {
 		if frame := p.newFrame(); p.root.bindPlainQuery(frame, r.URL.RawQuery) {
 			if broken := p.checker.Check(frame); len(broken) > 0 {
 				return Bound{}, invalid(nil, broken)
@@ -56,7 +72,11 @@ func (p *Plan) bindAnyRequest(r *http.Request) (Bound, error) {
 	if err != nil {
 		return Bound{}, err // s may be in any condition, so it is not reused
 	}
-	bound := Bound{frame: frame, aliases: s.aliases, files: s.files}
+	bound := Bound{frame: frame}
+	if s.aliases != nil || s.files != nil {
+		slices.SortFunc(s.aliases, func(a, b string) int { return slices.Index(p.aliases, a) - slices.Index(p.aliases, b) })
+		bound.extras = &boundExtras{s.aliases, s.files}
+	}
 	handedOver = true
 	s.reset()
 	p.states.Put(s)
@@ -95,6 +115,9 @@ func (p *Plan) fillFrame(s *state, frame reflect.Value) error {
 	if err != nil {
 		return err
 	}
+	if !s.spend(1, p.frame.Size()) {
+		return s.fatal
+	}
 	buckets := s.takeBuckets(len(p.root.fields))
 	defer s.returnBuckets(buckets)
 	s.distribute(p.root, buckets, pairs, 0)
@@ -107,7 +130,12 @@ func (p *Plan) fillFrame(s *state, frame reflect.Value) error {
 	}
 	s.depth++
 	defer s.ascend()
-	if s.distribute(p.root, buckets, body, 0); p.selfDecoding && body != nil && body.kind == kindObject {
+	isSelfDecoded := p.selfDecoding && body != nil && body.kind == kindObject
+	if isSelfDecoded && !s.spendOnOpaque(p.input.Model().Input(p.frame.Field(p.spread).Type).Deref(), body) {
+		return s.fatal
+	}
+	s.distribute(p.root, buckets, body, 0)
+	if isSelfDecoded {
 		return p.bindSelfDecoding(s, frame, buckets, doc.data)
 	}
 	s.bindFields(p.root, frame, buckets)
@@ -138,7 +166,7 @@ func (s *state) readRequest() (document, *entry, error) {
 func (p *Plan) parseDocument(s *state, doc document) (root *entry, err *Error) {
 	switch doc.format {
 	case formatJSON:
-		root, err = s.parseJSON(string(doc.data), fromBody)
+		root, err = s.parseBody(string(doc.data))
 	case formatXML:
 		root, err = s.parseXML(doc.data)
 	default:

@@ -24,8 +24,7 @@ type codec struct {
 	// bind sets dst from a list of entries that choose has picked. It reports whether they held anything.
 	bind func(s *state, c *codec, dst reflect.Value, given *entry) bool
 
-	// needsReview says that a value which go-json has decoded directly is not finished; see direct.go.
-	needsReview bool
+	directCodec
 }
 
 type compiler struct {
@@ -104,6 +103,9 @@ func (s *state) fillChosen(c *codec, dst reflect.Value, chosen *entry) bool {
 			s.fail(e.text)
 			return true
 		}
+	}
+	if chosen.isUnread() && s.fillDirect(c, dst, chosen) {
+		return true
 	}
 	return c.bind(s, c, dst, chosen)
 }
@@ -213,6 +215,9 @@ func (c *codec) isSimple() bool {
 }
 
 func bindPointer(s *state, c *codec, dst reflect.Value, given *entry) bool {
+	if !s.spend(1, c.elem.Type.Size()) {
+		return true
+	}
 	target := reflect.New(c.elem.Type)
 	if !c.elem.bind(s, c.elem, target.Elem(), given) {
 		return false

@@ -2,160 +2,84 @@ package binder
 
 import (
 	"bytes"
-	"math"
+	"errors"
 	"reflect"
 	"slices"
-	"strings"
 
 	jsonv2 "github.com/goccy/go-json/v2"
 
+	"github.com/structrpc/structrpc/binder/internal/skim"
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// The direct path lets go-json decode a JSON body straight into the target, with no entries in between.
+// The direct path lets go-json decode JSON straight into the target, with no entries in between. It either gives what
+// the general path would give, or gives way to it.
 //
-// It runs go-json at its strictest, so anything that needs leniency or an explanation (another case, an alias, a
-// quoted number, a repeated name) is an error, and the general path starts afresh. What go-json cannot know is
-// settled by whether the body mentions a field's name anywhere:
+// go-json takes names in any case and skips unknown members. It hands times, exact numbers, types that read themselves
+// and quoted numbers to our own converters (direct_readers.go). Whatever else needs leniency or an explanation is an error
+// to it, such as a repeated name. What it cannot know is settled by the names that the body mentions:
 //
-//   - An opaque field is one that go-json would read differently, or must not read. A mention rules the path out.
-//   - A watched field is one for which absent and zero differ. If it comes out zero, a mention rules the path out.
+//   - A barred name belongs to a field that go-json must not read. A mention rules the attempt out.
+//   - A watched name belongs to a field for which absent and zero differ. See direct_review.go.
+//   - An alias is replaced by the current name, in a copy of the body. If it cannot be, it is barred.
 //
-// So the direct path either gives what the general path would give, or gives up.
-type directPlan struct {
-	options jsonv2.Options
-	opaque  []*field
-	watches bool
-	// depth is the deepest nesting that the target's type allows.
-	depth int
-	// nullItems and nullEntries say that some list or map has enums as elements, for which null is an error.
-	nullItems, nullEntries bool
+// The first attempt is on the whole body. If that gives way, the general path reads one level of it, and makes an attempt
+// on each object and array that it finds there, and so on down. So an odd value costs only the levels round it.
+
+// directState is what the attempts on one body share.
+type directState struct {
+	*directPlan
+	// json is the body. It is nil unless the body is fit for attempts.
+	json []byte
+	// mentions is found when it is first needed.
+	mentions    []skim.Mention
+	hasMentions bool
+	tallies     []tally
+	// suspect is the offset at which the last attempt failed. No attempt is made on what contains it.
+	suspect int
+	// misses counts, for each type, the attempts in a row that gave way.
+	misses map[*codec]int
+	// copied holds a piece that had to be changed for go-json.
+	copied []byte
+	// reread counts the bytes that reading level by level has passed over.
+	reread int
 }
 
-type mention uint8
-
-const (
-	notLookedUp mention = iota
-	mentioned
-	unmentioned
-)
-
-// planDirect returns nil if the plan's types rule the direct path out.
-func (c *compiler) planDirect(p *Plan) *directPlan {
-	if p.selfDecoding || slices.ContainsFunc(c.fields, confusesDecoder) {
-		return nil
-	}
-	d := &directPlan{options: jsonv2.RejectUnknownMembers(true), depth: 1}
-	for _, f := range c.fields {
-		f.opaque = f.HasOwnSource() || slices.Contains(f.Options, "string") || !f.codec.isDirect(nil)
-		f.watched = f.opaque || f.HasDefault || f.Required || f.codec.Kind == shape.Enum
-		if d.watches = d.watches || f.watched; f.opaque {
-			d.opaque = append(d.opaque, f)
-		}
-	}
-	depths := map[*codec]int{}
-	for _, f := range p.root.fields {
-		d.depth = max(d.depth, 1+f.codec.nesting(depths))
-	}
-	for _, made := range c.codecs {
-		d.nullItems = d.nullItems || made.Kind == shape.List && made.elem.Kind == shape.Enum
-		d.nullEntries = d.nullEntries || made.Kind == shape.Map && made.elem.Kind == shape.Enum
-	}
-	c.planReviews(p.root)
-	return d
+// span is a JSON value within the body.
+type span struct {
+	start, end int
+	// isRun says that it is instead some items of an array, with the commas between them.
+	isRun bool
 }
 
-// confusesDecoder reports a name that a body could spell in an unforeseen way, or a tag option that changes names,
-// or an embedded header or cookie struct, whose fields go-json would let the body fill.
-func confusesDecoder(f *field) bool {
-	isOdd := func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`"\/',`+"`", r) }
-	isUnknown := func(option string) bool { return option != "omitempty" && option != "omitzero" && option != "string" }
-	return strings.ContainsFunc(f.Name, isOdd) || slices.ContainsFunc(f.Options, isUnknown) ||
-		f.HasOwnSource() && f.Owner.Field(f.Index[len(f.Index)-1]).Anonymous
+// maxMisses ends the attempts on the items of a list that are all odd alike.
+const maxMisses = 2
+
+// admitsAttempts reports whether the body is sure to keep the limits that go-json knows nothing of, and to show its names.
+func (p *Plan) admitsAttempts(s *state, body []byte) bool {
+	depth := p.limits.Depth
+	if opensArray(body) {
+		depth-- // it stands for a member of the object of parameters
+	}
+	return len(body) <= skim.MaxBytes && p.surelyFits(body, s.request.URL) &&
+		!skim.IsDeeperThan(body, depth) && !skim.HasDisguisedName(body)
 }
 
-// isDirect reports whether go-json, when it succeeds, reads the type as its codec does. A struct's fields answer
-// for themselves.
-func (c *codec) isDirect(open []*codec) bool {
-	switch {
-	case c.Kind == shape.Time, slices.Contains(open, c):
-		return true
-	case c.ReadsJSON || c.ReadsText:
-		return false
-	}
-	switch c.Kind {
-	case shape.Bool, shape.Int, shape.Uint, shape.String, shape.Struct:
-		return true
-	case shape.Float:
-		return c.Type.Kind() == reflect.Float64 // go-json rounds a float32 twice, which can give its neighbour
-	case shape.Enum:
-		return c.enum.readsOwnValues()
-	case shape.Pointer, shape.List:
-		return c.Type.Kind() != reflect.Array && c.elem.isDirect(append(open, c))
-	case shape.Map:
-		return c.key.Kind == shape.String && c.key.isDirect(nil) && c.elem.isDirect(append(open, c))
-	default:
-		return false
-	}
-}
-
-func (c *codec) nesting(known map[*codec]int) int {
-	const endless = math.MaxInt32 / 2
-	c = c.base
-	if depth, ok := known[c]; ok {
-		return depth
-	}
-	known[c] = endless // what a type that contains itself finds
-	depth := 0
-	switch c.Kind {
-	case shape.List, shape.Map:
-		depth = 1 + c.elem.nesting(known)
-	case shape.Struct:
-		depth = 1
-		for _, f := range c.fields.fields {
-			depth = max(depth, 1+f.codec.nesting(known))
-		}
-	}
-	known[c] = min(depth, endless)
-	return known[c]
-}
-
-// planReviews marks the types that hold, at any depth, something to look at after decoding.
-func (c *compiler) planReviews(root *structure) {
-	for changed := true; changed; {
-		changed = false
-		for _, made := range c.codecs {
-			needs := made.Kind == shape.Enum || made.elem != nil && made.elem.needsReview ||
-				made.Kind == shape.Struct && slices.ContainsFunc(made.fields.fields, needsReview)
-			changed = changed || needs != made.needsReview
-			made.needsReview = needs
-		}
-	}
-	for _, made := range c.codecs {
-		if made.Kind == shape.Struct {
-			made.fields.reviewed = slices.DeleteFunc(slices.Clone(made.fields.fields), isSettled)
-		}
-	}
-	root.reviewed = slices.DeleteFunc(slices.Clone(root.fields), isSettled)
-}
-
-// needsReview includes the fields of embedded structs, since an embedded pointer is made even if it is absent.
-func needsReview(f *field) bool { return f.watched || f.codec.needsReview || len(f.Index) > 1 }
-func isSettled(f *field) bool   { return !needsReview(f) }
+func opensArray(body []byte) bool { return bytes.TrimLeft(body, jsonSpace)[0] == '[' }
 
 // bindDirect reports whether it has bound the frame. If not, it leaves the frame and the buckets as they were.
 func (p *Plan) bindDirect(s *state, frame reflect.Value, buckets []entries, body []byte) bool {
-	clear(s.mentions)
-	r := review{s, body}
-	if !r.allowsDirect(p, buckets) {
+	if !p.admitsAttempts(s, body) {
+		return false
+	}
+	s.direct.directPlan, s.direct.json = p.direct, body
+	target, ok := p.directTarget(s, frame, buckets)
+	if !ok {
 		return false
 	}
 	s.depth++
 	defer s.ascend()
-	mark, fatal := len(s.failures), s.fatal
-	if jsonv2.Unmarshal(body, p.directTarget(frame, body).Interface(), p.direct.options) != nil ||
-		!r.fields(p.root, frame, buckets) || len(s.failures) > mark {
-		s.failures, s.fatal = s.failures[:mark], fatal
+	if !s.attempt(span{end: len(body)}, target, p.direct.barred, func(r *review) bool { return r.fields(p.root, frame, buckets) }) {
 		frame.SetZero()
 		p.makeSpread(frame)
 		return false
@@ -168,117 +92,130 @@ func (p *Plan) bindDirect(s *state, frame reflect.Value, buckets []entries, body
 	return true
 }
 
-func (p *Plan) directTarget(frame reflect.Value, body []byte) reflect.Value {
-	switch {
-	case p.spread >= 0:
-		return reflect.Indirect(frame.Field(p.spread)).Addr()
-	case opensArray(body) && p.soleList() != nil:
-		return frame.Field(0).Addr()
+// directTarget returns where the whole body goes. It reports false if go-json cannot fill that by itself.
+func (p *Plan) directTarget(s *state, frame reflect.Value, buckets []entries) (reflect.Value, bool) {
+	body := s.direct.json
+	if p.selfDecoding || p.root.confusesDecoder || sharesFieldsWithURL(p.root, buckets, body) {
+		return reflect.Value{}, false
 	}
-	return frame.Addr()
+	if opensArray(body) {
+		list := p.soleList()
+		return frame.Field(0), list != nil && buckets[0].first == nil && !list.isBarred && list.tallied < 0
+	}
+	if p.spread >= 0 {
+		return reflect.Indirect(frame.Field(p.spread)), true
+	}
+	return frame, true
 }
 
-func opensArray(body []byte) bool { return bytes.TrimLeft(body, jsonSpace)[0] == '[' }
-
-// review finishes what go-json has decoded. Its methods return false when the general path must decide.
-type review struct {
-	*state
-	body []byte
-}
-
-func (r review) allowsDirect(p *Plan, buckets []entries) bool {
-	d, relies := p.direct, p.direct.watches
-	for i, f := range p.root.fields {
-		if buckets[i].first != nil {
-			if relies = true; r.mentionsField(f) {
-				return false
-			}
-		}
-	}
-	switch {
-	case opensArray(r.body) && (p.soleList() == nil || buckets[0].first != nil || p.root.fields[0].opaque):
-		return false
-	case relies && bytes.Contains(r.body, []byte(`\u00`)): // an escape could hide a name
-		return false
-	case d.depth > r.limits.Depth && bytes.Count(r.body, []byte("{"))+bytes.Count(r.body, []byte("[")) >= r.limits.Depth:
-		return false
-	}
-	return !d.hasNullElement(r.body) && !slices.ContainsFunc(d.opaque, r.mentionsField)
-}
-
-// hasNullElement looks for a null that go-json would turn into an enum's zero.
-func (d *directPlan) hasNullElement(body []byte) bool {
-	for d.nullItems || d.nullEntries {
-		before, after, found := bytes.Cut(body, []byte("null"))
-		if !found {
-			break
-		}
-		if d.nullEntries || !bytes.HasSuffix(bytes.TrimRight(before, jsonSpace), []byte(":")) {
+func sharesFieldsWithURL(root *structure, buckets []entries, body []byte) bool {
+	for i, f := range root.fields {
+		if buckets[i].first != nil && len(f.ownName().AppendMentions(nil, body)) > 0 {
 			return true
 		}
-		body = after
 	}
 	return false
 }
 
-func (r review) mentionsField(f *field) bool {
-	if r.mentions[f.id] == notLookedUp {
-		r.mentions[f.id] = unmentioned
-		if f.Name != "" && bytes.Contains(r.body, f.quoted) {
-			r.mentions[f.id] = mentioned
-		}
+// fillDirect reports whether it has bound an object or array that the general path has not read yet.
+func (s *state) fillDirect(c *codec, dst reflect.Value, e *entry) bool {
+	d := &s.direct
+	if !d.isWorthAnAttempt(c, e) {
+		return false
 	}
-	return r.mentions[f.id] == mentioned
-}
-
-// fields skips those that have a bucket of values from the URL.
-func (r review) fields(st *structure, v reflect.Value, buckets []entries) bool {
-	for _, f := range st.reviewed {
-		switch value := f.in(v); {
-		case buckets != nil && buckets[f.position].first != nil:
-		case f.watched && value.IsZero():
-			if r.mentionsField(f) {
-				return false
-			}
-			r.bindField(f, value, nil)
-		case f.codec.needsReview && !r.value(f.codec, value):
-			return false
-		}
-	}
-	return !r.stopped()
-}
-
-func (r review) value(c *codec, v reflect.Value) bool {
-	switch c.Kind {
-	case shape.Enum:
-		return c.enum.has(v)
-	case shape.Pointer:
-		return v.IsNil() || r.value(c.elem, v.Elem())
-	}
-	r.depth++ // a default counts towards the depth limit from where it stands
-	defer r.ascend()
-	switch c.Kind {
-	case shape.Struct:
-		return r.fields(c.fields, v, nil)
-	case shape.List:
-		for i := range v.Len() {
-			if !r.value(c.elem, v.Index(i)) {
-				return false
-			}
-		}
+	if s.attempt(e.span(), dst, c.barred, func(r *review) bool { return r.value(c, dst) }) {
+		delete(d.misses, c)
 		return true
-	default:
-		return r.mapValues(c, v)
 	}
+	if d.misses == nil {
+		d.misses = map[*codec]int{}
+	}
+	d.misses[c]++
+	dst.SetZero()
+	return false
 }
 
-func (r review) mapValues(c *codec, v reflect.Value) bool {
-	value := reflect.New(c.elem.Type).Elem()
-	for entry := v.MapRange(); entry.Next(); {
-		if value.SetIterValue(entry); !r.value(c.elem, value) {
-			return false
-		}
-		v.SetMapIndex(entry.Key(), value)
+func (d *directState) isWorthAnAttempt(c *codec, e *entry) bool {
+	holdsValues := c.base.Kind == shape.Struct || c.base.Kind == shape.List || c.base.Kind == shape.Map
+	if !e.isUnread() || e.next != nil || e.key != "" || !c.isDirect || !holdsValues || d.misses[c] >= maxMisses {
+		return false
 	}
-	return true
+	piece, barred := e.span(), c.barred()
+	if piece.start <= d.suspect && d.suspect < piece.end {
+		return false
+	}
+	return !d.hasMentions || !slices.ContainsFunc(d.mentionsIn(piece), func(m skim.Mention) bool {
+		use := &d.uses[m.Name]
+		return m.IsZero && use.hidesZero || barred != nil && barred[m.Name] && !use.canBeRenamed(m)
+	})
+}
+
+// fillRun binds the first items of a list together, as far as they are worth an attempt. It returns how many it has
+// tried, and whether it has bound them.
+func (s *state) fillRun(c *codec, dst reflect.Value, items []*entry) (tried int, isBound bool) {
+	for tried < len(items) && c.isDirect && s.direct.isWorthAnAttempt(c.elem, items[tried]) {
+		if tried > 0 && !s.direct.areNeighbours(items[tried-1], items[tried]) {
+			break
+		}
+		tried++
+	}
+	if tried < 2 {
+		return 1, false
+	}
+	run := reflect.New(c.Type).Elem()
+	piece := span{start: items[0].span().start, end: items[tried-1].span().end, isRun: true}
+	if !s.attempt(piece, run, c.barred, func(r *review) bool { return r.items(c, run) }) {
+		return tried, false
+	}
+	reflect.Copy(dst, run)
+	return tried, true
+}
+
+func (d *directState) areNeighbours(a, b *entry) bool {
+	end, start := a.span().end, b.span().start
+	return end < start && string(bytes.TrimSpace(d.json[end:start])) == ","
+}
+
+// attempt decodes a piece of the body into dst, and has it reviewed. If it reports false, only dst is spoilt.
+func (s *state) attempt(piece span, dst reflect.Value, barred func() []bool, finish func(*review) bool) bool {
+	d := &s.direct
+	clear(d.tallies)
+	s.review = review{state: s, piece: piece}
+	data, ok := s.review.prepare(barred())
+	if !ok {
+		return false
+	}
+	if err := d.readers().decode(data, dst); err != nil {
+		if refused, ok := errors.AsType[*jsonv2.SemanticError](err); ok {
+			d.suspect = piece.start + int(refused.ByteOffset)
+		}
+		return false
+	}
+	mark, fatal, spent := len(s.failures), s.fatal, s.spent
+	isBound := finish(&s.review) && len(s.failures) == mark && s.review.explainsMentions()
+	if !isBound {
+		s.failures, s.fatal, s.spent = s.failures[:mark], fatal, spent
+	}
+	return isBound
+}
+
+func (d *directState) mentionsIn(piece span) []skim.Mention {
+	if !d.hasMentions {
+		d.mentions, d.hasMentions = d.names.AppendMentions(d.mentions, d.json), true
+	}
+	byOffset := func(m skim.Mention, offset int) int { return int(m.Start) - offset }
+	first, _ := slices.BinarySearchFunc(d.mentions, piece.start, byOffset)
+	end, _ := slices.BinarySearchFunc(d.mentions, piece.end, byOffset)
+	return d.mentions[first:end]
+}
+
+func (d *directState) reset() {
+	if cap(d.mentions) > maxArena {
+		d.mentions = nil
+	}
+	if cap(d.copied) > maxPooled {
+		d.copied = nil
+	}
+	clear(d.misses)
+	*d = directState{mentions: d.mentions[:0], copied: d.copied, tallies: d.tallies, misses: d.misses}
 }

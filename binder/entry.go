@@ -22,6 +22,8 @@ type entry struct {
 	alias uint8
 	// isElement says that the entry is an XML element, which its kind does not tell of a null.
 	isElement bool
+	// unreadAt is the offset in the body of a JSON object or array whose children have not been read yet, and else 0.
+	unreadAt int32
 }
 
 type entryKind uint8
@@ -48,6 +50,11 @@ const (
 )
 
 func (e *entry) rank() int { return int(e.alias)<<8 | int(e.source) }
+
+func (e *entry) isUnread() bool { return e.unreadAt != 0 }
+
+// span returns the place of an unread entry in the body.
+func (e *entry) span() span { return span{start: int(e.unreadAt), end: int(e.unreadAt) + len(e.text)} }
 
 // isScalar reports whether e is a single value with nothing below it.
 func (e *entry) isScalar() bool {

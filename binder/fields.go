@@ -1,6 +1,7 @@
 package binder
 
 import (
+	"net/http"
 	"reflect"
 	"slices"
 	"strings"
@@ -22,6 +23,8 @@ type structure struct {
 	rest *field
 	// reviewed lists the fields to look at after direct decoding.
 	reviewed []*field
+	// confusesDecoder says that go-json would not find the fields that we find.
+	confusesDecoder bool
 }
 
 type fieldName struct {
@@ -31,15 +34,15 @@ type fieldName struct {
 
 type field struct {
 	*shape.Property
-	codec *codec
-	// id numbers the fields of a plan; position those of a struct.
-	id, position int
+	codec    *codec
+	position int
 	// constant is the parsed default, where copies of it share nothing.
 	constant reflect.Value
-	// quoted is the name as a JSON body spells it.
-	quoted []byte
-	// opaque and watched are explained in direct.go.
-	opaque, watched bool
+	// defaultBytes is the memory that each use of the default takes.
+	defaultBytes int64
+	// embeddedBytes is the size of the structs behind embedded pointers that this field is the first to need.
+	embeddedBytes uintptr
+	directField
 }
 
 // ginRules returns the rules in Gin's tag, if the field has no validate tag: porting it would drop them unnoticed.
@@ -73,7 +76,7 @@ func (f *field) in(v reflect.Value) reflect.Value {
 func (c *compiler) structure(n *shape.Node) *structure {
 	st := &structure{names: map[string]fieldName{}}
 	for position, d := range n.AllFields() {
-		f := &field{Property: d, id: len(c.fields), position: position, quoted: []byte(`"` + d.Name + `"`)}
+		f := &field{Property: d, position: position, embeddedBytes: st.newlyEmbeddedBytes(d)}
 		st.fields, c.fields = append(st.fields, f), append(c.fields, f)
 		f.codec = c.codec(d.Node)
 		st.noteEmbedding(f, d == n.Rest)
@@ -89,6 +92,17 @@ func (c *compiler) structure(n *shape.Node) *structure {
 	}
 	slices.SortFunc(st.punctuated, func(a, b string) int { return len(b) - len(a) })
 	return st
+}
+
+// newlyEmbeddedBytes returns the size of the structs behind pointers that lead to d, and to no field before it.
+func (st *structure) newlyEmbeddedBytes(d *shape.Property) (size uintptr) {
+	for i, e := range d.Embeddings {
+		isWithin := func(f *field) bool { return len(f.Index) > i && slices.Equal(f.Index[:i+1], d.Index[:i+1]) }
+		if e.Type.Kind() == reflect.Pointer && !slices.ContainsFunc(st.fields, isWithin) {
+			size += e.Type.Elem().Size()
+		}
+	}
+	return size
 }
 
 func (st *structure) noteEmbedding(f *field, isRest bool) {
@@ -148,6 +162,8 @@ func (c *compiler) checkDefaults(config settings) {
 		s, value := &state{settings: &config}, reflect.New(f.Type).Elem()
 		s.fill(f.codec, value, s.newEntry(entry{text: f.Default, source: fromBody})) // Strict spares the path
 		switch {
+		case s.fatal != nil && s.fatal.Status == http.StatusRequestEntityTooLarge:
+			c.refuse(f.String(), "has a default that is larger than MaxBoundBytes or MaxBodyBytes: raise the limit")
 		case s.fatal != nil:
 			c.refuse(f.String(), "has a default that contains itself, or is nested deeper than MaxDepth: simplify it")
 		case len(s.failures) > 0:
@@ -156,7 +172,7 @@ func (c *compiler) checkDefaults(config settings) {
 		case f.codec.isSimple():
 			f.constant, f.Parsed = value, value
 		default:
-			f.Parsed = value
+			f.Parsed, f.defaultBytes = value, s.spent
 		}
 	}
 }

@@ -13,14 +13,53 @@ type jsonReader struct {
 	*state
 	document string
 	source   source
+	// isShallow leaves the objects and arrays within the outermost one unread. offset is the document's in the body.
+	isShallow bool
+	offset    int
 }
 
 var errTooDeep = errors.New("too deep")
 
 // parseJSON reads one JSON value with nothing after it.
 func (s *state) parseJSON(document string, from source) (*entry, *Error) {
-	s.decoder.Reset(strings.NewReader(document), jsontext.AllowDuplicateNames(true))
-	root, err := jsonReader{s, document, from}.value()
+	return jsonReader{state: s, document: document, source: from}.parse()
+}
+
+// parseBody reads a JSON body: only its first level, if the direct path may take the rest.
+func (s *state) parseBody(document string) (*entry, *Error) {
+	if s.direct.json != nil {
+		if root, err := (jsonReader{state: s, document: document, source: fromBody, isShallow: true}).parse(); err == nil {
+			return root, nil
+		}
+	}
+	return s.parseJSON(document, fromBody)
+}
+
+// maxRereads bounds the cost of reading a deep body level by level, in lengths of the body.
+const maxRereads = 6
+
+// childrenOf returns the members or items of an entry, and reads them if that was put off.
+func (s *state) childrenOf(e *entry) *entry {
+	if !e.isUnread() {
+		return e.children
+	}
+	s.direct.reread += len(e.text)
+	isShallow := s.direct.reread < maxRereads*len(s.direct.json)
+	depth := s.depth
+	s.depth = 0 // the body's depth is known to be within the limit
+	read, _ := jsonReader{s, e.text, e.source, isShallow, int(e.unreadAt)}.parse()
+	s.depth, e.unreadAt = depth, 0
+	if read != nil { // else the body has too many values, which is noted
+		e.children = read.children
+	}
+	return e.children
+}
+
+func (r jsonReader) parse() (*entry, *Error) {
+	s, document := r.state, r.document
+	s.text.Reset(document)
+	s.decoder.Reset(&s.text, jsontext.AllowDuplicateNames(true))
+	root, err := r.value()
 	switch {
 	case s.fatal != nil:
 		return nil, s.fatal
@@ -55,10 +94,12 @@ func (s *state) parseEmbedded(document string, from source) *entry {
 }
 
 func (r jsonReader) value() (*entry, error) {
-	if kind := r.decoder.PeekKind(); kind == '{' {
+	switch r.decoder.PeekKind() {
+	case '{':
 		return r.container(kindObject, '}')
-	} else if kind == '[' {
+	case '[':
 		return r.container(kindArray, ']')
+	default:
 	}
 	kind, value, err := r.scalar()
 	e := r.newEntry(entry{kind: kind, text: value, source: r.source})
@@ -91,6 +132,9 @@ func (r jsonReader) scalar() (entryKind, string, error) {
 }
 
 func (r jsonReader) container(kind entryKind, closer jsontext.Kind) (*entry, error) {
+	if r.isShallow && r.decoder.StackDepth() > 0 {
+		return r.unread(kind)
+	}
 	if _, err := r.decoder.ReadToken(); err != nil {
 		return nil, err
 	}
@@ -109,6 +153,15 @@ func (r jsonReader) container(kind entryKind, closer jsontext.Kind) (*entry, err
 	_, err := r.decoder.ReadToken()
 	written := r.document[start:r.decoder.InputOffset()]
 	return r.newEntry(entry{kind: kind, text: written, children: children.first, source: r.source}), err
+}
+
+// unread checks an object or array, and passes over it.
+func (r jsonReader) unread(kind entryKind) (*entry, error) {
+	raw, err := r.decoder.ReadValue()
+	end := int(r.decoder.InputOffset())
+	start := end - len(raw)
+	unreadAt := int32(r.offset + start) //nolint:gosec // a longer body is not fit for attempts
+	return r.newEntry(entry{kind: kind, text: r.document[start:end], source: r.source, unreadAt: unreadAt}), err
 }
 
 func (r jsonReader) child(parent entryKind) (*entry, error) {

@@ -24,18 +24,33 @@ func bindList(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	gathered := itemGatherer{state: s, elem: c.elem, alone: given.next == nil, commas: c.SplitsAtCommas()}
 	drain(given, gathered.add)
 	items := gathered.inOrder()
-	list := reflect.MakeSlice(sliceType(c), len(items), len(items))
-	count := 0
-	for i := 0; i < len(items) && !s.stopped(); i++ {
-		if s.fillElement(c.elem, list.Index(count), items[i], count) {
-			count++
-		}
+	if !s.spend(len(items), c.elem.Type.Size()) {
+		return true
 	}
+	list := reflect.MakeSlice(sliceType(c), len(items), len(items))
+	count := s.fillItems(c, list, items)
 	if count == 0 && !gathered.whole {
 		return len(s.failures) > mark
 	}
 	s.storeList(dst, list.Slice(0, count))
 	return true
+}
+
+// fillItems returns how many of the items have taken a place in the list.
+func (s *state) fillItems(c *codec, list reflect.Value, items []*entry) (count int) {
+	for len(items) > 0 && !s.stopped() {
+		tried, isBound := 1, false
+		if items[0].isUnread() {
+			tried, isBound = s.fillRun(c, list.Slice(count, list.Len()), items)
+		}
+		for _, item := range items[:tried] {
+			if isBound || !s.stopped() && s.fillElement(c.elem, list.Index(count), item, count) {
+				count++
+			}
+		}
+		items = items[tried:]
+	}
+	return count
 }
 
 func sliceType(c *codec) reflect.Type {
@@ -164,7 +179,7 @@ func (g *itemGatherer) addArray(e *entry) {
 		g.refuse("is given more than once")
 	}
 	g.whole = true
-	g.appended = slices.Grow(g.appended, count(e.children))
+	g.appended = slices.Grow(g.appended, count(g.childrenOf(e)))
 	drain(e.children, func(item *entry) { g.appended = append(g.appended, item) })
 }
 
@@ -177,8 +192,9 @@ func count(e *entry) (n int) {
 
 func (g *itemGatherer) addWrapped(e *entry) {
 	g.whole = true
-	drain(e.children, func(item *entry) {
-		if item.takeName(); item.kind != kindText { // a wrapper's attributes are not items
+	drain(g.childrenOf(e), func(item *entry) {
+		item.takeName()
+		if item.kind != kindText { // a wrapper's attributes are not items
 			g.appended = append(g.appended, item)
 		}
 	})

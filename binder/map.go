@@ -32,6 +32,9 @@ func bindMap(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	}
 	defer s.ascend()
 	grouped, whole := s.groupByKey(given, c.elem.base.parse != nil)
+	if !s.spendOnMap(c.Node, len(grouped.keys)) {
+		return true
+	}
 	result, mark := reflect.MakeMapWithSize(c.Type, len(grouped.keys)), len(s.failures)
 	for i := 0; i < len(grouped.keys) && !s.stopped(); i++ {
 		before := len(s.failures)
@@ -77,7 +80,7 @@ func (s *state) fillEntry(c *codec, result reflect.Value, name string, given *en
 		s.fail("has a key that " + err.Error())
 		return
 	}
-	if !s.fillItem(c.elem, value, given) {
+	if !s.spend(len(name), 1) || !s.fillItem(c.elem, value, given) {
 		return
 	}
 	if earlier := result.MapIndex(key); earlier.IsValid() && !reflect.DeepEqual(earlier.Interface(), value.Interface()) {

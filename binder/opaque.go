@@ -144,6 +144,8 @@ var errHugeExponent = errors.New("has too large an exponent")
 func readOpaque(s *state, c *codec, dst reflect.Value, e *entry) error {
 	o := c.opaque
 	switch isContainer := e.key == "" && (e.kind == kindObject || e.kind == kindArray); {
+	case !s.spend(len(e.text), 1), isContainer && !s.spendOnOpaque(c.Node, e):
+		return s.fatal
 	case isContainer && o.ReadsJSON:
 		return o.tryEach(dst, attempt{data: e.text})
 	case !e.isScalar():

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/go-playground/validator/v10"
@@ -23,8 +24,11 @@ type Limits struct {
 const (
 	defaultBodyBytes      = 4 << 20
 	defaultMultipartBytes = 32 << 20
-	defaultDepth          = 100
-	defaultPairs          = 10_000
+	defaultBoundBytes     = 128 << 20
+	// boundPerBodyByte lets the default grow with the body limit.
+	boundPerBodyByte = 32
+	defaultDepth     = 100
+	defaultPairs     = 10_000
 )
 
 // Option changes how a plan binds. Of two options that set the same thing, the later one wins.
@@ -33,6 +37,7 @@ type Option struct{ apply func(*settings) }
 
 type settings struct {
 	limits       Limits
+	boundBytes   int64
 	strict       bool
 	rules        map[string]check.Custom
 	declarations []shape.Declaration
@@ -47,6 +52,12 @@ func MaxBodyBytes(n int64) Option {
 // MaxMultipartBytes limits a multipart body, to 32 MiB by default.
 func MaxMultipartBytes(n int64) Option {
 	return Option{func(s *settings) { s.limits.MultipartBytes = positive(s, "MaxMultipartBytes", n) }}
+}
+
+// MaxBoundBytes limits the memory that one request's values may take. Uploaded files do not count. The default is
+// 128 MiB, or 32 times the body limit if that is more.
+func MaxBoundBytes(n int64) Option {
+	return Option{func(s *settings) { s.boundBytes = positive(s, "MaxBoundBytes", n) }}
 }
 
 // MaxDepth limits the nesting of JSON, XML and keys, to 100 levels by default.
@@ -102,5 +113,11 @@ func newSettings(opts []Option) (settings, error) {
 		Depth:          cmp.Or(s.limits.Depth, defaultDepth),
 		Pairs:          cmp.Or(s.limits.Pairs, defaultPairs),
 	}
+	s.boundBytes = cmp.Or(s.boundBytes, s.limits.DefaultBoundBytes())
 	return s, errors.Join(s.errs...)
+}
+
+// DefaultBoundBytes returns the limit on memory that goes with l where [MaxBoundBytes] sets none.
+func (l Limits) DefaultBoundBytes() int64 {
+	return max(defaultBoundBytes, min(l.BodyBytes, math.MaxInt64/boundPerBodyByte)*boundPerBodyByte)
 }

@@ -33,6 +33,8 @@ type Plan struct {
 	frame reflect.Type
 	input *shape.Node
 	root  *structure
+	// aliases lists those of all fields, at any depth.
+	aliases []string
 	// spread is the position of the unnamed struct in the frame, or -1.
 	spread int
 	// selfDecoding says that the unnamed struct has an UnmarshalJSON method.
@@ -40,8 +42,12 @@ type Plan struct {
 	// plainQueries and direct open the fast paths in query.go and direct.go.
 	plainQueries bool
 	direct       *directPlan
-	checker      *check.Checker
-	states       sync.Pool
+	// roomBesideFrame is what the frame leaves of the limit on memory.
+	roomBesideFrame int64
+	// valueBytes returns no less than the memory that one JSON value can take.
+	valueBytes func() int64
+	checker    *check.Checker
+	states     sync.Pool
 }
 
 // CanSpread reports whether a parameter of type t may go unnamed.
@@ -76,7 +82,12 @@ func Compile(params []Param, opts ...Option) (*Plan, error) {
 		return nil, err
 	}
 	p.checker, p.direct, p.plainQueries = checker, c.planDirect(p), p.suitsPlainQueries()
-	p.states.New = func() any { return &state{settings: &p.settings, mentions: make([]mention, len(c.fields))} }
+	p.states.New = func() any { return &state{settings: &p.settings} }
+	for _, f := range c.fields {
+		p.aliases = append(p.aliases, f.Aliases...)
+	}
+	p.roomBesideFrame = p.boundBytes - sizeOf(p.input)
+	p.valueBytes = sync.OnceValue(func() int64 { return costliestValue(p.input, c.codecs) })
 	return p, nil
 }
 
@@ -169,6 +180,9 @@ func (p *Plan) Input() *shape.Node { return p.input }
 
 // Limits returns the limits in force.
 func (p *Plan) Limits() Limits { return p.limits }
+
+// BoundBytes returns the limit in force on the memory of one request's values.
+func (p *Plan) BoundBytes() int64 { return p.boundBytes }
 
 // IsStrict reports whether the plan refuses unknown parameters.
 func (p *Plan) IsStrict() bool { return p.strict }

@@ -2,11 +2,15 @@ package binder
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"math/big"
 	"math/rand/v2"
+	"net/netip"
 	"net/url"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -35,6 +39,8 @@ func (d dice) typ(depth int) leafType {
 	if depth == 0 || d.oneIn(2) {
 		return anyOf(d, leafOf[string]("x"), leafOf[string](""), leafOf[int]("5"), leafOf[int8]("0"), leafOf[uint64]("9"),
 			leafOf[float32]("1.5"), leafOf[float64]("2"), leafOf[bool]("true"), leafOf[time.Time]("2020-01-02"),
+			anyOf(d, leafOf[Optional[int]]("3"), leafOf[Optional[orderLine]]("{}"), leafOf[Optional[[]grade]]("1"),
+				leafOf[netip.Addr]("::1"), leafOf[big.Int]("12"), leafOf[absentOrNull]("1"), leafOf[textGrade]("1")),
 			leafOf[tint]("green"), leafOf[grade]("mid"), leafOf[orderLine](`{"sku":"d"}`), leafOf[treeNode]("{}"),
 			anyOf(d, leafOf[time.Duration]("1s"), leafOf[[]byte]("AQI="), leafOf[any]("a"), leafOf[json.Number]("1"),
 				leafOf[json.RawMessage]("[]"), leafOf[[2]int]("1,2"), leafOf[map[int]bool](`{"1":true}`)))
@@ -48,6 +54,28 @@ func (d dice) typ(depth int) leafType {
 		return leafType{reflect.MapOf(reflect.TypeFor[string](), elem.typ), "{}"}
 	}
 	return leafType{d.structType(depth - 1), "{}"}
+}
+
+// absentOrNull is not zero after null, and keeps the bytes that it is given.
+type absentOrNull struct{ Given []byte }
+
+func (a *absentOrNull) UnmarshalJSON(data []byte) error {
+	a.Given = data
+	if string(data) == `""` {
+		return errors.New("blank")
+	}
+	return nil
+}
+
+// textGrade is an enum that has a method of its own.
+type textGrade int
+
+func (textGrade) Values() []textGrade { return []textGrade{1, 127} }
+
+func (g *textGrade) UnmarshalText(text []byte) error {
+	n, err := strconv.Atoi(string(text))
+	*g = textGrade(n)
+	return err
 }
 
 func (d dice) names(n int) []string {
@@ -124,7 +152,7 @@ func (m bodyMaker) value(c *codec, depth int) string {
 		return m.object(c.fields, depth)
 	case shape.List, shape.Map:
 		var items []string
-		for i := range m.IntN(max(depth, 0) + 1) {
+		for i := range m.IntN(2*max(depth, 0) + 1) {
 			item := m.value(c.elem, depth-1)
 			if c.Kind == shape.Map {
 				item = m.member(anyOf(m.dice, "", "k", "1")+strings.Repeat("1", 2*i), item)
@@ -141,6 +169,8 @@ func (m bodyMaker) value(c *codec, depth int) string {
 		return anyOf(m.dice, "0", "0.1", "-2.5e-7", "16777217", "1.00000005960464477539062500001")
 	case shape.String, shape.Bytes:
 		return anyOf(m.dice, `""`, `"abcd"`, `" é "`, `"a\n\"\u20ac"`, `"qty"`)
+	case shape.Text, shape.JSON, shape.Any:
+		return anyOf(m.dice, "0", "127", `"::1"`, `"1e99999"`, `"\u003a:1"`, `{"qty":0,"a":[{}]}`, "null")
 	case shape.Time:
 		return anyOf(m.dice, `"2025-03-09T08:15:00Z"`, `"2025-03-09T08:15:00.1234567891+01:30"`, `"2025-03-09T08:15:00+00:00"`)
 	default:
@@ -158,10 +188,17 @@ func (m bodyMaker) object(st *structure, depth int) string {
 		if m.oneIn(m.odds) {
 			name = anyOf(m.dice, append([]string{strings.ToUpper(name), strings.ReplaceAll(name, "_", ""), f.GoName, "page"}, f.Aliases...)...)
 		}
+		if len(f.Aliases) > 0 && m.oneIn(3) {
+			name = f.Aliases[0]
+		}
 		members = append(members, m.member(name, m.value(f.codec, depth-1)))
 		if m.oneIn(m.odds) {
 			members = append(members, m.member(name, m.value(f.codec, depth-1)))
 		}
+	}
+	if m.oneIn(4) {
+		members = append(members, m.member(anyOf(m.dice, "extra", "ſku", "\u212aids", "İd"),
+			anyOf(m.dice, "1", `{"qty":1,"a":2,"Name":"x"}`, `{"count":1,"old0":2}`, `[["]",[[[1]]]]]`, `{"x":1,"x":2}`, `"\"qty\":"`)))
 	}
 	m.Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
 	return "{" + strings.Join(members, anyOf(m.dice, ",", " ,\n")) + "}"
@@ -171,7 +208,7 @@ func (m bodyMaker) member(name, value string) string {
 	if runes := []rune(name); name != "" && m.oneIn(m.odds) {
 		name = fmt.Sprintf(`\u%04x%s`, runes[0], string(runes[1:]))
 	}
-	return `"` + name + `":` + value
+	return `"` + name + anyOf(m.dice, `":`, `":`, `" : `) + value
 }
 
 func (m bodyMaker) send(p *Plan) sent {
@@ -201,12 +238,13 @@ func takesDirectPath(p *Plan, request sent) bool {
 }
 
 func TestDirectAndGeneralPathsAgreeOnRandomTypes(t *testing.T) {
-	const types, bodies = 700, 30
+	const types, bodies = 1000, 30
 	taken := 0
 	for seed := range uint64(types) {
 		d := newDice(seed)
 		params := d.params()
-		opts := anyOf(d, nil, nil, []Option{Strict()}, []Option{MaxDepth(3 + d.IntN(3))})
+		opts := anyOf(d, nil, nil, []Option{Strict()}, []Option{MaxDepth(3 + d.IntN(3))},
+			[]Option{MaxBoundBytes(int64(300 << d.IntN(8)))})
 		if _, err := Compile(params, opts...); err != nil {
 			opts = nil // a default is deeper than the limit
 		}
@@ -253,7 +291,18 @@ func TestDirectPathIsTakenOnlyWhereItAgrees(t *testing.T) {
 		"header field in the body":     {unnamed[everything](), 100, "", `{"tenant":"other"}`, false},
 		"header field, escaped":        {unnamed[everything](), 100, "", `{"\u0074enant":"other"}`, false},
 		"embedded header field":        {unnamed[pagedByHeader](), 100, "", `{"sort":"other"}`, false},
-		"float32":                      {unnamed[struct{ F float32 }](), 100, "", `{"F":7.038531e-26}`, false},
+		"float32":                      {unnamed[struct{ F float32 }](), 100, "", `{"F":7.038531e-26}`, true},
+		"alias":                        {unnamed[everything](), 100, "", `{"NUM":1,"lines":[{"count":2},{"qty":3},{}]}`, true},
+		"alias as a key":               {unnamed[everything](), 100, "", `{"labels":{"num":"a"}}`, false},
+		"quoted numbers, enum by name": {unnamed[everything](), 100, "", `{"n":"1","ids":["2",3.0],"f":"1.5","grades":["mid"]}`, true},
+		"unknown member":               {unnamed[everything](), 100, "", `{"s":"a","other":{"x":[1]}}`, true},
+		"other case":                   {unnamed[everything](), 100, "", `{"S":"a","Lines":[{"SKU":"c"}]}`, true},
+		"default in some items":        {unnamed[everything](), 100, "", `{"lines":[{"qty":2},{},{"QTY" : null}]}`, true},
+		"types with readers":           {unnamed[everything](), 100, "", `{"at":"2025-03-09","addr":"::1","raw":[1],"any":{"a":1}}`, true},
+		"escapes in values":            {unnamed[everything](), 100, "", `{"s":"\u003c\u0041 İ"}`, true},
+		"header field, other case":     {unnamed[everything](), 100, "", `{"TENANT":"other"}`, false},
+		"name in Turkish capitals":     {unnamed[everything](), 100, "", `{"İDS":[1]}`, false},
+		"unknown member, too deep":     {unnamed[orderLine](), 3, "", `{"x":["]]",[[1]]]}`, false},
 		"comma in a name":              {[]Param{{Name: "a,b", Type: ints}}, 100, "", `{"a":[1]}`, false},
 		"default past the depth limit": {unnamed[treeNode](), 3, "", `{"next":{}}`, false},
 	} {

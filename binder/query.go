@@ -32,7 +32,7 @@ func (st *structure) bindPlainQuery(frame reflect.Value, query string) bool {
 	for query != "" {
 		var next pair
 		next, query = cutPair(query)
-		i := slices.IndexFunc(st.fields, func(f *field) bool { return f.Name == next.key })
+		i := st.positionOf(next.key)
 		if i < 0 || given[i] || !st.fields[i].setPlain(frame, next) {
 			return false
 		}
@@ -44,6 +44,15 @@ func (st *structure) bindPlainQuery(frame reflect.Value, query string) bool {
 		}
 	}
 	return true
+}
+
+func (st *structure) positionOf(name string) int {
+	for i, f := range st.fields {
+		if f.Name == name {
+			return i
+		}
+	}
+	return -1
 }
 
 func (f *field) setPlain(frame reflect.Value, given pair) bool {

@@ -36,7 +36,7 @@ func parserOf(c *codec) parser {
 	case shape.Bool:
 		return parseWith(text.Bool, reflect.Value.SetBool)
 	case shape.Int:
-		return parseSized(text.Int, c.Type.Bits(), reflect.Value.SetInt)
+		return parseInt(c.Type.Bits())
 	case shape.Uint:
 		return parseSized(text.Uint, c.Type.Bits(), reflect.Value.SetUint)
 	case shape.Float:
@@ -68,6 +68,18 @@ func parseWith[T any](read func(string) (T, error), set func(reflect.Value, T)) 
 	}
 }
 
+// parseInt is parseSized for the commonest type, with no calls through functions.
+func parseInt(bits int) parser {
+	return func(value string, dst reflect.Value) error {
+		n, err := text.Int(strings.TrimSpace(value), bits)
+		if err != nil {
+			return notValue(err.Error(), value)
+		}
+		dst.SetInt(n)
+		return nil
+	}
+}
+
 func parseSized[T any](read func(string, int) (T, error), bits int, set func(reflect.Value, T)) parser {
 	return parseWith(func(value string) (T, error) { return read(value, bits) }, set)
 }
@@ -92,9 +104,12 @@ func bindScalar(s *state, c *codec, dst reflect.Value, given *entry) bool {
 
 var errNotSingle = errors.New("must be a single value")
 
-func readScalar(_ *state, c *codec, dst reflect.Value, e *entry) error {
+func readScalar(s *state, c *codec, dst reflect.Value, e *entry) error {
 	if !e.isScalar() {
 		return errNotSingle
+	}
+	if keepsText := c.Kind == shape.String || c.Kind == shape.Bytes || c.Kind == shape.Number; keepsText && !s.spend(len(e.text), 1) {
+		return s.fatal
 	}
 	return c.parse(e.text, dst)
 }

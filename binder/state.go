@@ -5,6 +5,7 @@ import (
 	"mime/multipart"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/goccy/go-json/jsontext"
 
@@ -20,7 +21,8 @@ type state struct {
 	failures []check.Failure
 	fatal    *Error
 	depth    int
-	values   int // taken out of the body's JSON and comma lists so far
+	values   int   // taken out of the body's JSON and comma lists so far
+	spent    int64 // of the memory that the values may take
 	aliases  []string
 	files    []*multipart.Form
 
@@ -29,11 +31,13 @@ type state struct {
 	buckets []entries
 	body    bytes.Buffer
 	decoder jsontext.Decoder
+	text    strings.Reader // the decoder's input
 	// isInFallback keeps a wrapper within a wrapper from being bound once more for each level.
 	isInFallback bool
 	// escaped is the last JSON string as it was written, if it had escapes.
-	escaped  string
-	mentions []mention
+	escaped string
+	direct  directState
+	review  review
 }
 
 const (
@@ -77,9 +81,12 @@ func (s *state) returnBuckets(buckets []entries) {
 // reset drops every reference to the request.
 func (s *state) reset() {
 	clear(s.arena)
-	s.arena, s.pairs, s.values, s.escaped = s.arena[:0], entries{}, 0, ""
+	s.arena, s.pairs, s.values, s.spent, s.escaped = s.arena[:0], entries{}, 0, 0, ""
+	s.direct.reset()
+	s.text.Reset("")
 	s.request, s.failures, s.fatal, s.aliases, s.files = nil, nil, nil, nil, nil
-	if s.body.Reset(); s.body.Cap() > maxPooled {
+	s.body.Reset()
+	if s.body.Cap() > maxPooled {
 		s.body = bytes.Buffer{}
 	}
 }

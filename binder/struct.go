@@ -55,7 +55,7 @@ func (s *state) members(e *entry) *entry {
 	}
 	switch {
 	case e.kind == kindObject, e.kind == kindElement && (e.children != nil || isSpace(e.text)):
-		return e.children
+		return s.childrenOf(e)
 	case e.isScalar():
 		s.fail(notValue(notObject, e.text).Error())
 	default:
@@ -107,6 +107,9 @@ func (s *state) bindFields(st *structure, dst reflect.Value, buckets []entries) 
 		var given *entry
 		if buckets != nil {
 			given = buckets[i].first
+		}
+		if f.embeddedBytes != 0 && !s.spend(1, f.embeddedBytes) {
+			return true
 		}
 		if s.bindField(f, f.in(dst), given) {
 			present = true

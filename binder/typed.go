@@ -26,7 +26,8 @@ func (b *Binder[T]) Bind(r *http.Request) (T, error) {
 		var zero T
 		return zero, err
 	}
-	if files := bound.files; len(files) > 0 {
+	if bound.extras != nil && len(bound.extras.files) > 0 {
+		files := bound.extras.files
 		context.AfterFunc(r.Context(), func() { _ = removeFiles(files) }) // nobody is left to tell
 	}
 	value, _ := reflect.TypeAssert[T](bound.Value(0))

@@ -61,6 +61,9 @@ func (s *state) bindVariant(c, variant *codec, dst reflect.Value, rest entries) 
 	} else if rest.first == nil {
 		rest.push(s.newEntry(entry{kind: kindObject, text: "{}"}))
 	}
+	if !s.spend(1, variant.Type.Size()) {
+		return
+	}
 	value := reflect.New(variant.Type).Elem()
 	if !variant.bind(s, variant, value, rest.first) && value.Kind() == reflect.Pointer {
 		value = reflect.New(variant.Type.Elem())

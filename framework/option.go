@@ -142,6 +142,10 @@ func MaxBodyBytes(n int64) Option { return binding(binder.MaxBodyBytes(n)) }
 // MaxMultipartBytes limits a multipart body, to 32 MiB by default.
 func MaxMultipartBytes(n int64) Option { return binding(binder.MaxMultipartBytes(n)) }
 
+// MaxBoundBytes limits the memory that one call's arguments may take; a call past it gets 413. Uploaded files do not
+// count. The default is 128 MiB, or 32 times the body limit if that is more.
+func MaxBoundBytes(n int64) Option { return binding(binder.MaxBoundBytes(n)) }
+
 // MaxDepth limits the nesting of JSON, XML and keys, to 100 levels by default.
 func MaxDepth(n int) Option { return binding(binder.MaxDepth(n)) }
 

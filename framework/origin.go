@@ -29,12 +29,15 @@ func (s *Server) IsCrossSite(r *http.Request) bool {
 // isPrefetch reports whether a browser asks for a URL that its user may never open. Sec-Purpose is the standard
 // header, and the rest are those of older browsers.
 func isPrefetch(r *http.Request) bool {
-	for _, name := range [...]string{"Sec-Purpose", "Purpose", "X-Moz", "X-Purpose"} {
-		for _, value := range r.Header[name] {
-			value = strings.ToLower(value)
-			if strings.Contains(value, "prefetch") || name == "X-Purpose" && value == "preview" {
-				return true
-			}
+	h := r.Header
+	return saysPrefetch(h["Sec-Purpose"]) || saysPrefetch(h["Purpose"]) || saysPrefetch(h["X-Moz"]) || saysPrefetch(h["X-Purpose"])
+}
+
+func saysPrefetch(values []string) bool {
+	for _, value := range values {
+		value = strings.ToLower(value)
+		if strings.Contains(value, "prefetch") || value == "preview" {
+			return true
 		}
 	}
 	return false

@@ -22,10 +22,7 @@ type Call struct {
 	root callContext
 	ctx  context.Context //nolint:containedctx // modules replace it from stage to stage
 
-	bound   binder.Bound
-	isBound bool
-	// hasRun says that the method ran, or that a module past the guards answered with its stored reply.
-	hasRun bool
+	bound binder.Bound
 	// rare holds what most calls never need.
 	rare *rareState
 	id   atomic.Pointer[string]

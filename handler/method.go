@@ -91,6 +91,9 @@ func (m *Method) Output() *shape.Node { return m.output }
 // Limits returns the limits on the method's requests.
 func (m *Method) Limits() binder.Limits { return m.plan.Limits() }
 
+// BoundBytes returns the limit on the memory that one call's arguments may take.
+func (m *Method) BoundBytes() int64 { return m.plan.BoundBytes() }
+
 // Strict reports whether the method refuses unknown parameters.
 func (m *Method) Strict() bool { return m.plan.IsStrict() }
 

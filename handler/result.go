@@ -21,6 +21,9 @@ type reply struct {
 	values [5]string
 
 	hasBody, needsEncoding bool
+	// isBound and hasRun say how far the call has got, and stand here to share a word with the flags above. hasRun
+	// says that the method ran, or that a module past the guards answered with its stored reply.
+	isBound, hasRun bool
 }
 
 // Header returns the reply's headers.

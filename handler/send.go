@@ -24,6 +24,13 @@ const (
 	cacheSlot
 )
 
+// The values of the headers that every reply has.
+const (
+	noStore    = "no-store"
+	noSniff    = "nosniff"
+	negotiated = "Accept, Accept-Encoding"
+)
+
 // replier holds what one method's replies share.
 type replier struct {
 	// formats begins with the one for callers who state no preference.
@@ -56,9 +63,9 @@ func (c *Call) setHeader(name string, slot int, value string) {
 
 func (c *Call) setSafeHeaders() {
 	if c.header["Cache-Control"] == nil {
-		c.setHeader("Cache-Control", cacheSlot, "no-store")
+		c.setHeader("Cache-Control", cacheSlot, noStore)
 	}
-	c.setHeader("X-Content-Type-Options", sniffSlot, "nosniff")
+	c.setHeader("X-Content-Type-Options", sniffSlot, noSniff)
 }
 
 func (c *Call) addVary(names string) {
@@ -96,6 +103,10 @@ func (c *Call) statusToSend() int {
 }
 
 func (c *Call) send() {
+	if c.isPlainReply() {
+		c.sendPlain()
+		return
+	}
 	c.setSafeHeaders()
 	c.varyByBoundHeaders()
 	status := c.statusToSend()
@@ -111,9 +122,31 @@ func (c *Call) send() {
 	}
 }
 
+// isPlainReply reports whether the reply is a 200 with a short body, and no header but its type. Most are, and
+// sendPlain spares them every search for a header that someone else has set.
+func (c *Call) isPlainReply() bool {
+	return c.status == 0 && c.hasBody && len(c.body) < accept.MinGzipBytes && c.rare == nil && !c.isRecoded &&
+		c.endpoint.boundHeaders == nil && len(c.header) == 1 && c.header["Content-Type"] != nil
+}
+
+func (c *Call) sendPlain() {
+	c.setHeader("Cache-Control", cacheSlot, noStore)
+	c.setHeader("X-Content-Type-Options", sniffSlot, noSniff)
+	c.setHeader("Vary", varySlot, negotiated)
+	c.setHeader("Content-Length", lengthSlot, strconv.Itoa(len(c.body)))
+	c.writeBody(http.StatusOK, c.body)
+}
+
+func (c *Call) writeBody(status int, body []byte) {
+	c.writer.WriteHeader(status)
+	if c.request.Method != http.MethodHead {
+		_, _ = c.writer.Write(body) // a caller who has left cannot be told
+	}
+}
+
 // sendBody gives a 304 the validators and Vary that the full reply would have had.
 func (c *Call) sendBody(status int) {
-	c.addVary("Accept, Accept-Encoding")
+	c.addVary(negotiated)
 	body := c.body
 	zips := len(body) >= accept.MinGzipBytes && c.header["Content-Encoding"] == nil && WantsGzip(c.request)
 	if zips {
@@ -136,9 +169,7 @@ func (c *Call) sendBody(status int) {
 	if !c.isRecoded {
 		c.setHeader("Content-Length", lengthSlot, strconv.Itoa(len(body)))
 	}
-	if c.writer.WriteHeader(status); c.request.Method != http.MethodHead {
-		_, _ = c.writer.Write(body) // a caller who has left cannot be told
-	}
+	c.writeBody(status, body)
 }
 
 // WantsGzip reports whether r's Accept-Encoding allows gzip, and ranks it no lower than an uncompressed reply.

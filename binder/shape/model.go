@@ -19,6 +19,8 @@ type Model struct {
 	// compiled maps a nodeKey to its finished *Node.
 	compiled sync.Map
 	mu       sync.Mutex // lets one goroutine compile at a time
+	fullOnce sync.Once
+	full     *writer
 }
 
 type nodeKey struct {
@@ -124,7 +126,7 @@ func (c *compiler) newNode(t reflect.Type, kind Kind) *Node {
 		WritesJSON: writesJSON(t), WritesText: writesText(t),
 	}
 	n.look = sync.OnceValue(func() *look { return prober{model: n.model}.lookOf(t) })
-	n.writer = sync.OnceValue(func() *writer { return newWriter(n) })
+	n.writer = sync.OnceValue(func() *writer { return newWriter(n.model, needsOf(n)) })
 	return n
 }
 

@@ -39,19 +39,27 @@ func (n *Node) WriteJSON(w io.Writer, value any) error {
 // each costs time, so a type gets only those that its graph needs.
 type writer struct {
 	options jsonv2.Options
+	model   *Model
+	needs   needs
 	// absence is the JSON string that stands for an absent Optional until it is cut out, since the encoder cannot be
 	// told to leave a member out. It is random, so no caller's text can be taken for it. It is nil if it is not needed.
 	absence []byte
 }
 
-// needs lists the corrections that a graph calls for.
-type needs struct{ optionals, unions, texts, keys, methods bool }
+// needs lists the corrections that a graph calls for. What an any holds is only known when it is written.
+type needs struct{ optionals, unions, texts, keys, methods, anys bool }
+
+func allNeeds() needs {
+	return needs{optionals: true, unions: true, texts: true, keys: true, methods: true}
+}
 
 func needsOf(root *Node) (found needs) {
 	for n := range root.All() {
-		if n.Kind == Any || n.Kind == JSON && !implements[json.Marshaler](n.Type) { // it may hand the encoder anything
-			return needs{true, true, true, true, true}
+		isPlainAny := n.Type == reflect.TypeFor[any]()
+		if n.Kind == Any && !isPlainAny || n.Kind == JSON && !implements[json.Marshaler](n.Type) { // it may hand the encoder anything
+			return allNeeds()
 		}
+		found.anys = found.anys || isPlainAny
 		found.optionals = found.optionals || n.Kind == Optional
 		found.unions = found.unions || n.Kind == OneOf
 		found.texts = found.texts || !n.WritesJSON && implements[bothTexts](n.Type)
@@ -72,19 +80,23 @@ type (
 	}
 )
 
-func newWriter(n *Node) *writer {
-	w, wanted := &writer{}, needsOf(n)
+// rareByte lets the search for a mark pass quickly over all other JSON.
+const rareByte = "~"
+
+func newWriter(m *Model, wanted needs) *writer {
+	w := &writer{model: m, needs: wanted}
 	var corrections []*jsonv2.Marshalers
 	add := func(isNeeded bool, more ...*jsonv2.Marshalers) {
 		if isNeeded {
 			corrections = append(corrections, more...)
 		}
 	}
-	if wanted.optionals {
-		w.absence = []byte(`"` + rand.Text() + `"`)
+	if wanted.optionals || wanted.anys {
+		w.absence = []byte(`"` + rareByte + rand.Text() + `"`)
 	}
 	add(wanted.optionals, jsonv2.MarshalToFunc(w.writeOptional))
-	add(wanted.unions, n.model.unionWriters()...)
+	add(wanted.unions, m.unionWriters()...)
+	add(wanted.anys, jsonv2.MarshalToFunc(w.writeAny))
 	add(wanted.keys, jsonv2.MarshalToFunc(writeKey[json.Marshaler]), jsonv2.MarshalToFunc(writeKey[jsonv2.MarshalerTo]),
 		jsonv2.MarshalToFunc(writeKey[encoding.TextMarshaler]))
 	add(wanted.methods, jsonv2.MarshalFunc(bothJSONs.MarshalJSON))
@@ -101,11 +113,48 @@ func (w *writer) write(to io.Writer, value any) error {
 	if w.absence == nil {
 		return jsonv2.MarshalWrite(to, value, w.options)
 	}
-	data, err := jsonv2.Marshal(value, w.options)
-	if err == nil {
-		_, err = to.Write(withoutAbsent(data, w.absence))
+	buffer, isInPlace := to.(*bytes.Buffer)
+	if !isInPlace {
+		buffer = new(bytes.Buffer)
 	}
+	start := buffer.Len()
+	if err := jsonv2.MarshalWrite(buffer, value, w.options); err != nil {
+		return err
+	}
+	if written := buffer.Bytes()[start:]; bytes.Contains(written, w.absence[len(`"`):]) {
+		buffer.Truncate(start + len(withoutAbsent(written, w.absence)))
+	}
+	if isInPlace {
+		return nil
+	}
+	_, err := buffer.WriteTo(to)
 	return err
+}
+
+// writeAny passes a value back to the encoder unless it needs a correction, so that only such values pay for those.
+func (w *writer) writeAny(to *jsontext.Encoder, value *any) error {
+	switch (*value).(type) {
+	case nil, string, bool, float64, int, int64, json.Number, map[string]any, []any:
+		return errors.ErrUnsupported
+	}
+	n := w.model.Output(reflect.TypeOf(*value))
+	if wanted := n.writer().needs; wanted == (needs{anys: wanted.anys}) {
+		return errors.ErrUnsupported
+	}
+	if held := reflect.Indirect(reflect.ValueOf(*value)); held.IsValid() && optional.Is(held.Type()) && !asOptional(held).IsSet() {
+		return to.WriteValue(w.absence)
+	}
+	var written bytes.Buffer
+	if err := w.model.fullWriter().write(&written, *value); err != nil {
+		return err
+	}
+	return to.WriteValue(written.Bytes())
+}
+
+// fullWriter makes every correction.
+func (m *Model) fullWriter() *writer {
+	m.fullOnce.Do(func() { m.full = newWriter(m, allNeeds()) })
+	return m.full
 }
 
 func (w *writer) writeOptional(to *jsontext.Encoder, o optional.Any) error {

@@ -193,6 +193,9 @@ func (c *comparison) limits(where string, was, now limits) {
 	}
 	check("MaxBodyBytes", was.BodyBytes, now.BodyBytes)
 	check("MaxMultipartBytes", was.MultipartBytes, now.MultipartBytes)
+	if was.BoundBytes != 0 || now.BoundBytes != 0 { // else it follows MaxBodyBytes
+		check("MaxBoundBytes", was.boundBytes(), now.boundBytes())
+	}
 	check("MaxDepth", int64(was.Depth), int64(now.Depth))
 	check("MaxPairs", int64(was.Pairs), int64(now.Pairs))
 }

@@ -61,7 +61,11 @@ func (d describer) method(m *handler.Method) *method {
 		ReadOnly: m.ReadOnly(), Guarded: auth.IsGuarded(m), Strict: m.Strict(), Key: keyOf(m), BareArray: takesBareArray(m),
 		Params: d.inputs.inputFields(m.Input().AllFields()), Reply: replyOf(m), service: m.Service(), goName: m.GoName(),
 	}
-	if own := limitsFrom(m.Limits()); own != d.Limits {
+	own := limitsFrom(m.Limits())
+	if m.BoundBytes() != own.boundBytes() {
+		own.BoundBytes = m.BoundBytes()
+	}
+	if own != d.Limits {
 		described.Limits = &own
 	}
 	if m.Result() != nil {

@@ -2,6 +2,7 @@ package contract_test
 
 import (
 	"net/netip"
+	"strings"
 	"testing"
 	"time"
 
@@ -43,5 +44,14 @@ func TestChangesWithinTypesThatReadThemselves(t *testing.T) {
 		if check(t, "", servers[1], recorded(t, servers[0])).failure == "" {
 			t.Errorf("the check passes from %s to %s", pair[0].name, pair[1].name)
 		}
+	}
+}
+
+func TestALowerMaxBoundBytesIsABreak(t *testing.T) {
+	usual, _ := variantOf[int]().serve()
+	bounded, _ := variantOf[int]().serve(framework.MaxBoundBytes(1 << 20))
+	check(t, "", usual, recorded(t, bounded)).passes()
+	if got := check(t, "", bounded, recorded(t, usual)).failure; !strings.Contains(got, "MaxBoundBytes fell") {
+		t.Errorf("got %q", got)
 	}
 }

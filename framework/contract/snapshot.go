@@ -1,10 +1,12 @@
 package contract
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
 	"github.com/structrpc/structrpc/framework/internal/trial"
@@ -12,7 +14,7 @@ import (
 
 // formatVersion must rise with any change to the exported fields below, and older files must still load.
 //
-// Version 2 added Optionals, unions and the looks of types that read or write themselves.
+// Version 2 added MaxBoundBytes, Optionals, unions and the looks of types that read or write themselves.
 const formatVersion = 2
 
 // snapshot is all that callers can rely on. Unexported fields are not stored: they help to word mends.
@@ -31,6 +33,12 @@ type limits struct {
 	MultipartBytes int64 `json:"multipartBytes"`
 	Depth          int   `json:"depth"`
 	Pairs          int   `json:"pairs"`
+	// BoundBytes is zero where it is the default.
+	BoundBytes int64 `json:"boundBytes,omitzero"`
+}
+
+func (l limits) boundBytes() int64 {
+	return cmp.Or(l.BoundBytes, binder.Limits{BodyBytes: l.BodyBytes}.DefaultBoundBytes())
 }
 
 // naming is the names that something answers to, in any case.
@@ -167,6 +175,9 @@ func (s *snapshot) lowestVersion() int {
 	}
 	for _, service := range s.Services {
 		for _, m := range service.Methods {
+			if s.limitsOf(m).BoundBytes != 0 {
+				return formatVersion
+			}
 			fields = append(fields, m.Params...)
 		}
 	}

@@ -21,8 +21,8 @@ const maxDigits = 21
 
 // Int reads a whole decimal number of the given size. A zero fraction or an exponent is allowed: 42.0, 1e3.
 func Int(s string, bits int) (int64, error) {
-	if n, err := strconv.ParseInt(s, 10, bits); err == nil {
-		return n, nil
+	if n, err := strconv.Atoi(s); err == nil && fitsBits(int64(n), bits) {
+		return int64(n), nil
 	}
 	digits, ok := Whole(s)
 	if !ok {
@@ -35,6 +35,8 @@ func Int(s string, bits int) (int64, error) {
 	}
 	return n, nil
 }
+
+func fitsBits(n int64, bits int) bool { return n<<(64-bits)>>(64-bits) == n }
 
 // Uint is Int for unsigned types.
 func Uint(s string, bits int) (uint64, error) {
