@@ -148,6 +148,7 @@ func TestAValueOrKeywordHasNoLook(t *testing.T) {
 }
 
 func TestTheOptionStringDoesNotReachIntoAnOptional(t *testing.T) {
+	//nolint:staticcheck // the option is misplaced on purpose
 	type counts struct {
 		A binder.Optional[int]  `json:",string"`
 		B binder.Optional[bool] `json:",string"`
