@@ -17,9 +17,21 @@ type Error struct {
 	Detail string
 	// Params lists up to 20 bad parameters. It is empty when the request is unreadable as a whole.
 	Params []ParamError
+
+	// rules holds the rule that each of Params breaks.
+	rules map[ParamError]string
 }
 
 func (e *Error) Error() string { return e.Detail }
+
+// RuleOf returns the rule that a listed parameter breaks, or "" if it is not listed. That is a name from its validate
+// tag, such as "min"; "required" if it is missing; "type" if it cannot be read; or "unknown" under [Strict].
+func (e *Error) RuleOf(param string) string {
+	if i := slices.IndexFunc(e.Params, func(p ParamError) bool { return p.Param == param }); i >= 0 {
+		return e.rules[e.Params[i]]
+	}
+	return ""
+}
 
 // ParamError is one bad parameter.
 type ParamError struct {
@@ -67,10 +79,10 @@ func invalid(unreadable, broken []check.Failure) *Error {
 		return slices.ContainsFunc(unreadable, func(f check.Failure) bool { return within(rule.Path, f.Path) })
 	})
 	failures := slices.Concat(unreadable, broken)
-	err := &Error{Status: http.StatusBadRequest}
+	err := &Error{Status: http.StatusBadRequest, rules: map[ParamError]string{}}
 	for _, f := range failures[:min(len(failures), maxListed)] {
-		param := text.Clip(strings.TrimPrefix(f.Path, "."), maxPathLength)
-		err.Params = append(err.Params, ParamError{Param: param, Message: f.Message})
+		bad := ParamError{Param: text.Clip(strings.TrimPrefix(f.Path, "."), maxPathLength), Message: f.Message}
+		err.Params, err.rules[bad] = append(err.Params, bad), f.Rule
 	}
 	var sentences []string
 	for _, p := range err.Params[:min(len(err.Params), maxInDetail)] {

@@ -96,9 +96,11 @@ func (s *state) stopped() bool { return s.fatal != nil || len(s.failures) > maxL
 
 func (s *state) fail(message string) { s.failAt("", message) }
 
-func (s *state) failAt(path, message string) {
+func (s *state) failAt(path, message string) { s.failRule(path, check.RuleType, message) }
+
+func (s *state) failRule(path, rule, message string) {
 	if !s.stopped() {
-		s.failures = append(s.failures, check.Failure{Path: path, Message: message})
+		s.failures = append(s.failures, check.Failure{Path: path, Message: message, Rule: rule})
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/structrpc/structrpc/binder/internal/check"
 	"github.com/structrpc/structrpc/binder/internal/text"
 	"github.com/structrpc/structrpc/binder/shape"
 )
@@ -99,7 +100,7 @@ func (s *state) failUnknown(path string, mark int) {
 			return
 		}
 	}
-	s.failAt(path, "is not a known parameter")
+	s.failRule(path, check.RuleUnknown, "is not a known parameter")
 }
 
 func (s *state) bindFields(st *structure, dst reflect.Value, buckets []entries) (present bool) {
@@ -164,7 +165,7 @@ func (s *state) fillAbsent(f *field, dst reflect.Value) {
 		dst.Set(f.constant)
 	case f.HasDefault && s.fill(f.codec, dst, s.newEntry(entry{text: f.Default})):
 	case f.Required:
-		s.fail("is required")
+		s.failRule("", check.RuleRequired, "is required")
 	case f.codec.Kind == shape.Struct:
 		bindStruct(s, f.codec, dst, nil)
 	}

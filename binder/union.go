@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/structrpc/structrpc/binder/internal/check"
 	"github.com/structrpc/structrpc/binder/internal/text"
 	"github.com/structrpc/structrpc/binder/shape"
 )
@@ -40,7 +41,7 @@ func bindUnion(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	case name == "" && isAllBlank(rest):
 		return false // as a form sends it when nothing was chosen
 	case name == "":
-		s.failAt("."+c.Tag, "is required, and "+c.union.wanted)
+		s.failRule("."+c.Tag, check.RuleRequired, "is required, and "+c.union.wanted)
 	case variant == nil:
 		s.failAt("."+c.Tag, notValue(c.union.wanted, name).Error())
 	default:

@@ -71,7 +71,7 @@ func Example_validation() {
 	err := json.Unmarshal(reply.Body.Bytes(), &problem)
 	fmt.Println(reply.Code, string(problem.Errors), err)
 	// Output:
-	// 400 [{"param":"leave","message":"must be after arrive"},{"param":"beds","message":"must be a multiple of 2"}] <nil>
+	// 400 [{"param":"leave","message":"must be after arrive","rule":"gtfield"},{"param":"beds","message":"must be a multiple of 2","rule":"multiple"}] <nil>
 }
 
 func Example_limits() {

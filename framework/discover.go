@@ -16,9 +16,9 @@ import (
 )
 
 // servedMethods returns the methods of t that the configuration serves, and notes its mistakes in choosing them.
-func (c *serviceConfig) servedMethods(t reflect.Type) []reflect.Method {
+func (c *serviceConfig) servedMethods(t reflect.Type, receiver reflect.Value) []reflect.Method {
 	all := t
-	if t.Kind() != reflect.Pointer {
+	if t.Kind() != reflect.Pointer && t.Kind() != reflect.Interface {
 		all = reflect.PointerTo(t)
 	}
 	c.checkNames(all, "Only", c.only)
@@ -26,12 +26,14 @@ func (c *serviceConfig) servedMethods(t reflect.Type) []reflect.Method {
 	var served []reflect.Method
 	var needPointer []string
 	for candidate := range all.Methods() {
-		if !c.serves(all, candidate.Name) {
-			continue
-		}
-		if m, ok := t.MethodByName(candidate.Name); ok {
+		m, ok := t.MethodByName(candidate.Name)
+		switch {
+		case !candidate.IsExported() || !c.serves(all, candidate.Name):
+		case t.Kind() == reflect.Interface:
+			served = append(served, implementation(t, m, receiver))
+		case ok:
 			served = append(served, m)
-		} else {
+		default:
 			served = append(served, candidate) // it never will be, but its own mistakes are reported too
 			needPointer = append(needPointer, candidate.Name)
 		}
@@ -48,6 +50,14 @@ func (c *serviceConfig) servedMethods(t reflect.Type) []reflect.Method {
 		}
 	}
 	return served
+}
+
+// implementation returns the receiver's method, described as one of the interface, whose docs and names it then has.
+func implementation(iface reflect.Type, declared reflect.Method, receiver reflect.Value) reflect.Method {
+	m, _ := receiver.Type().MethodByName(declared.Name)
+	ins := slices.AppendSeq([]reflect.Type{iface}, declared.Type.Ins())
+	m.Type = reflect.FuncOf(ins, slices.Collect(declared.Type.Outs()), declared.Type.IsVariadic())
+	return m
 }
 
 func (c *serviceConfig) checkNames(t reflect.Type, option string, goNames []string) (ok bool) {
@@ -72,7 +82,7 @@ func (c *serviceConfig) serves(pointer reflect.Type, goName string) bool {
 	case c.hasOnly:
 		return slices.Contains(c.only, goName)
 	}
-	return !isPromoted(pointer, goName) && !isPlumbing(pointer, goName)
+	return pointer.Kind() == reflect.Interface || !isPromoted(pointer, goName) && !isPlumbing(pointer, goName)
 }
 
 // isPromoted relies on the compiler giving no source file to the wrappers that it writes. A declared method has a

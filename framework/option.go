@@ -36,6 +36,11 @@ type Option interface {
 type inherited struct {
 	verbs      []string
 	readOnly   bool
+	routesOnly bool
+	status     int
+	supplies   []handler.Supply
+	failures   []handler.Failure
+	errorBody  *handler.ErrorBody
 	middleware []func(http.Handler) http.Handler
 	modules    []handler.Module
 	timeout    time.Duration
@@ -86,6 +91,21 @@ func Verbs(verbs ...string) Option {
 
 // ReadOnly promises that a method changes nothing. Pages on other sites may then call it, and it may be cached.
 func ReadOnly() Option { return anyLevel(func(in *inherited) { in.readOnly = true }) }
+
+// RoutesOnly serves methods at their routes alone, and not at /service/…. A method with no [Route] is then not served at
+// all. One with a route can still be called by name, by the protocols that are mounted.
+func RoutesOnly() Option { return anyLevel(func(in *inherited) { in.routesOnly = true }) }
+
+// Status sets the status of a successful reply, such as 201. Unlike handler.Call.SetStatus it is known to OpenAPI and to
+// the contract check.
+func Status(status int) Option {
+	return anyLevel(func(in *inherited) {
+		in.status = status
+		if status == 0 {
+			in.refuse("Status(0): give a status from 200 to 299")
+		}
+	})
+}
 
 // Use adds net/http middleware, the first outermost. The server's runs before routing, so it also sees requests
 // that find no method. A guard for one service or method belongs on that service or method: many URLs lead there.

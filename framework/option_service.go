@@ -109,6 +109,9 @@ func Validate(param, rules string) MethodOption {
 
 // Route gives a method one more URL, such as "/orders/{id}". Each placeholder fills the parameter of its name.
 // {id:[0-9]+} restricts what it matches, and a last {path...} takes the rest of the URL.
+//
+// A route may name its verb, as in "GET /orders/{id}", and then answers only that; GET brings HEAD. Among routes that are
+// written so, one that lacks a request's verb gives way to a wider one that has it.
 func Route(pattern string) MethodOption {
 	return methodOption(func(c *methodConfig) { c.routes = append(c.routes, pattern) })
 }

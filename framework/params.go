@@ -9,7 +9,6 @@ import (
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
-	"github.com/structrpc/structrpc/handler"
 )
 
 // arguments returns the bound parameters of fn, named and edited as the options say.
@@ -17,7 +16,7 @@ func (c *methodConfig) arguments(fn reflect.Method) []binder.Param {
 	var args []binder.Param
 	var positions []int
 	for i := 1; i < fn.Type.NumIn(); i++ {
-		if t := fn.Type.In(i); !handler.IsSupplied(t) {
+		if t := fn.Type.In(i); !c.isSupplied(t) {
 			args, positions = append(args, binder.Param{Type: t}), append(positions, i-1)
 		}
 	}
@@ -70,11 +69,20 @@ func standIn(position int) string { return fmt.Sprintf("#%d", position+1) }
 
 func hasStandIn(f shape.Field) bool { return strings.HasPrefix(f.Name, "#") }
 
+// namesInSource asks about the receiver as it is declared, and for an [Interface], then about the value behind it.
 func (c *methodConfig) namesInSource(fn reflect.Method, positions, wanted []int) []string {
 	if c.describer == nil {
 		return nil
 	}
-	declared, err := c.describer.ParamNames(withoutPointer(fn.Type.In(0)), fn.Name)
+	names := c.namesOn(fn.Type.In(0), fn, positions, wanted)
+	if actual := fn.Func.Type().In(0); names == nil && actual != fn.Type.In(0) {
+		return c.namesOn(actual, fn, positions, wanted)
+	}
+	return names
+}
+
+func (c *methodConfig) namesOn(receiver reflect.Type, fn reflect.Method, positions, wanted []int) []string {
+	declared, err := c.describer.ParamNames(withoutPointer(receiver), fn.Name)
 	if err != nil {
 		c.errs = append(c.errs, err)
 	}
@@ -107,7 +115,7 @@ func (c *methodConfig) refuseNames(fn reflect.Method, args []binder.Param, needN
 	fix := fmt.Sprintf("framework.Method(%q, framework.Params(%s))", fn.Name, strings.Join(examples, ", "))
 	switch {
 	case c.hasParams:
-		c.refuse("the number of names in Params is %d, not %d (a context, request, writer, Call or Principal "+
+		c.refuse("the number of names in Params is %d, not %d (a context, request, writer, Call, Principal or supplied value "+
 			"gets none, and one struct may go without): write %s", len(c.params), len(needNames), fix)
 	case c.describer != nil:
 		c.refuse("its parameters need names, and the source that was given has none for them: "+

@@ -1,8 +1,10 @@
 package framework
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"reflect"
 	"slices"
@@ -14,7 +16,7 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// Register serves the exported methods that service declares. It is a struct, a pointer to one, or a [PerCall].
+// Register serves the exported methods that service declares. It is a struct, a pointer to one, a [PerCall] or an [Interface].
 //
 // Methods that are promoted from embedded fields, and those that satisfy io.Closer, fmt.Stringer, error, http.Handler
 // or a marshaler, are served only if [Only] names them.
@@ -54,7 +56,7 @@ func (s *Server) describe(service any, opts []ServiceOption) (*Service, []error)
 	if config.describer != nil {
 		described.doc = config.describer.Doc(withoutPointer(t), "")
 	}
-	served := config.servedMethods(t)
+	served := s.withRoutes(config, config.servedMethods(t, template.Receiver))
 	errs := located(config.name, config.errs...)
 	for _, fn := range served {
 		template.Service, template.ServiceAliases, template.Func = config.name, config.aliases, fn
@@ -63,6 +65,23 @@ func (s *Server) describe(service any, opts []ServiceOption) (*Service, []error)
 		described.endpoints = append(described.endpoints, e)
 	}
 	return described, errs
+}
+
+// withRoutes leaves out the methods that RoutesOnly leaves no URL. Options for such a method are likely a mistake.
+func (s *Server) withRoutes(c *serviceConfig, methods []reflect.Method) []reflect.Method {
+	kept := slices.DeleteFunc(slices.Clone(methods), func(fn reflect.Method) bool {
+		m := c.forMethod(fn.Name)
+		isUnreachable := m.routesOnly && len(m.routes) == 0
+		if isUnreachable && slices.ContainsFunc(c.methods, func(o methodOptions) bool { return o.goName == fn.Name }) {
+			cmp.Or(s.config.logger, slog.Default()).Warn("a method has options but no route, so under RoutesOnly it is not served: "+
+				"give it a Route", "method", c.name+"."+fn.Name)
+		}
+		return isUnreachable
+	})
+	if len(kept) == 0 && len(methods) > 0 {
+		c.refuse("under RoutesOnly it has no method to serve: give one a Route")
+	}
+	return kept
 }
 
 func receiverOf(service any) (handler.Spec, reflect.Type, error) {
@@ -75,10 +94,7 @@ func receiverOf(service any) (handler.Spec, reflect.Type, error) {
 		return handler.Spec{Receiver: v}, v.Type(), nil
 	}
 	factory, _ := service.(Factory)
-	if factory.build == nil {
-		return handler.Spec{}, nil, errors.New("PerCall has no function: give it one")
-	}
-	return handler.Spec{NewReceiver: factory.build}, factory.goType, nil
+	return factory.resolve()
 }
 
 func (c *serviceConfig) forMethod(goName string) *methodConfig {
@@ -108,14 +124,18 @@ func (n naming) check(mistakes *inherited) {
 func (s *Server) buildEndpoint(spec handler.Spec, c *methodConfig) (*endpoint, []error) {
 	spec.Name, spec.Aliases, spec.Routes = c.name, c.aliases, c.routes
 	spec.Path = s.config.prefix + "/" + spec.Service + "/" + c.name
-	spec.Verbs, spec.ReadOnly = c.verbs, c.readOnly
+	spec.Verbs, spec.ReadOnly, spec.RoutesOnly, spec.Status = c.verbs, c.readOnly, c.routesOnly, c.status
+	spec.Supplies, spec.Failures, spec.ErrorBody = c.supplies, c.failures, c.errorBody
 	spec.Args, spec.Binding = c.arguments(spec.Func), c.binding
 	spec.Modules = slices.Concat(c.modules, s.builtIn)
 	spec.Timeout, spec.Mappers, spec.Formats, spec.Logger = c.timeout, c.mappers, c.formats, s.config.logger
 	if c.describer != nil {
 		spec.Docs = c.describer.Doc
 	}
-	e := &endpoint{naming: c.naming, service: spec.Service, goName: spec.Func.Name, path: spec.Path, verbs: c.verbs}
+	e := &endpoint{
+		naming: c.naming, service: spec.Service, goName: spec.Func.Name, path: spec.Path, verbs: c.verbs,
+		routesOnly: c.routesOnly, errorBody: c.errorBody,
+	}
 	method, h, err := handler.New(spec)
 	if err != nil {
 		e.routes = c.parseRoutes(declaredParams(spec))
@@ -125,6 +145,9 @@ func (s *Server) buildEndpoint(spec handler.Spec, c *methodConfig) (*endpoint, [
 	s.warnOfWrappedTags(method)
 	e.routes = c.parseRoutes(method.Params(), method.ReadsBody())
 	e.method, e.handler, e.pathValueNames = method, s.wrap(h, c.middleware, false), pathValueNames(method.Input())
+	if c.errorBody != s.config.errorBody {
+		e.handler = c.errorBody.Around(e.handler)
+	}
 	return e, c.errs
 }
 
@@ -146,7 +169,10 @@ func (c *methodConfig) parseRoutes(params []shape.Field, takesAnyName bool) []pa
 	takesAnyName = takesAnyName || slices.ContainsFunc(params, hasStandIn) // its real name may be the placeholder's
 	var routes []pattern.Pattern
 	for _, text := range c.routes {
-		route, err := pattern.Parse(text)
+		route, err := pattern.ParseRoute(text)
+		if err == nil && route.Verb != "" && !slices.Contains(c.verbs, route.Verb) {
+			err = fmt.Errorf("the method does not answer %s: use one of %s, or change its Verbs", route.Verb, strings.Join(c.verbs, ", "))
+		}
 		if err != nil {
 			c.refuse("Route(%q): %w", text, err)
 			continue

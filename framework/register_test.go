@@ -144,7 +144,7 @@ func TestEveryMistakeIsReportedWithItsFix(t *testing.T) {
 		{"route over all methods", Calc{}, opts{addParams(framework.Route("/service/{a}/{b}"))}, []string{"clashes"}},
 		{"route over a rewrite", Calc{}, opts{addParams(framework.Route("/old/{b}"))}, []string{"the rewrite"}},
 		{"route without a slash", Calc{}, opts{addParams(framework.Route("sum"))}, []string{"slash"}},
-		{"route with a verb", Calc{}, opts{addParams(framework.Route("GET /sum"))}, []string{"path alone", "Verbs"}},
+		{"route with a verb", Calc{}, opts{addParams(framework.Route("FETCH /sum"))}, []string{"FETCH", "Verbs"}},
 		{"route with a colon", Calc{}, opts{addParams(framework.Route("/sum/{a}/:b/x"))}, []string{"as {b}, not :b"}},
 		{"route with an open brace", Calc{}, opts{addParams(framework.Route("/sum/{a"))}, []string{"braces"}},
 		{"route with a bad expression", Calc{}, opts{addParams(framework.Route("/sum/{a:[}"))}, []string{"regexp"}},

@@ -91,14 +91,14 @@ func (s *Server) serveRewritten(w http.ResponseWriter, r *http.Request, t *table
 	}
 	path, missing := rw.path.fill(value, pattern.Escape)
 	if missing != "" {
-		handler.WriteError(w, handler.InvalidParam(missing, "is required"))
+		refuse(w, r, s.config.errorBody, handler.InvalidParam(missing, "is required"))
 		return
 	}
 	rewritten := new(*r)
 	rewritten.URL = pattern.WithPath(r.URL, path)
 	rewritten.URL.RawQuery = rw.query(r.URL.RawQuery, value)
 	if !s.servePath(w, rewritten, t, pattern.Location{Path: path}, false) {
-		notFound(w, "nothing is served at %.*q", maxEchoed, rewritten.URL.Path)
+		s.notFound(w, r, "nothing is served at %.*q", maxEchoed, rewritten.URL.Path)
 	}
 }
 

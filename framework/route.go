@@ -3,6 +3,7 @@ package framework
 import (
 	"cmp"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/go-chi/chi/v5"
@@ -27,7 +28,7 @@ func (s *Server) route(w http.ResponseWriter, r *http.Request) {
 			return
 		}
 	}
-	notFound(w, "nothing is served at %.*q", maxEchoed, r.URL.Path)
+	s.notFound(w, r, "nothing is served at %.*q", maxEchoed, r.URL.Path)
 }
 
 // strippedMount returns the prefix of an outer router's pattern, if that has been taken off r's path.
@@ -41,8 +42,16 @@ func (t *table) strippedMount(r *http.Request) string {
 	return ""
 }
 
-func notFound(w http.ResponseWriter, format string, args ...any) {
-	handler.WriteError(w, handler.Errorf(handler.NotFound, format, args...))
+func (s *Server) notFound(w http.ResponseWriter, r *http.Request, format string, args ...any) {
+	refuse(w, r, s.config.errorBody, handler.Errorf(handler.NotFound, format, args...))
+}
+
+// refuse answers a request that reaches no method.
+func refuse(w http.ResponseWriter, r *http.Request, body *handler.ErrorBody, err error) {
+	if handler.ArrivalFrom(r.Context()).Protocol != "" {
+		body = nil
+	}
+	body.Write(w, handler.ProblemOf(err))
 }
 
 // servePath reports false, having written nothing, if no pattern matches.
@@ -53,6 +62,9 @@ func (s *Server) servePath(w http.ResponseWriter, r *http.Request, t *table, at 
 	}
 	if d.rewrite != nil && !mayRewrite {
 		return false
+	}
+	if d.target.givesWay(r.Method) {
+		d, values = t.widen(d, values, at.Path, r.Method)
 	}
 	route := d.patternFor(r.Method)
 	r.Pattern = at.Mount + route.Text
@@ -65,6 +77,24 @@ func (s *Server) servePath(w http.ResponseWriter, r *http.Request, t *table, at 
 		s.serveRewritten(w, r, t, d.rewrite, values)
 	}
 	return true
+}
+
+// givesWay reports whether t's routes all name their verbs, and lack this one.
+func (t target) givesWay(verb string) bool {
+	return t != nil && t.pick(verb) == nil && !slices.ContainsFunc(t, func(c choice) bool { return c.route.Verb == "" })
+}
+
+// widen returns the closest route that names the verb. If there is none, d gets the other verbs' routes, for Allow.
+func (t *table) widen(d destination, values []string, path, verb string) (destination, []string) {
+	if wider, itsValues, ok := t.match(t.byVerb[verb], path); ok {
+		return wider, itsValues
+	}
+	for _, other := range allVerbs() {
+		if wider, _, ok := t.match(t.byVerb[other], path); ok {
+			d.target = append(slices.Clip(d.target), *wider.target.pick(other))
+		}
+	}
+	return d, values
 }
 
 // patternFor takes the verb because methods that share a route may name its placeholders differently.
@@ -83,6 +113,9 @@ func (s *Server) serveUnclaimed(w http.ResponseWriter, r *http.Request, t *table
 	if len(names) > 0 {
 		named = t.byName[strings.ToLower(names[0])]
 	}
+	if len(named.atURL) == 0 {
+		named = namedService{}
+	}
 	for _, m := range t.matchers {
 		if named.Service == nil && m.matches(at.Path) {
 			m.handler.ServeHTTP(w, r)
@@ -92,10 +125,11 @@ func (s *Server) serveUnclaimed(w http.ResponseWriter, r *http.Request, t *table
 	if len(names) == 0 {
 		return false
 	}
+	named.methods = named.atURL
 	if found := named.methods[strings.ToLower(names[1])]; found != nil {
 		r.Pattern = at.Mount + cmp.Or(found.pick(r.Method), &found[0]).path
 	}
-	s.Dispatch(w, withoutPathValues(r), names[0], names[1])
+	s.serveNamed(w, withoutPathValues(r), named, names[0], names[1])
 	return true
 }
 
@@ -106,9 +140,16 @@ func (t *table) find(path string) (d destination, values []string, ok bool) {
 			return d, values, true
 		}
 	}
+	return t.match(t.mux, path)
+}
+
+func (t *table) match(mux *chi.Mux, path string) (d destination, values []string, ok bool) {
+	if mux == nil {
+		return destination{}, nil, false
+	}
 	for _, candidate := range []string{pattern.TrimSlash(path), path} {
 		match := chi.NewRouteContext()
-		if d, ok = t.byShape[t.mux.Find(match, http.MethodGet, candidate)]; ok {
+		if d, ok = t.byShape[mux.Find(match, http.MethodGet, candidate)]; ok {
 			for _, value := range match.URLParams.Values {
 				values = append(values, pattern.Unescape(value))
 			}
@@ -122,14 +163,17 @@ func (t *table) find(path string) (d destination, values []string, ok bool) {
 // check, the service's and the method's middleware, and all stages apply. The server's own middleware does not, so
 // Dispatch is for protocols that are mounted behind it with [Server.Handle]. Elsewhere use [Server.Handler].
 func (s *Server) Dispatch(w http.ResponseWriter, r *http.Request, service, method string) {
-	named, ok := s.table.Load().byName[strings.ToLower(service)]
-	if !ok {
-		notFound(w, "there is no service %.*q", maxEchoed, service)
+	s.serveNamed(w, r, s.table.Load().byName[strings.ToLower(service)], service, method)
+}
+
+func (s *Server) serveNamed(w http.ResponseWriter, r *http.Request, named namedService, service, method string) {
+	if named.Service == nil {
+		s.notFound(w, r, "there is no service %.*q", maxEchoed, service)
 		return
 	}
 	found, ok := named.methods[strings.ToLower(method)]
 	if !ok {
-		notFound(w, "the service %s has no method %.*q", named.name, maxEchoed, method)
+		s.notFound(w, r, "the service %s has no method %.*q", named.name, maxEchoed, method)
 		return
 	}
 	s.serveTarget(w, r, found, named.alias)
@@ -144,12 +188,12 @@ func (s *Server) serveTarget(w http.ResponseWriter, r *http.Request, t target, s
 		w.WriteHeader(http.StatusNoContent)
 	case c == nil:
 		w.Header().Set("Allow", t.allow())
-		handler.WriteError(w, handler.Errorf(handler.MethodNotAllowed,
+		refuse(w, r, t[0].errorBody, handler.Errorf(handler.MethodNotAllowed,
 			"%s does not answer %.*q; use %s", t[0].method, maxEchoed, r.Method, t.allow()))
 	case !c.method.ReadOnly() && s.IsCrossSite(r):
-		handler.WriteError(w, handler.Errorf(handler.PermissionDenied, "a page on another site may not call %s", c.method))
+		refuse(w, r, c.errorBody, handler.Errorf(handler.PermissionDenied, "a page on another site may not call %s", c.method))
 	case !c.method.ReadOnly() && isPrefetch(r):
-		handler.WriteError(w, handler.Errorf(handler.PermissionDenied, "%s is not ReadOnly, so a browser may not fetch it ahead", c.method))
+		refuse(w, r, c.errorBody, handler.Errorf(handler.PermissionDenied, "%s is not ReadOnly, so a browser may not fetch it ahead", c.method))
 	case serviceAlias != "" || c.alias != "":
 		c.handler.ServeHTTP(w, withAliases(r, serviceAlias, c.alias))
 	default:

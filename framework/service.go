@@ -2,6 +2,8 @@ package framework
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"net/http"
 	"reflect"
 	"slices"
@@ -25,6 +27,8 @@ type endpoint struct {
 	path            string
 	verbs           []string
 	routes          []pattern.Pattern
+	routesOnly      bool
+	errorBody       *handler.ErrorBody
 
 	// The rest is unset if the method has a mistake. It is then never served, but its URLs can still clash.
 	method         *handler.Method
@@ -55,10 +59,18 @@ func (s *Service) Methods() []*handler.Method {
 	return methods
 }
 
-// Factory makes a service for each call. See [PerCall].
+// Factory stands in for a service. See [PerCall] and [Interface].
 type Factory struct {
 	goType reflect.Type
 	build  func(context.Context) (reflect.Value, error)
+	// value is what serves an interface, if there is no build.
+	value reflect.Value
+}
+
+// Interface stands in for a service in [Server.Register], and serves exactly I's methods, under I's name, whatever impl
+// embeds or adds. So a service may be decorated or mocked.
+func Interface[I any](impl I) Factory {
+	return Factory{goType: reflect.TypeFor[I](), value: reflect.ValueOf(impl)}
 }
 
 // PerCall stands in for a service in [Server.Register], and gives each call an instance of its own. The instance is
@@ -67,8 +79,23 @@ func PerCall[T any](build func(context.Context) (*T, error)) Factory {
 	if build == nil {
 		return Factory{}
 	}
-	return Factory{reflect.TypeFor[*T](), func(ctx context.Context) (reflect.Value, error) {
+	return Factory{goType: reflect.TypeFor[*T](), build: func(ctx context.Context) (reflect.Value, error) {
 		instance, err := build(ctx)
 		return reflect.ValueOf(instance), err
 	}}
+}
+
+// resolve returns how the service's methods get their receiver, and the service's type.
+func (f Factory) resolve() (handler.Spec, reflect.Type, error) {
+	switch {
+	case f.goType == nil:
+		return handler.Spec{}, nil, errors.New("PerCall has no function: give it one")
+	case f.build != nil:
+		return handler.Spec{NewReceiver: f.build}, f.goType, nil
+	case f.goType.Kind() != reflect.Interface:
+		return handler.Spec{}, nil, fmt.Errorf("framework.Interface[%s] names no interface: write framework.Interface[YourInterface](impl)", f.goType)
+	case !f.value.IsValid(), f.value.Kind() == reflect.Pointer && f.value.IsNil():
+		return handler.Spec{}, nil, fmt.Errorf("framework.Interface[%s] was given nil: pass a value that implements it", f.goType)
+	}
+	return handler.Spec{Receiver: f.value}, f.goType, nil
 }

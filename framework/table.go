@@ -23,6 +23,8 @@ type table struct {
 	// byShape is keyed by the patterns in mux.
 	byShape map[string]destination
 	mux     *chi.Mux
+	// byVerb has, for each verb, only the routes that name it.
+	byVerb map[string]*chi.Mux
 	// patterns holds every pattern and usual path as it was written.
 	patterns map[string]bool
 	matchers []matcher
@@ -30,8 +32,9 @@ type table struct {
 
 type namedService struct {
 	*Service
-	alias   string
-	methods map[string]target
+	alias string
+	// methods has all of them, and atURL those that are not RoutesOnly.
+	methods, atURL map[string]target
 }
 
 // target is the methods that share a URL. Their verbs do not overlap.
@@ -42,6 +45,8 @@ type choice struct {
 	// alias or route is how the URL leads here, if not by the method's name.
 	alias string
 	route pattern.Pattern
+	// verbs are those that it answers at this URL.
+	verbs []string
 }
 
 // destination is where a pattern leads: to one of these, or if to none, to the service and method that it names.
@@ -75,13 +80,14 @@ func (t *table) clone() *table {
 
 // compiled gives chi the patterns under one verb. Verbs are judged later, where the methods' own are known.
 func (t *table) compiled() *table {
-	t.mux, t.patterns = chi.NewMux(), map[string]bool{}
+	t.mux, t.patterns, t.byVerb = chi.NewMux(), map[string]bool{}, map[string]*chi.Mux{}
 	for _, shape := range slices.Sorted(maps.Keys(t.byShape)) {
 		t.mux.Method(http.MethodGet, shape, http.NotFoundHandler())
 		d := t.byShape[shape]
 		t.patterns[d.pattern.Text] = true
 		for _, c := range d.target {
 			t.patterns[c.route.Text] = true
+			t.addByVerb(shape, c)
 		}
 	}
 	for path := range t.exact {
@@ -90,13 +96,36 @@ func (t *table) compiled() *table {
 	return t
 }
 
+func (t *table) addByVerb(shape string, c choice) {
+	if c.route.Verb == "" {
+		return
+	}
+	for _, verb := range c.verbs {
+		if t.byVerb[verb] == nil {
+			t.byVerb[verb] = chi.NewMux()
+		}
+		t.byVerb[verb].Method(http.MethodGet, shape, http.NotFoundHandler())
+	}
+}
+
+func atOwnURLs(methods map[string]target) map[string]target {
+	kept := map[string]target{}
+	for name, all := range methods {
+		if some := slices.DeleteFunc(slices.Clone(all), func(c choice) bool { return c.routesOnly }); len(some) > 0 {
+			kept[name] = some
+		}
+	}
+	return kept
+}
+
 func (t *table) addService(s *Service) (errs []error) {
 	methods := map[string]target{}
 	for _, e := range s.endpoints {
 		errs = append(errs, located(s.name+"."+e.goName, t.addEndpoint(methods, e)...)...)
 	}
+	atURL := atOwnURLs(methods)
 	for i, name := range slices.Concat([]string{s.name}, s.aliases) {
-		key, entry := strings.ToLower(name), namedService{Service: s, methods: methods}
+		key, entry := strings.ToLower(name), namedService{Service: s, methods: methods, atURL: atURL}
 		if taken, ok := t.byName[key]; ok {
 			errs = append(errs, fmt.Errorf("%s: the name %q is taken by the service %s (%s), whatever its case: "+
 				"choose another with Name, or drop the alias", s.name, name, taken.name, taken.goType))
@@ -107,14 +136,16 @@ func (t *table) addService(s *Service) (errs []error) {
 		t.byName[key] = entry
 	}
 	for _, e := range s.endpoints {
-		t.exact[e.path] = methods[strings.ToLower(e.name)]
+		if !e.routesOnly {
+			t.exact[e.path] = atURL[strings.ToLower(e.name)]
+		}
 	}
 	t.services = append(t.services, s)
 	return append(errs, t.shadowedPatterns()...)
 }
 
 func (t *table) addEndpoint(methods map[string]target, e *endpoint) (errs []error) {
-	base := choice{endpoint: e}
+	base := choice{endpoint: e, verbs: e.verbs}
 	for i, name := range slices.Concat([]string{e.name}, e.aliases) {
 		key, c := strings.ToLower(name), base
 		if i > 0 {
@@ -128,7 +159,7 @@ func (t *table) addEndpoint(methods map[string]target, e *endpoint) (errs []erro
 	}
 	for _, route := range e.routes {
 		c := base
-		c.route = route
+		c.route, c.verbs = route, pattern.Verbs(route.Verb, e.verbs)
 		if err := t.addRoute(c); err != nil {
 			errs = append(errs, err)
 		}
@@ -165,7 +196,7 @@ func (t *table) shadowedPatterns() (errs []error) {
 	for _, shape := range slices.Sorted(maps.Keys(t.byShape)) {
 		rest, isBelow := strings.CutPrefix(strings.ToLower(shape), strings.ToLower(t.prefix)+"/")
 		service, method, _ := strings.Cut(rest, "/")
-		if shadowing := t.byName[service].methods[method]; isBelow && shadowing != nil {
+		if shadowing := t.byName[service].atURL[method]; isBelow && shadowing != nil {
 			errs = append(errs, fmt.Errorf("%s: its URL clashes with %s: change one", shadowing[0].endpoint, t.byShape[shape].owner))
 		}
 	}

@@ -21,22 +21,28 @@ type Spec struct {
 	ServiceAliases, Aliases []string
 	Path                    string
 	Routes, Verbs           []string
-	ReadOnly                bool
+	ReadOnly, RoutesOnly    bool
+	// Status is that of success, or zero for the usual one.
+	Status int
 
 	// Func is called on Receiver, or if NewReceiver is set, on an instance made for each call.
 	Func        reflect.Method
 	Receiver    reflect.Value
 	NewReceiver func(context.Context) (reflect.Value, error)
-	// Args has one entry for each parameter of Func that is not supplied; see [IsSupplied].
+	// Args has one entry for each parameter of Func that is not supplied; see [IsSupplied] and Supplies.
 	Args    []binder.Param
 	Binding []binder.Option
+	// Supplies has at most one entry for a type. The method need not take them all.
+	Supplies []Supply
 
 	Modules []Module
 	Timeout time.Duration
 	// Mappers are asked in turn to give a code to an error that has none.
-	Mappers []func(error) error
-	Formats []Format
-	Logger  *slog.Logger
+	Mappers   []func(error) error
+	Failures  []Failure
+	ErrorBody *ErrorBody
+	Formats   []Format
+	Logger    *slog.Logger
 	// Docs returns the documentation of a type, or of its member with the given Go name. It may be nil.
 	Docs func(t reflect.Type, member string) string
 }
@@ -48,7 +54,7 @@ type endpoint struct {
 	run     Step
 	// leavesBody is Method.ReadsBody, worked out once.
 	leavesBody bool
-	// boundHeaders names the request headers that fill parameters.
+	// boundHeaders names the request headers that fill parameters, or on which supplied ones depend.
 	boundHeaders []string
 	// flushWarning lets a stream that cannot be flushed be reported once.
 	flushWarning sync.Once
@@ -58,7 +64,7 @@ type endpoint struct {
 // New compiles a method into its descriptor and the handler that serves it, or reports every mistake in it.
 // The handler checks neither verb nor origin: that is routing's work.
 func New(spec Spec) (*Method, http.Handler, error) {
-	sig, badSignature := readSignature(spec.Func.Type)
+	sig, badSignature := readSignature(spec.Func.Type, spec.Supplies)
 	plan, badArgs := binder.Compile(spec.Args, spec.Binding...)
 	if badArgs != nil {
 		plan, _ = binder.Compile(nil) // so that modules can still report their own objections
@@ -66,12 +72,24 @@ func New(spec Spec) (*Method, http.Handler, error) {
 	m := newMethod(spec, sig, plan)
 	chain, badModules := attachAll(m)
 	e := &endpoint{method: m, mappers: spec.Mappers, leavesBody: m.ReadsBody(), boundHeaders: boundHeaders(m)}
-	err := errors.Join(badSignature, checkResult(m.output), badArgs, checkSupplied(m), badModules, e.setFormats(m))
+	err := errors.Join(badSignature, checkResult(m.output), badArgs, checkSupplied(m), checkSupplies(m),
+		checkFailures(m), checkStatus(m), badModules, e.setFormats(m))
 	if err != nil {
 		return nil, nil, err
 	}
 	e.run = e.compose(chain)
 	return m, e, nil
+}
+
+func checkStatus(m *Method) error {
+	switch status := m.spec.Status; {
+	case status == 0:
+	case status < http.StatusOK || status >= http.StatusMultipleChoices || status == http.StatusPartialContent:
+		return fmt.Errorf("Status(%d) is no status of success: give one from 200 to 299, other than 206", status)
+	case !allowsBody(status) && m.Reply() != NoReply:
+		return fmt.Errorf("Status(%d) has no body, so the result would be lost: return only an error, or give another status", status)
+	}
+	return nil
 }
 
 // compose builds the chain from the inside out.

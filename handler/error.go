@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"reflect"
+	"strings"
 
 	"github.com/structrpc/structrpc/binder"
 )
@@ -18,7 +19,23 @@ type codedError struct {
 	status int
 	detail string
 	params []binder.ParamError
-	cause  error
+	rules  rules
+	// data is the JSON of a typed error.
+	data  []byte
+	cause error
+}
+
+// rules holds the rule that each bad parameter breaks, where it is known.
+type rules map[binder.ParamError]string
+
+func (r *rules) set(bad binder.ParamError, rule string) {
+	if rule == "" {
+		return
+	}
+	if *r == nil {
+		*r = rules{}
+	}
+	(*r)[bad] = rule
 }
 
 func (e *codedError) Error() string { return e.cause.Error() }
@@ -36,8 +53,18 @@ func Errorf(code Code, format string, args ...any) error {
 	return &codedError{code: cmp.Or(code, Internal), detail: err.Error(), cause: err}
 }
 
+// StatusErrorf is [Errorf] for any status from 400 to 599, such as 410. Its code is [CodeFor] the status. With another
+// status it is an error with no code: a 500, whose text goes to the log.
+func StatusErrorf(status int, format string, args ...any) error {
+	err := fmt.Errorf(format, args...)
+	if status < http.StatusBadRequest || status > maxStatus {
+		return fmt.Errorf("handler.StatusErrorf(%d) needs a status from 400 to 599: %s", status, err.Error())
+	}
+	return &codedError{code: CodeFor(status), status: status, detail: err.Error(), cause: err}
+}
+
 // InvalidParam returns an InvalidArgument error that lists one parameter, as a failed validation rule does.
-// The message follows the name: InvalidParam("sku", "is not in the catalog").
+// The message follows the name: InvalidParam("sku", "is not in the catalog"). An errors.Join of several lists them all.
 func InvalidParam(param, message string) error {
 	detail := param + " " + message
 	params := []binder.ParamError{{Param: param, Message: message}}
@@ -56,17 +83,76 @@ func CodeOf(err error) Code {
 }
 
 func codeIn(err error) *codedError {
-	if coded, ok := errors.AsType[*codedError](err); ok {
-		return coded
-	}
-	if bad, ok := errors.AsType[*binder.Error](err); ok {
-		coded := &codedError{code: CodeFor(bad.Status), detail: bad.Detail, params: bad.Params, cause: bad}
-		if bad.Status == http.StatusRequestTimeout { // it has no code of its own
-			coded.status = bad.Status
+	first, ok := errors.AsType[*codedError](err)
+	if !ok {
+		bad, ok := errors.AsType[*binder.Error](err)
+		if !ok {
+			return nil
 		}
-		return coded
+		first = fromBinder(bad)
+	}
+	if len(first.params) == 0 {
+		return first
+	}
+	return withJoinedParams(first, err)
+}
+
+func fromBinder(bad *binder.Error) *codedError {
+	coded := &codedError{code: CodeFor(bad.Status), detail: bad.Detail, params: bad.Params, cause: bad}
+	if bad.Status == http.StatusRequestTimeout { // it has no code of its own
+		coded.status = bad.Status
+	}
+	for _, p := range bad.Params {
+		coded.rules.set(p, bad.RuleOf(p.Param))
+	}
+	return coded
+}
+
+// withJoinedParams adds to first the bad parameters of the errors that stand beside it in err.
+func withJoinedParams(first *codedError, err error) *codedError {
+	joined := codedError{code: first.code, status: first.status, cause: err}
+	var details []string
+	walk(err, func(err error) (goesOn bool) {
+		coded := ownCode(err)
+		if coded != nil && len(coded.params) > 0 {
+			joined.params, details = append(joined.params, coded.params...), append(details, coded.detail)
+			for bad, rule := range coded.rules {
+				joined.rules.set(bad, rule)
+			}
+		}
+		return coded == nil
+	})
+	if len(details) < 2 {
+		return first
+	}
+	joined.detail = strings.Join(details, "; ")
+	return &joined
+}
+
+// ownCode returns nil unless err itself has a code, whatever it wraps.
+func ownCode(err error) *codedError {
+	switch err := err.(type) { //nolint:errorlint // see above
+	case *codedError:
+		return err
+	case *binder.Error:
+		return fromBinder(err)
 	}
 	return nil
+}
+
+// walk visits err, and then what it wraps unless visit returns false.
+func walk(err error, visit func(error) (goesOn bool)) {
+	if err == nil || !visit(err) {
+		return
+	}
+	switch wrapper := err.(type) { //nolint:errorlint // this is the unwrapping
+	case interface{ Unwrap() error }:
+		walk(wrapper.Unwrap(), visit)
+	case interface{ Unwrap() []error }:
+		for _, inner := range wrapper.Unwrap() {
+			walk(inner, visit)
+		}
+	}
 }
 
 // panicError does not unwrap, so that a panic is a 500 whatever its value.
@@ -77,10 +163,13 @@ type panicError struct {
 
 func (e *panicError) Error() string { return fmt.Sprintf("panic: %v", e.value) }
 
-// classify gives err a code if a mapper or the state of ctx supplies one. The original stays in the chain, so that
+// classify gives err a code if its type, a mapper or the state of ctx supplies one. The original stays in the chain, so that
 // a module can still recognise, say, a serialization failure.
 func (e *endpoint) classify(ctx context.Context, err error) error {
-	if _, isPanic := errors.AsType[*panicError](err); isPanic || codeIn(err) != nil {
+	if _, isPanic := errors.AsType[*panicError](err); isPanic {
+		return err
+	}
+	if err = e.method.codeByType(err); codeIn(err) != nil {
 		return err
 	}
 	for _, mapper := range e.mappers {

@@ -19,8 +19,10 @@ func (c *Call) fail(err error) {
 	if problem.Status >= http.StatusInternalServerError {
 		problem.ID = c.ID()
 	}
-	if c.extras().failure = err; !c.started {
-		c.status = problem.Status
+	c.extras().failure = err
+	sent := c.render(problem)
+	if !c.started {
+		c.status = sent.status
 	}
 	if panicked != nil {
 		panicked.log(c.ctx, c.Logger())
@@ -29,19 +31,20 @@ func (c *Call) fail(err error) {
 	}
 	switch {
 	case !c.started:
-		c.writeProblem(problem)
+		c.dropCoding()
+		sent.write(c.writer, problem)
 	case c.rare != nil && c.rare.stream != nil:
-		c.rare.stream.writeError(problem)
+		c.rare.stream.writeError(problem.Code, sent.body)
 	case panicked != nil:
 		c.abort(c.request)
 	}
 }
 
-func (o *output) writeProblem(problem Problem) {
+// dropCoding removes a Content-Encoding that described the reply which failed.
+func (o *output) dropCoding() {
 	if !o.isRecoded {
-		o.writer.Header().Del("Content-Encoding") // it described the reply that failed
+		o.writer.Header().Del("Content-Encoding")
 	}
-	problem.Write(o.writer)
 }
 
 // logLevel reports false for an error that is the caller's own.
@@ -51,6 +54,8 @@ func logLevel(err error, problem Problem) (slog.Level, bool) {
 		return slog.LevelDebug, true
 	case problem.Code == Canceled, problem.Code == DeadlineExceeded, problem.Code == Unavailable:
 		return slog.LevelWarn, true
+	case problem.Status < http.StatusInternalServerError && problem.Data != nil:
+		return slog.LevelInfo, err.Error() != problem.Detail // text round a typed error is for the log alone
 	}
 	return slog.LevelError, problem.Status >= http.StatusInternalServerError
 }
@@ -100,9 +105,11 @@ func Recover(next http.Handler, logger *slog.Logger) http.Handler {
 func (o *output) reportPanic(r *http.Request, panicked *panicError, logger *slog.Logger) {
 	problem := ProblemOf(panicked)
 	problem.ID = cmp.Or(o.writer.Header().Get("X-Request-Id"), rand.Text())
-	if panicked.log(r.Context(), logger.With("id", problem.ID)); o.started {
+	panicked.log(r.Context(), logger.With("id", problem.ID))
+	if o.started {
 		o.abort(r)
-	} else {
-		o.writeProblem(problem)
+		return
 	}
+	o.dropCoding()
+	problem.Write(o.writer)
 }

@@ -75,15 +75,10 @@ func (e *endpoint) invoke(c *Call) error {
 		c.status = http.StatusNoContent
 		return nil
 	}
-	c.hasRun = true
-	var inline [inlineArgs]reflect.Value
-	var out []reflect.Value
-	if in := e.arguments(c, inline[:0]); sig.isVariadic {
-		out = e.method.spec.Func.Func.CallSlice(in)
-	} else {
-		out = e.method.spec.Func.Func.Call(in)
+	out, err := e.callMethod(c)
+	if err != nil {
+		return err
 	}
-	var err error
 	if sig.failable {
 		err = asError(out[len(out)-1])
 	}
@@ -100,8 +95,26 @@ func (e *endpoint) invoke(c *Call) error {
 	return err
 }
 
-func (e *endpoint) arguments(c *Call, in []reflect.Value) []reflect.Value {
-	if in = append(in, e.method.spec.Receiver); e.method.spec.NewReceiver != nil {
+// callMethod returns the method's results, or the error of a supply.
+func (e *endpoint) callMethod(c *Call) (out []reflect.Value, err error) {
+	var supplied []reflect.Value
+	if e.method.signature.supplies != nil {
+		if supplied, err = c.supply(); err != nil {
+			return nil, err
+		}
+	}
+	c.hasRun, c.status = true, cmp.Or(c.status, e.method.spec.Status)
+	var inline [inlineArgs]reflect.Value
+	in := e.arguments(c, inline[:0], supplied)
+	if e.method.signature.isVariadic {
+		return e.method.spec.Func.Func.CallSlice(in), nil
+	}
+	return e.method.spec.Func.Func.Call(in), nil
+}
+
+func (e *endpoint) arguments(c *Call, in, supplied []reflect.Value) []reflect.Value {
+	in = append(in, e.method.spec.Receiver)
+	if e.method.spec.NewReceiver != nil {
 		in[0] = c.rare.instance
 	}
 	bound := 0
@@ -123,6 +136,8 @@ func (e *endpoint) arguments(c *Call, in []reflect.Value) []reflect.Value {
 			in = append(in, reflect.ValueOf(c.Principal()))
 		case principalValueInput:
 			in = append(in, reflect.ValueOf(*cmp.Or(c.Principal(), &Principal{})))
+		default:
+			in = append(in, supplied[source-firstSuppliedInput])
 		}
 	}
 	return in

@@ -2,6 +2,7 @@ package handler
 
 import (
 	"cmp"
+	"net/http"
 	"reflect"
 	"slices"
 
@@ -58,11 +59,22 @@ func (m *Method) GoName() string { return m.spec.Func.Name }
 // Aliases returns the method's former names.
 func (m *Method) Aliases() []string { return slices.Clone(m.spec.Aliases) }
 
-// Path returns the method's usual URL path, such as /service/Calc/Add.
+// Path returns the method's usual URL path, such as /service/Calc/Add. It leads nowhere if the method is RoutesOnly.
 func (m *Method) Path() string { return m.spec.Path }
 
-// Routes returns the method's further URL patterns.
+// Routes returns the method's further URL patterns. One that names its verb begins with that and a space.
 func (m *Method) Routes() []string { return slices.Clone(m.spec.Routes) }
+
+// RoutesOnly reports whether the method's routes are its only URLs.
+func (m *Method) RoutesOnly() bool { return m.spec.RoutesOnly }
+
+// Status returns the status of a successful reply, unless the method chooses another.
+func (m *Method) Status() int {
+	if m.Reply() == NoReply {
+		return cmp.Or(m.spec.Status, http.StatusNoContent)
+	}
+	return cmp.Or(m.spec.Status, http.StatusOK)
+}
 
 // Verbs returns the HTTP methods that it answers.
 func (m *Method) Verbs() []string { return slices.Clone(m.spec.Verbs) }

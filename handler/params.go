@@ -12,9 +12,9 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// boundHeaders names the request headers that fill fields, at any depth.
+// boundHeaders names the request headers that fill fields at any depth, or on which supplied parameters depend.
 func boundHeaders(m *Method) []string {
-	var headers []string
+	headers, _ := m.VariesBy() // those that are known
 	for f := range m.Input().Properties() {
 		header := http.CanonicalHeaderKey(f.Header)
 		if f.Cookie != "" {

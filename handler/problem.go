@@ -2,17 +2,22 @@ package handler
 
 import (
 	"cmp"
+	"encoding/json"
 	"net/http"
 	"slices"
 	"strconv"
 
-	json "github.com/goccy/go-json"
+	gojson "github.com/goccy/go-json"
+	"github.com/goccy/go-json/jsontext"
 	jsonv2 "github.com/goccy/go-json/v2"
 
 	"github.com/structrpc/structrpc/binder"
 )
 
 // Problem is an error as callers see it: an RFC 9457 problem document.
+//
+// On the wire each of its errors also has a rule. [Problem.JSON] and [ParseProblem] carry those, and a JSON library
+// alone does not: methods for it would take over every struct that embeds a Problem.
 type Problem struct {
 	Title  string              `json:"title"`
 	Status int                 `json:"status"`
@@ -21,6 +26,10 @@ type Problem struct {
 	Errors []binder.ParamError `json:"errors,omitempty"`
 	// ID ties an error whose cause is withheld to the log record that has it.
 	ID string `json:"id,omitempty"`
+	// Data holds the fields of an error whose type was given to framework.FailsWith.
+	Data json.RawMessage `json:"data,omitempty"`
+
+	rules rules
 }
 
 // ProblemOf returns what a caller may be told about err. An error with no code yields a 500 that tells nothing.
@@ -31,36 +40,92 @@ func ProblemOf(err error) Problem {
 	}
 	status := cmp.Or(coded.status, coded.code.Status())
 	return Problem{
-		Title:  cmp.Or(http.StatusText(status), "Client Closed Request"),
-		Status: status, Code: coded.code, Detail: coded.detail, Errors: slices.Clone(coded.params),
+		Title: titleOf(status), Status: status, Code: coded.code, Detail: coded.detail,
+		Errors: slices.Clone(coded.params), Data: slices.Clone(coded.data), rules: coded.rules,
 	}
+}
+
+func titleOf(status int) string {
+	if status == statusCallerLeft {
+		return "Client Closed Request"
+	}
+	return cmp.Or(http.StatusText(status), "Error "+strconv.Itoa(status))
+}
+
+// RuleOf returns the rule that a listed parameter breaks, as [binder.Error.RuleOf] does. It is "" for a parameter that is
+// not listed, and for one from [InvalidParam].
+func (p Problem) RuleOf(param string) string {
+	if i := slices.IndexFunc(p.Errors, func(bad binder.ParamError) bool { return bad.Param == param }); i >= 0 {
+		return p.rules[p.Errors[i]]
+	}
+	return ""
+}
+
+// document is a Problem as it is sent.
+type document struct {
+	Title  string          `json:"title"`
+	Status int             `json:"status"`
+	Code   Code            `json:"code"`
+	Detail string          `json:"detail"`
+	Errors []ruledParam    `json:"errors,omitempty"`
+	ID     string          `json:"id,omitempty"`
+	Data   json.RawMessage `json:"data,omitempty"`
+}
+
+type ruledParam struct {
+	binder.ParamError
+	Rule string `json:"rule,omitempty"`
+}
+
+// JSON returns the document as it is sent, on one line. Data that is not valid JSON is left out.
+func (p Problem) JSON() []byte {
+	d := document{Title: p.Title, Status: p.Status, Code: p.Code, Detail: p.Detail, ID: p.ID}
+	for _, bad := range p.Errors {
+		d.Errors = append(d.Errors, ruledParam{bad, p.rules[bad]})
+	}
+	if jsontext.Value(p.Data).IsValid() {
+		d.Data = p.Data
+	}
+	body, _ := jsonv2.Marshal(d, gojson.DefaultOptionsV1()) // strings, numbers and valid JSON always encode
+	return body
+}
+
+// ParseProblem reads a problem document.
+func ParseProblem(data []byte) (Problem, error) {
+	var d document
+	if err := gojson.Unmarshal(data, &d); err != nil {
+		return Problem{}, err
+	}
+	p := Problem{Title: d.Title, Status: d.Status, Code: d.Code, Detail: d.Detail, ID: d.ID, Data: d.Data}
+	for _, bad := range d.Errors {
+		p.Errors = append(p.Errors, bad.ParamError)
+		p.rules.set(bad.ParamError, bad.Rule)
+	}
+	return p, nil
 }
 
 // WriteError answers with err's problem document, so that plain middleware can refuse a call as a method would.
 // It logs nothing.
 func WriteError(w http.ResponseWriter, err error) { ProblemOf(err).Write(w) }
 
-// Write sends p as the reply. Headers that describe a successful reply are dropped; the rest are kept.
-func (p Problem) Write(w http.ResponseWriter) {
+// Write sends p as the reply, or in its place the server's [ErrorBody]. Headers that describe a successful reply are
+// dropped; the rest are kept.
+func (p Problem) Write(w http.ResponseWriter) { errorBodyOf(w).Write(w, p) }
+
+func writeFailure(w http.ResponseWriter, status int, mediaType string, body []byte) {
 	h := w.Header()
 	for _, name := range []string{"Content-Disposition", "Content-Length", "Etag", "Expires", "Last-Modified", "Location"} {
 		delete(h, name)
 	}
-	body := p.encode()
-	h.Set("Content-Type", "application/problem+json")
+	h.Set("Content-Type", mediaType)
 	if h["Content-Encoding"] == nil { // else middleware compresses what is written
 		h.Set("Content-Length", strconv.Itoa(len(body)))
 	}
-	h.Set("X-Content-Type-Options", "nosniff")
-	h.Set("Cache-Control", "no-store")
-	addChallenge(h, p.Status)
-	w.WriteHeader(p.Status)
+	h.Set("X-Content-Type-Options", noSniff)
+	h.Set("Cache-Control", noStore)
+	addChallenge(h, status)
+	w.WriteHeader(status)
 	_, _ = w.Write(body) // a caller who has left cannot be told
-}
-
-func (p Problem) encode() []byte {
-	body, _ := jsonv2.Marshal(p, json.DefaultOptionsV1()) // strings and numbers always encode
-	return body
 }
 
 // addChallenge gives a 401 the WWW-Authenticate header that RFC 9110 demands, unless it has one.

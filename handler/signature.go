@@ -11,7 +11,7 @@ import (
 )
 
 // input says where an argument comes from.
-type input uint8
+type input int
 
 const (
 	boundInput input = iota
@@ -21,10 +21,14 @@ const (
 	callInput
 	principalInput
 	principalValueInput
+	// firstSuppliedInput and those after it stand for the signature's supplies.
+	firstSuppliedInput
 )
 
 type signature struct {
-	inputs     []input
+	inputs []input
+	// supplies are those that the method takes.
+	supplies   []Supply
 	reply      Reply
 	result     reflect.Type
 	failable   bool
@@ -58,13 +62,14 @@ func isError(t reflect.Type) bool {
 }
 
 // readSignature reads the type of a method, whose first parameter is its receiver.
-func readSignature(fn reflect.Type) (signature, error) {
+func readSignature(fn reflect.Type, supplies []Supply) (signature, error) {
 	sig := signature{isVariadic: fn.IsVariadic()}
 	for i := 1; i < fn.NumIn(); i++ {
-		sig.inputs = append(sig.inputs, inputOf(fn.In(i)))
+		sig.inputs = append(sig.inputs, sig.inputFor(fn.In(i), supplies))
 	}
 	values := fn.NumOut()
-	if sig.failable = values > 0 && isError(fn.Out(values-1)); sig.failable {
+	sig.failable = values > 0 && isError(fn.Out(values-1))
+	if sig.failable {
 		values--
 	}
 	switch {
@@ -75,6 +80,17 @@ func readSignature(fn reflect.Type) (signature, error) {
 	}
 	sig.reply, sig.result = replyOf(fn.Out(0))
 	return sig, nil
+}
+
+func (sig *signature) inputFor(t reflect.Type, supplies []Supply) input {
+	offered := supplyOf(supplies, t)
+	if offered < 0 {
+		return inputOf(t)
+	}
+	if supplyOf(sig.supplies, t) < 0 {
+		sig.supplies = append(sig.supplies, supplies[offered])
+	}
+	return firstSuppliedInput + input(supplyOf(sig.supplies, t))
 }
 
 func replyOf(t reflect.Type) (Reply, reflect.Type) {

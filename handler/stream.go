@@ -159,9 +159,9 @@ func (s *stream) writeEnd() {
 }
 
 // writeError ends the stream for good, unless it was only interrupted: then an EventSource should come back.
-func (s *stream) writeError(problem Problem) {
-	frame := s.beforeErr + string(problem.encode()) + s.afterErr
-	if !slices.Contains([]Code{Unavailable, DeadlineExceeded, Canceled, TooManyRequests}, problem.Code) {
+func (s *stream) writeError(code Code, body []byte) {
+	frame := s.beforeErr + string(body) + s.afterErr
+	if !slices.Contains([]Code{Unavailable, DeadlineExceeded, Canceled, TooManyRequests}, code) {
 		frame += s.end
 	}
 	_ = s.write([]byte(frame)) // the caller may have left

@@ -22,6 +22,12 @@ const (
 	idHeader   = "X-Error-Id"
 )
 
+// exception is an error in the JSON dialect. Data is our addition, for a typed error's fields.
+type exception struct {
+	Message, StackTrace, ExceptionType string
+	Data                               json.RawMessage `json:",omitempty"`
+}
+
 // replier answers one request in its dialect.
 type replier struct {
 	w              http.ResponseWriter
@@ -52,11 +58,14 @@ func (r replier) fail(problem handler.Problem, params []shape.Field) {
 	r.markFailure(problem.Code, problem.ID)
 	message := r.message(problem, params)
 	if !r.isJSON {
+		if problem.Data != nil { // where ASP.NET would write a stack trace
+			message += "\r\n" + string(problem.Data)
+		}
 		r.send(status, textType, []byte(message))
 		return
 	}
-	body, _ := json.MarshalWithOption( // strings always encode
-		struct{ Message, StackTrace, ExceptionType string }{Message: message}, json.DisableHTMLEscape())
+	body, _ := json.MarshalWithOption( // strings and valid JSON always encode
+		exception{Message: message, Data: problem.Data}, json.DisableHTMLEscape())
 	r.w.Header().Set("jsonerror", "true")
 	r.send(status, jsonType, body)
 }

@@ -88,7 +88,8 @@ func (a *attempt) send() (*http.Response, error) {
 	response.Body = endingBody{response.Body, a.end}
 	a.mayHaveLeft.Store(true)
 	a.capture(Reply{Status: response.StatusCode, Header: response.Header})
-	if response.StatusCode < http.StatusOK || response.StatusCode >= http.StatusMultipleChoices {
+	isSuccess := response.StatusCode >= http.StatusOK && response.StatusCode < http.StatusMultipleChoices
+	if !isSuccess || response.Header["Problem-Code"] != nil { // a framework.ErrorBody may answer 200
 		defer discard(response)
 		return nil, a.refusal(response)
 	}

@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+
+	"github.com/structrpc/structrpc/framework/internal/pattern"
 )
 
 // Client calls the services of one server. It is safe for concurrent use.
@@ -40,7 +42,9 @@ type endpoint struct {
 	client          *Client
 	service, method string
 	// verb is empty for the default.
-	verb    string
+	verb string
+	// route is the URL's path in place of the usual one, if its Text is not empty.
+	route   pattern.Pattern
 	promise promise
 	result
 }

@@ -11,8 +11,6 @@ import (
 	"strings"
 	"unicode"
 
-	json "github.com/goccy/go-json"
-
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -35,6 +33,16 @@ type Error struct {
 	handler.Problem
 	// Header holds the reply's headers, such as Retry-After.
 	Header http.Header
+	// Body is the reply, if the server has a framework.ErrorBody in place of the problem document.
+	Body []byte
+
+	// typed is the error that [FailsWith] has made of the problem's data.
+	typed error
+}
+
+// As lets errors.As find the error of a type that was given to [FailsWith].
+func (e *Error) As(target any) bool {
+	return e.typed != nil && errors.As(e.typed, target)
 }
 
 // Error returns one line of bounded length, whatever the server sent.
@@ -116,6 +124,12 @@ func (x *exchange) refusal(response *http.Response) *Error {
 		data, _ := readAtMost(response, maxProblemBytes) // what is cut short does not parse, and the status stands
 		return x.problem(data, status, response.Header)
 	}
+	if code := response.Header.Get("Problem-Code"); code != "" && mediaTypeOf(response) == "application/json" {
+		data, _ := readAtMost(response, maxProblemBytes) // the status and the code stand
+		refused := x.newError(handler.Problem{Status: status, Code: handler.Code(code), Detail: excerpt(data)}, response.Header)
+		refused.Body = data
+		return refused
+	}
 	var detail string
 	if location, err := response.Location(); err == nil && status < http.StatusBadRequest {
 		location.User, location.RawQuery = nil, ""
@@ -129,8 +143,8 @@ func (x *exchange) refusal(response *http.Response) *Error {
 
 // problem reads a problem document. The status is zero within a stream, where only the document has one.
 func (x *exchange) problem(data []byte, status int, header http.Header) *Error {
-	var problem handler.Problem
-	if json.Unmarshal(data, &problem) != nil {
+	problem, err := handler.ParseProblem(data)
+	if err != nil || status == 0 && problem.Code == "" && problem.Detail == "" {
 		problem = handler.Problem{Detail: "the problem document cannot be read: " + excerpt(data)}
 	}
 	problem.Status = cmp.Or(status, problem.Status, http.StatusInternalServerError)
@@ -140,7 +154,7 @@ func (x *exchange) problem(data []byte, status int, header http.Header) *Error {
 func (x *exchange) newError(problem handler.Problem, header http.Header) *Error {
 	problem.Title = cmp.Or(problem.Title, http.StatusText(problem.Status))
 	problem.Code = cmp.Or(problem.Code, codeFor(problem.Status))
-	return &Error{Method: x.to.String(), Problem: problem, Header: header}
+	return &Error{Method: x.to.String(), Problem: problem, Header: header, typed: x.typedError(problem)}
 }
 
 // codeFor knows the statuses that come from proxies too.

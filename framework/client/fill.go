@@ -24,6 +24,7 @@ import (
 //	params:"a,b"       names the arguments; one struct may go without, and its fields are then parameters
 //	name:"Order"       the method's public name, if not the field's; "-" leaves the field alone
 //	verb:"GET"         the HTTP method, if not POST
+//	route:"GET /a/{id}" one of the method's routes, in place of its usual URL; arguments fill the placeholders
 //	retry:"readonly"   as the option [ReadOnly]; "idempotent" is as [Idempotent]
 func (c *Client) Fill(service string, funcs any) error {
 	target := reflect.ValueOf(funcs)
@@ -87,12 +88,14 @@ type stub struct {
 func (c *Client) newStub(service string, field reflect.StructField) *stub {
 	s := &stub{endpoint: endpoint{client: c, service: service, method: cmp.Or(field.Tag.Get("name"), field.Name)}, fn: field.Type}
 	var badVerb, badPromise error
-	s.verb, badVerb = normalVerb(cmp.Or(field.Tag.Get("verb"), http.MethodPost))
+	badRoute := s.readRoute(field.Tag)
+	s.verb, badVerb = normalVerb(cmp.Or(s.route.Verb, field.Tag.Get("verb"), http.MethodPost))
 	s.promise, badPromise = promiseIn(field.Tag.Get("retry"))
-	s.mistakes = []error{checkName("method", s.method), badVerb, badPromise}
+	s.mistakes = []error{checkName("method", s.method), badRoute, badVerb, badPromise}
 	s.readParams()
 	s.nameParams(field.Tag.Get("params"))
 	s.mistakes = append(s.mistakes, c.settings.codec.Check(s.params, usesQuery(s.verb))...)
+	s.checkPlaceholders()
 	s.readResults()
 	return s
 }

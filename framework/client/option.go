@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/client/internal/wire"
+	"github.com/structrpc/structrpc/handler"
 )
 
 const defaultMaxReplyBytes = 32 << 20
@@ -42,6 +44,7 @@ type settings struct {
 	prefix        string
 	maxReplyBytes int64
 	noGzip        bool
+	errorTypes    map[handler.Code]reflect.Type
 	retrySettings
 
 	verb  string

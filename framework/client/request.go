@@ -31,7 +31,11 @@ func (e *endpoint) prepare(args []wire.Arg, opts []CallOption) (*exchange, error
 	if x.capture(Reply{}); err != nil {
 		return nil, x.fail(handler.Internal, err)
 	}
-	message, err := s.codec.Encode(args, usesQuery(s.verb))
+	message, err := s.codec.Encode(args, usesQuery(s.verb), e.route.Names)
+	if err == nil && e.route.Text != "" {
+		x.url, err = fillRoute(e.route, s.codec, args)
+		x.url = e.client.base + x.url
+	}
 	if err != nil {
 		return nil, x.fail(handler.InvalidArgument, err)
 	}

@@ -174,6 +174,9 @@ func (c *comparison) method(was, now *method) {
 	c.limits(where, c.was.limitsOf(was), c.now.limitsOf(now))
 	c.params(was, now)
 	c.reply(was, now)
+	c.status(was, now)
+	c.failures(was, now)
+	c.errorBody(was, now)
 }
 
 func (c *comparison) idempotency(where string, was, now *method) {

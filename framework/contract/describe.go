@@ -71,6 +71,7 @@ func (d describer) method(m *handler.Method) *method {
 	if m.Result() != nil {
 		described.Result = d.results.typeOf(m.Output())
 	}
+	described.additions = d.additions(m)
 	return described
 }
 

@@ -2,6 +2,7 @@ package contract
 
 import (
 	"maps"
+	"net/http"
 	"regexp"
 	"slices"
 	"strings"
@@ -19,7 +20,9 @@ type router struct {
 type destination struct {
 	segments []segment
 	method   *method
-	rewrite  string
+	// verb is the one that a route names, if any.
+	verb    string
+	rewrite string
 }
 
 // arrival is where all the URLs of a pattern lead.
@@ -35,14 +38,19 @@ type arrival struct {
 type call struct {
 	*method
 	values map[string]string
+	// verbs are those that the method answers at this URL.
+	verbs []string
 }
+
+func (c call) answers(verb string) bool { return slices.Contains(c.verbs, verb) }
 
 func newRouter(api *snapshot) *router {
 	r := &router{api: api, destinations: []destination{{segments: split(api.Prefix + "/{service}/{method}")}}}
 	for _, s := range api.Services {
 		for _, m := range s.Methods {
 			for _, route := range m.Routes {
-				r.destinations = append(r.destinations, destination{segments: split(route), method: m})
+				verb, path := pattern.CutVerb(route)
+				r.destinations = append(r.destinations, destination{segments: split(path), method: m, verb: verb})
 			}
 		}
 	}
@@ -55,14 +63,16 @@ func newRouter(api *snapshot) *router {
 func (r *router) follow(url string) arrival { return r.arrive(url, "", true) }
 
 func (r *router) arrive(path, query string, mayRewrite bool) (a arrival) {
-	for _, m := range r.closest(path) {
+	for _, m := range r.closestOrWider(path) {
 		switch {
 		case m.method != nil:
-			a.calls = append(a.calls, call{m.method, withPairs(m.values, query)})
+			a.calls = append(a.calls, call{m.method, withPairs(m.values, query), m.verbs})
 		case m.rewrite == "":
 			a.byName = strings.ToLower(m.values["service"]+"/"+m.values["method"]) + "?" + query
 			for _, named := range methodsNamed(r.api.serviceNamed(m.values["service"]), m.values["method"]) {
-				a.calls = append(a.calls, call{named, withPairs(map[string]string{}, query)})
+				if !named.RoutesOnly {
+					a.calls = append(a.calls, call{named, withPairs(map[string]string{}, query), named.Verbs})
+				}
 			}
 		case mayRewrite:
 			path, query, _ := strings.Cut(m.rewrite, "?")
@@ -106,14 +116,40 @@ func fill(template string, values map[string]string) string {
 type match struct {
 	destination
 	values map[string]string
+	verbs  []string
 }
 
-// closest returns the most specific destinations that take every URL of a pattern.
-func (r *router) closest(path string) (best []match) {
+// closestOrWider adds, where the closest routes all name their verbs, the routes to which they give way for other verbs.
+func (r *router) closestOrWider(path string) []match {
+	matches := r.closest(path, func(destination) bool { return true })
+	if slices.ContainsFunc(matches, func(m match) bool { return m.verb == "" }) {
+		return matches
+	}
+	for _, verb := range []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
+		if slices.ContainsFunc(matches, func(m match) bool { return slices.Contains(m.verbs, verb) }) {
+			continue
+		}
+		for _, wider := range r.closest(path, func(d destination) bool { return d.verb != "" && slices.Contains(d.verbs(), verb) }) {
+			wider.verbs = []string{verb}
+			matches = append(matches, wider)
+		}
+	}
+	return matches
+}
+
+func (d destination) verbs() []string {
+	if d.method == nil {
+		return nil
+	}
+	return pattern.Verbs(d.verb, d.method.Verbs)
+}
+
+// closest returns the most specific of the wanted destinations that take every URL of a pattern.
+func (r *router) closest(path string, isWanted func(destination) bool) (best []match) {
 	segments := split(path)
 	for i, d := range r.destinations {
 		values, ok := cover(d.segments, segments, i == 0)
-		if !ok {
+		if !ok || !isWanted(d) {
 			continue
 		}
 		order := -1
@@ -124,7 +160,7 @@ func (r *router) closest(path string) (best []match) {
 			best = nil
 		}
 		if order <= 0 {
-			best = append(best, match{d, values})
+			best = append(best, match{d, values, d.verbs()})
 		}
 	}
 	return best

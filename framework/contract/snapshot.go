@@ -3,6 +3,7 @@ package contract
 import (
 	"cmp"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -14,7 +15,8 @@ import (
 
 // formatVersion must rise with any change to the exported fields below, and older files must still load.
 //
-// Version 2 added MaxBoundBytes, Optionals, unions and the looks of types that read or write themselves.
+// Version 2 added verbs in routes, a method's additions, MaxBoundBytes, Optionals,
+// unions and the looks of types that read or write themselves.
 const formatVersion = 2
 
 // snapshot is all that callers can rely on. Unexported fields are not stored: they help to word mends.
@@ -88,8 +90,27 @@ type method struct {
 	Params    []*field `json:"params,omitempty"`
 	Reply     string   `json:"reply"`
 	Result    string   `json:"result,omitempty"`
+	additions
 
 	service, goName string
+}
+
+// additions is what version 2 knows of a method beyond its types.
+type additions struct {
+	RoutesOnly bool `json:"routesOnly,omitzero"`
+	// Status is that of success. It is zero where it is the usual one.
+	Status int `json:"status,omitzero"`
+	// Fails has the type of each documented code's data, or "" for a code that has none.
+	Fails map[string]string `json:"fails,omitempty"`
+	// ErrorBody is the type that takes the place of the problem document, and ErrorStatuses has each code that it sends
+	// with another status than the code's own.
+	ErrorBody     string         `json:"errorBody,omitempty"`
+	ErrorStatuses map[string]int `json:"errorStatuses,omitempty"`
+}
+
+func (m *method) needsVersion2() bool {
+	namesVerb := func(route string) bool { return !strings.HasPrefix(route, "/") }
+	return !reflect.ValueOf(m.additions).IsZero() || slices.ContainsFunc(m.Routes, namesVerb)
 }
 
 func (m *method) String() string { return m.service + "." + m.Name }
@@ -175,7 +196,7 @@ func (s *snapshot) lowestVersion() int {
 	}
 	for _, service := range s.Services {
 		for _, m := range service.Methods {
-			if s.limitsOf(m).BoundBytes != 0 {
+			if s.limitsOf(m).BoundBytes != 0 || m.needsVersion2() {
 				return formatVersion
 			}
 			fields = append(fields, m.Params...)

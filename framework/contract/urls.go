@@ -6,11 +6,23 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+
+	"github.com/structrpc/structrpc/framework/internal/pattern"
 )
 
 // waysIn follows each name and route of a method, and compares it with whatever they now lead to.
 func (c *comparison) waysIn(s *service, was *method) {
 	var heir *method
+	if !was.RoutesOnly {
+		heir = c.names(s, was)
+	}
+	for _, route := range was.Routes {
+		c.route(was, heir, route)
+	}
+}
+
+// names returns the method that carries on was, if there is one.
+func (c *comparison) names(s *service, was *method) (heir *method) {
 	for _, serviceName := range s.names() {
 		for _, name := range was.names() {
 			heirs := c.heirs(s, was, serviceName, name)
@@ -20,9 +32,7 @@ func (c *comparison) waysIn(s *service, was *method) {
 			}
 		}
 	}
-	for _, route := range was.Routes {
-		c.route(was, heir, route)
-	}
+	return heir
 }
 
 // heirs returns the methods that now answer to a pair of names. If there are none it reports why, and goes on with
@@ -31,6 +41,10 @@ func (c *comparison) heirs(s *service, was *method, serviceName, name string) (h
 	url := c.was.Prefix + "/" + serviceName + "/" + name
 	arrived := c.urls.follow(url)
 	for _, call := range arrived.calls {
+		if len(call.verbs) < len(call.Verbs) { // a route that names its verb
+			call.method = new(*call.method)
+			call.Verbs = call.verbs
+		}
 		heirs = append(heirs, call.method)
 	}
 	switch {
@@ -50,6 +64,9 @@ func (c *comparison) heirs(s *service, was *method, serviceName, name string) (h
 		}
 	}
 	if heirs = methodsNamed(now, name); len(heirs) > 0 {
+		if heirs[0].RoutesOnly {
+			c.fail(heirs[0].String(), "its URL "+url+" is gone", "remove framework.RoutesOnly(), or add "+option("Route", url))
+		}
 		return heirs
 	}
 	return c.lostMethod(s, now, was, name)
@@ -146,12 +163,13 @@ func verbsOption(verbs []string) string {
 }
 
 func (c *comparison) route(was, heir *method, route string) {
-	verbs, where := was.Verbs, was.String()
+	verb, path := pattern.CutVerb(route)
+	verbs, where := pattern.Verbs(verb, was.Verbs), was.String()
 	if heir != nil {
 		verbs, where = filter(verbs, heir.answers), heir.String() // the others are reported already
 	}
-	values, _ := cover(split(route), split(route), false)
-	if problem := c.serves(call{was, values}, verbs, c.urls.follow(route)); problem != "" {
+	values, _ := cover(split(path), split(path), false)
+	if problem := c.serves(call{was, values, verbs}, verbs, c.urls.follow(path)); problem != "" {
 		c.fail(where, "the route "+route+" "+problem, "use "+option("Route", route))
 	}
 }
@@ -239,7 +257,7 @@ func (c *comparison) rewrite(was, now arrival) (problem string) {
 		return "no longer leads where it did"
 	}
 	for _, call := range was.calls {
-		if problem := c.serves(call, call.Verbs, now); problem != "" {
+		if problem := c.serves(call, call.verbs, now); problem != "" {
 			return problem
 		}
 	}

@@ -38,6 +38,11 @@ func (s *snapshot) validateMethod(m *method) error {
 		return fmt.Errorf("an idempotency key cannot be %q", m.Key)
 	}
 	err := errors.Join(validatePatterns(m.Routes), s.Inputs.validateFields(m.Params))
+	for _, text := range append(slices.Sorted(maps.Values(m.Fails)), m.ErrorBody) {
+		if text != "" {
+			err = errors.Join(err, s.Results.validateType(text))
+		}
+	}
 	switch m.Reply {
 	case valueReply, streamReply:
 		return errors.Join(err, s.Results.validateType(m.Result))
@@ -49,7 +54,7 @@ func (s *snapshot) validateMethod(m *method) error {
 
 func validatePatterns(texts []string) error {
 	for _, text := range texts {
-		if _, err := pattern.Parse(text); err != nil {
+		if _, err := pattern.ParseRoute(text); err != nil {
 			return fmt.Errorf("%q is no URL pattern", text)
 		}
 	}

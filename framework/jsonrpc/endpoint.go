@@ -56,7 +56,7 @@ func (e *endpoint) servePost(w http.ResponseWriter, r *http.Request) {
 // refuse answers a message as a whole. The response has no id, so a client that matches responses to calls would wait
 // for ever: where a sound client can be the cause, it is told by the HTTP status too.
 func refuse(w http.ResponseWriter, f *failure) {
-	status := f.Data.Status
+	status := f.status
 	if status == http.StatusBadRequest {
 		status = http.StatusOK
 	}

@@ -32,5 +32,5 @@ func ExampleMount() {
 	}
 	// Output:
 	// {"jsonrpc":"2.0","result":3,"id":1}
-	// {"jsonrpc":"2.0","error":{"code":-32602,"message":"Invalid params","data":{"title":"Bad Request","status":400,"code":"invalid_argument","detail":"b is required","errors":[{"param":"b","message":"is required"}]}},"id":2}
+	// {"jsonrpc":"2.0","error":{"code":-32602,"message":"Invalid params","data":{"title":"Bad Request","status":400,"code":"invalid_argument","detail":"b is required","errors":[{"param":"b","message":"is required","rule":"required"}]}},"id":2}
 }

@@ -3,6 +3,8 @@ package jsonrpc
 import (
 	"net/http"
 
+	json "github.com/goccy/go-json"
+
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -18,9 +20,11 @@ const (
 
 // failure is the protocol's error object.
 type failure struct {
-	Code    int             `json:"code"`
-	Message string          `json:"message"`
-	Data    handler.Problem `json:"data"`
+	Code    int    `json:"code"`
+	Message string `json:"message"`
+	// Data is the problem document.
+	Data   json.RawMessage `json:"data"`
+	status int
 }
 
 func newFailure(code int, problem handler.Problem) *failure {
@@ -37,7 +41,7 @@ func newFailure(code int, problem handler.Problem) *failure {
 	case codeInternalError:
 		message = "Internal error"
 	}
-	return &failure{Code: code, Message: message, Data: problem}
+	return &failure{Code: code, Message: message, Data: problem.JSON(), status: problem.Status}
 }
 
 func failureOf(code int, class handler.Code, format string, args ...any) *failure {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/goccy/go-json/jsontext"
 	"github.com/modelcontextprotocol/go-sdk/jsonrpc"
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
 
@@ -79,7 +80,7 @@ func wrap(result []byte) []byte {
 
 // toolError has no structured content, which clients would hold to the output schema.
 func toolError(problem handler.Problem) *sdk.CallToolResult {
-	return &sdk.CallToolResult{IsError: true, Content: asText(encode(problem))}
+	return &sdk.CallToolResult{IsError: true, Content: asText(readable(problem))}
 }
 
 func asText(content []byte) []sdk.Content {
@@ -87,11 +88,18 @@ func asText(content []byte) []sdk.Content {
 }
 
 func protocolError(code int, problem handler.Problem) *jsonrpc.Error {
-	return &jsonrpc.Error{Code: int64(code), Message: fmt.Sprintf("%s: %s", problem.Code, problem.Detail), Data: encode(problem)}
+	return &jsonrpc.Error{Code: int64(code), Message: fmt.Sprintf("%s: %s", problem.Code, problem.Detail), Data: readable(problem)}
 }
 
-// encode is for this package's own values, all of which can be encoded. A model reads the text, so < and > stay.
-func encode[T handler.Problem | errorMessage](value T) []byte {
+// readable writes < and > as they are, since a model reads the text.
+func readable(problem handler.Problem) []byte {
+	text := jsontext.Value(problem.JSON())
+	_ = text.Format() // it is valid
+	return text
+}
+
+// encode cannot fail on a message of this package's own.
+func encode(value errorMessage) []byte {
 	var text bytes.Buffer
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)

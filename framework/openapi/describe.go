@@ -35,6 +35,8 @@ type listing struct {
 	served
 	path         string
 	placeholders []placeholder
+	// verb is the one that a route names, if any.
+	verb string
 	// id begins the ids of its operations.
 	id       string
 	isFormer bool
@@ -79,10 +81,16 @@ func (d *describer) docOf(t reflect.Type, field string) string {
 }
 
 func usualURL(m served) []listing {
+	if m.RoutesOnly() {
+		return nil
+	}
 	return []listing{{served: m, path: m.Path(), id: m.Service() + "_" + m.Name()}}
 }
 
 func formerURLs(m served) []listing {
+	if m.RoutesOnly() {
+		return nil
+	}
 	var listings []listing
 	prefix := strings.TrimSuffix(m.Path(), m.Service()+"/"+m.Name())
 	for _, service := range slices.Concat([]string{m.Service()}, m.service.Aliases()) {
@@ -97,6 +105,9 @@ func formerURLs(m served) []listing {
 func (d *describer) list(l listing) {
 	fields := l.unplaced(d.schemas.Input(l.Method).Fields())
 	verbs := listedVerbs(l.Method, fields)
+	if l.verb != "" {
+		verbs = []string{l.verb}
+	}
 	for _, verb := range verbs {
 		key, id := strings.ToLower(verb), l.id
 		if d.doc.Paths[l.path] == nil {

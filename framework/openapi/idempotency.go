@@ -11,14 +11,12 @@ import (
 
 const keyHeader = "Idempotency-Key"
 
-// addKey lists the Idempotency-Key header, and the refusals that come with it.
+// addKey lists the Idempotency-Key header.
 func (d *describer) addKey(op *operation, m *handler.Method) {
 	isTaken, isRequired := keyed.Of(m)
 	if !isTaken {
 		return
 	}
-	op.Responses["409"] = d.problem("Conflict", "A call with this Idempotency-Key was under way, or the method met a conflict.")
-	op.Responses["422"] = d.problem("Unprocessable", "The Idempotency-Key was used for another request, or the method refused.")
 	i := slices.IndexFunc(op.Parameters, func(p parameter) bool { return p.In == "header" && strings.EqualFold(p.Name, keyHeader) })
 	if i >= 0 { // a field binds it
 		op.Parameters[i].Required = op.Parameters[i].Required || isRequired

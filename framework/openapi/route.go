@@ -26,7 +26,10 @@ func (d *describer) routes(m served) []listing {
 		l := listing{served: m, id: m.Service() + "_" + m.Name() + "_route"}
 		if i > 0 {
 			l.id += strconv.Itoa(i + 1)
+		} else if m.RoutesOnly() {
+			l.id = strings.TrimSuffix(l.id, "_route")
 		}
+		l.verb, route = pattern.CutVerb(route)
 		literals, placeholders := split(route)
 		key := strings.Join(literals, "{}")
 		if _, listed := d.templates[key]; !listed {

@@ -89,7 +89,7 @@ func (c *call) run(tb testing.TB, results ...reflect.Type) []reflect.Value {
 	for i, value := range c.in {
 		types[i] = value.Type()
 	}
-	tag := c.tag(c.verb(), namesOf(c.method.Args()[:len(c.in)-2]))
+	tag := c.tag("", namesOf(c.method.Args()[:len(c.in)-2]))
 	field := reflect.StructField{Name: c.method.GoName(), Type: reflect.FuncOf(types, results, true), Tag: tag}
 	fn, err := makeFunc(Client(tb, c.srv), c.service, field)
 	check(tb, err)

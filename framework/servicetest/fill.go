@@ -10,6 +10,7 @@ import (
 
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/client"
+	"github.com/structrpc/structrpc/framework/internal/pattern"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
 	"github.com/structrpc/structrpc/handler"
 )
@@ -66,7 +67,12 @@ func (f filler) fillField(field reflect.StructField, value reflect.Value) error 
 	} else if err := found.checkNames(params); err != nil {
 		return fmt.Errorf("the field %s: %w", field.Name, err)
 	}
-	field.Tag = found.tag(cmp.Or(verb, found.verb()), params) + " " + field.Tag // of two, the first counts
+	if route, isTagged := field.Tag.Lookup("route"); isTagged {
+		named, _ := pattern.CutVerb(route)
+		field.Tag = reflect.StructTag(fmt.Sprintf("route:%q ", route)) + found.tag(cmp.Or(verb, named), params) + " " + field.Tag
+	} else {
+		field.Tag = found.tag(verb, params) + " " + field.Tag // of two, the first counts
+	}
 	fn, err := makeFunc(f.client, f.name, field)
 	if err == nil {
 		value.Set(fn)

@@ -1,14 +1,18 @@
 package servicetest
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"net/http"
 	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/structrpc/structrpc/binder"
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/framework/internal/pattern"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
 	"github.com/structrpc/structrpc/handler"
 )
@@ -75,9 +79,18 @@ func findMethod(service *framework.Service, name, verb string) (target, error) {
 	return target{}, fmt.Errorf("%s has no method %q: it has [%s]", service.Name(), name, strings.Join(slices.Compact(known), ", "))
 }
 
-// verb prefers a verb with a body, which can hold any argument.
-func (t target) verb() string {
-	verbs := t.method.Verbs()
+// tag tells client.Fill how to call the method. verb is empty unless the test has chosen one.
+func (t target) tag(verb, params string) reflect.StructTag {
+	verbs, route := t.method.Verbs(), ""
+	if t.method.RoutesOnly() {
+		named, path := pattern.CutVerb(t.route(verb))
+		verbs, route = pattern.Verbs(named, verbs), fmt.Sprintf(" route:%q", t.withCurrentNames(path))
+	}
+	return reflect.StructTag(fmt.Sprintf("name:%q verb:%q params:%q%s", t.name, cmp.Or(verb, bestVerb(verbs)), params, route))
+}
+
+// bestVerb prefers a verb with a body, which can hold any argument.
+func bestVerb(verbs []string) string {
 	for _, verb := range []string{http.MethodPost, http.MethodPut, http.MethodPatch} {
 		if slices.Contains(verbs, verb) {
 			return verb
@@ -86,9 +99,35 @@ func (t target) verb() string {
 	return verbs[0]
 }
 
-// tag tells client.Fill how to call the method.
-func (t target) tag(verb, params string) reflect.StructTag {
-	return reflect.StructTag(fmt.Sprintf("name:%q verb:%q params:%q", t.name, verb, params))
+// route returns the first of those that have the verb, and then the fewest placeholders to fill.
+func (t target) route(verb string) string {
+	cost := func(route string) int {
+		parsed, _ := pattern.ParseRoute(route) // registration has checked it
+		if verb != "" && !slices.Contains(pattern.Verbs(parsed.Verb, t.method.Verbs()), strings.ToUpper(verb)) {
+			return math.MaxInt
+		}
+		return len(parsed.Names)
+	}
+	return slices.MinFunc(t.method.Routes(), func(a, b string) int { return cmp.Compare(cost(a), cost(b)) })
+}
+
+// withCurrentNames replaces the placeholders that are a parameter's alias.
+func (t target) withCurrentNames(path string) (renamed string) {
+	for path != "" {
+		literal, placeholder, after, _ := pattern.Cut(path)
+		renamed, path = renamed+literal, after
+		if placeholder == "" {
+			break
+		}
+		name, _, _ := strings.Cut(placeholder, ":")
+		name = strings.TrimSuffix(name, "...")
+		params := t.method.Params()
+		if i := slices.IndexFunc(params, func(p shape.Field) bool { return publicname.Matches(name, p.Name, p.Aliases) }); i >= 0 {
+			placeholder = params[i].Name + placeholder[len(name):]
+		}
+		renamed += "{" + placeholder + "}"
+	}
+	return renamed
 }
 
 func namesOf(params []binder.Param) string {

@@ -30,7 +30,8 @@ func (c *Cache) For(ttl time.Duration, tags ...string) handler.Module {
 }
 
 func (r *keepRule) Attach(m *handler.Method, chain *handler.Chain) error {
-	errs := []error{r.cache.check(), needsReadOnly("cache.For", m), needsBody("cache.For", m)}
+	variesBy, badSupplies := fingerprint.VariesBy("cache.For", m)
+	errs := []error{r.cache.check(), needsReadOnly("cache.For", m), needsBody("cache.For", m), badSupplies}
 	if r.ttl <= 0 {
 		errs = append(errs, fmt.Errorf("cache.For(%s) keeps nothing: give a positive duration", r.ttl))
 	}
@@ -45,7 +46,7 @@ func (r *keepRule) Attach(m *handler.Method, chain *handler.Chain) error {
 		closest, tags = r, slices.Clone(r.tags)
 	}
 	if slices.Sort(tags); closest == r {
-		k := &keeper{cache: r.cache, ttl: r.ttl, tagKeys: tagKeys(slices.Compact(tags)), params: m.Args()}
+		k := &keeper{cache: r.cache, ttl: r.ttl, tagKeys: tagKeys(slices.Compact(tags)), params: m.Args(), variesBy: variesBy}
 		chain.At(handler.Cache, k.serve)
 	}
 	return errors.Join(errs...)
@@ -53,12 +54,13 @@ func (r *keepRule) Attach(m *handler.Method, chain *handler.Chain) error {
 
 // keeper caches one method.
 type keeper struct {
-	cache   *Cache
-	ttl     time.Duration
-	tagKeys []string
-	params  []binder.Param
-	printer fingerprint.Printer
-	flights flights
+	cache    *Cache
+	ttl      time.Duration
+	tagKeys  []string
+	params   []binder.Param
+	variesBy []string
+	printer  fingerprint.Printer
+	flights  flights
 }
 
 func (k *keeper) serve(c *handler.Call, next handler.Step) error {
@@ -106,6 +108,7 @@ func (k *keeper) keyOf(c *handler.Call) (string, error) {
 		key.Headers(c.Request(), fingerprint.KeyHeaders(c.Request()))
 	}
 	key.Roles(c)
+	key.Varying(c.Request(), k.variesBy)
 	return replyPrefix + key.Sum(), nil
 }
 

@@ -19,6 +19,7 @@ type guard struct {
 	// names holds every pair of a service's and a method's name that leads to the method, in lower case.
 	names    [][2]string
 	verbs    []string
+	variesBy []string
 	printer  fingerprint.Printer
 	outliner *fingerprint.Outliner
 	sweeper  sweeper
@@ -27,6 +28,7 @@ type guard struct {
 
 func newGuard(m *handler.Method, s settings, db *sql.DB) *guard {
 	g := &guard{settings: s, verbs: m.Verbs(), outliner: fingerprint.NewOutliner(m), sweeper: sweeper{db: db}, waiter: newWaiter(m, db)}
+	g.variesBy, _ = m.VariesBy() // registration has checked them
 	for _, service := range append(m.ServiceAliases(), m.Service()) {
 		for _, method := range append(m.Aliases(), m.Name()) {
 			g.names = append(g.names, [2]string{strings.ToLower(service), strings.ToLower(method)})
@@ -92,7 +94,9 @@ func (g *guard) newTicket(c *handler.Call, key string) (*ticket, error) {
 		caller = c.Principal().Name
 	}
 	for _, name := range g.names {
-		t.ids = append(t.ids, g.printer.New(name[0], name[1], caller, key).Sum())
+		id := g.printer.New(name[0], name[1], caller, key)
+		id.Varying(c.Request(), g.variesBy)
+		t.ids = append(t.ids, id.Sum())
 	}
 	slices.Sort(t.ids)
 	t.ids = slices.Compact(t.ids)

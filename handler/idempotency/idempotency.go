@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/handler/internal/fingerprint"
 	"github.com/structrpc/structrpc/handler/transaction"
 )
 
@@ -108,7 +109,8 @@ func (k *keys) settingsFor(m *handler.Method) settings {
 }
 
 func check(m *handler.Method) error {
-	var errs []error
+	_, badSupplies := fingerprint.VariesBy("idempotency.Keys", m)
+	errs := []error{badSupplies}
 	if transaction.DB(m) == nil {
 		errs = append(errs, errors.New("idempotency.Keys stores keys in the method's transaction, and there is none: "+
 			"add transaction.Required(db)"))

@@ -25,7 +25,23 @@ type Custom struct {
 }
 
 // Failure is a broken rule. Path begins with a dot or a bracket.
-type Failure struct{ Path, Message string }
+type Failure struct{ Path, Message, Rule string }
+
+// The rules that are broken by a value that is missing, by one that cannot be read, and by one that has no field.
+const (
+	RuleRequired = "required"
+	RuleType     = "type"
+	RuleUnknown  = "unknown"
+)
+
+// nameOf returns a rule without its argument, and alternatives as in "rgb|rgba".
+func nameOf(rule string) string {
+	var names []string
+	for _, single := range (shape.Rule{Text: rule}).Alternatives() {
+		names = append(names, single.Name)
+	}
+	return strings.Join(names, "|")
+}
 
 // Checker validates values of one struct type. It is safe for concurrent use.
 type Checker struct{ root step }
@@ -108,17 +124,17 @@ type test func(v, parent reflect.Value) (result outcome, message string)
 func (c *compiler) guard(n *shape.Node, rules []shape.Rule, at site, inner step) step {
 	for i, rule := range rules {
 		if own := c.ownTest(n, rule, at); own != nil {
-			return c.plainGuard(n, rules[:i], at, before(own, c.guard(n, rules[i+1:], at, inner)))
+			return c.plainGuard(n, rules[:i], at, before(own, nameOf(rule.Text), c.guard(n, rules[i+1:], at, inner)))
 		}
 	}
 	return c.plainGuard(n, rules, at, inner)
 }
 
-func before(judge test, next step) step {
+func before(judge test, rule string, next step) step {
 	return func(failures []Failure, v, parent reflect.Value) []Failure {
 		switch result, message := judge(v, parent); {
 		case result == failed:
-			return append(failures, Failure{Message: message})
+			return append(failures, Failure{Message: message, Rule: rule})
 		case result == passed && next != nil:
 			return next(failures, v, parent)
 		}
@@ -134,9 +150,10 @@ func (c *compiler) plainGuard(n *shape.Node, rules []shape.Rule, at site, inner 
 	return func(failures []Failure, v, parent reflect.Value) []Failure {
 		outcome := quick(v)
 		if outcome == unsure {
-			var message string
-			if outcome, message = full.judge(v, parent); outcome == failed {
-				return append(failures, Failure{Message: message})
+			var broken Failure
+			outcome, broken = full.judge(v, parent)
+			if outcome == failed {
+				return append(failures, broken)
 			}
 		}
 		if outcome == passed && inner != nil {

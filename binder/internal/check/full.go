@@ -91,11 +91,11 @@ func (c *compiler) full(t reflect.Type, rules []shape.Rule, at site, hasInside b
 	return check
 }
 
-func (f *fullCheck) judge(v, parent reflect.Value) (result outcome, message string) {
-	if instead := f.insteadOfPanic(v); instead != "" {
+func (f *fullCheck) judge(v, parent reflect.Value) (result outcome, failure Failure) {
+	if instead := f.insteadOfPanic(v); instead.Rule != "" {
 		defer func() {
 			if recover() != nil {
-				result, message = failed, instead
+				result, failure = failed, instead
 			}
 		}()
 	}
@@ -108,30 +108,30 @@ func (f *fullCheck) judge(v, parent reflect.Value) (result outcome, message stri
 	}
 	err := f.authority.VarWithValue(subject(v), other, f.tag)
 	if err == nil {
-		return omitted, ""
+		return omitted, Failure{}
 	}
 	broken, _ := errors.AsType[validator.ValidationErrors](err)
 	if broken[0].Tag() == endRule {
-		return passed, ""
+		return passed, Failure{}
 	}
-	return failed, f.messages.explain(broken[0])
+	return failed, Failure{Message: f.messages.explain(broken[0]), Rule: nameOf(broken[0].Tag())}
 }
 
-// insteadOfPanic returns the message for a value on which a caller could make a sound rule panic.
-func (f *fullCheck) insteadOfPanic(v reflect.Value) string {
+// insteadOfPanic returns the failure of a value on which a caller could make a sound rule panic.
+func (f *fullCheck) insteadOfPanic(v reflect.Value) Failure {
 	if f.untyped { // the caller chose the type, and a rule may have no meaning for it
-		return "has a type that its rules do not allow"
+		return Failure{Message: "has a type that its rules do not allow", Rule: RuleType}
 	}
 	for v.Kind() == reflect.Pointer {
 		v = v.Elem()
 	}
 	if !v.IsValid() { // after a rule such as required_if, the validator runs min on a nil pointer too
-		return "is required"
+		return Failure{Message: "is required", Rule: RuleRequired}
 	}
 	if !f.hasCustom && strings.Contains(f.tag, "unique") { // an item may hold a list or a map in an interface
-		return "has items that cannot be compared"
+		return Failure{Message: "has items that cannot be compared", Rule: "unique"}
 	}
-	return ""
+	return Failure{}
 }
 
 // The validator ignores the rules of a struct that it is given on its own, but applies them to the items of a list.

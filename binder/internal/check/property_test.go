@@ -248,13 +248,13 @@ func TestCheckWhereValidatorAloneFallsShort(t *testing.T) {
 	}{
 		"rule on a struct": {struct {
 			Row row `validate:"required"`
-		}{}, Failure{".Row", "is required"}},
+		}{}, Failure{".Row", "is required", "required"}},
 		"rule on a file": {struct {
 			Other int
 			File  *multipart.FileHeader `validate:"excluded_with=Other"`
-		}{1, &multipart.FileHeader{}}, Failure{".File", "must be left out when Other is given"}},
-		"list without dive":             {struct{ Rows []row }{[]row{{1}, {0}}}, Failure{".Rows[1].N", "must be at least 1"}},
-		"nil pointer after a condition": {conditional{}, Failure{".N", "is required"}},
+		}{1, &multipart.FileHeader{}}, Failure{".File", "must be left out when Other is given", "excluded_with"}},
+		"list without dive":             {struct{ Rows []row }{[]row{{1}, {0}}}, Failure{".Rows[1].N", "must be at least 1", "min"}},
+		"nil pointer after a condition": {conditional{}, Failure{".N", "is required", "required"}},
 	} {
 		v := reflect.ValueOf(c.value)
 		checker, err := Compile(new(shape.Model).Input(v.Type()), nil)

@@ -213,8 +213,8 @@ func (c *compiler) singleTest(t reflect.Type, rule shape.Rule, at site) test {
 		if quick(v) == passed {
 			return passed, ""
 		}
-		if result, message := full.judge(v, parent); result == failed {
-			return failed, message
+		if result, broken := full.judge(v, parent); result == failed {
+			return failed, broken.Message
 		}
 		return passed, ""
 	}

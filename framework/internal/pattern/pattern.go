@@ -20,13 +20,38 @@ type Pattern struct {
 	Shape string
 	// Names holds the placeholders' names in order.
 	Names []string
+	// Verb is the HTTP method that a route names, if any.
+	Verb string
+}
+
+// CutVerb splits a route such as "GET /a" into its verb, which may be empty, and its path.
+func CutVerb(route string) (verb, path string) {
+	if i := strings.IndexAny(route, " \t"); i > 0 && !strings.Contains(route[:i], "/") {
+		return route[:i], strings.TrimLeft(route[i:], " \t")
+	}
+	return "", route
+}
+
+// ParseRoute is [Parse] for a path that may follow a verb.
+func ParseRoute(route string) (Pattern, error) {
+	verb, path := CutVerb(route)
+	p, err := Parse(path)
+	p.Verb = verb
+	return p, err
+}
+
+// Verbs returns those of a method's verbs that it answers at a route which names the given one. GET brings HEAD.
+func Verbs(named string, ofMethod []string) []string {
+	return slices.DeleteFunc(slices.Clone(ofMethod), func(verb string) bool {
+		return named != "" && verb != named && (named != http.MethodGet || verb != http.MethodHead)
+	})
 }
 
 // Parse reads a path with placeholders: {name}, {name:regexp}, and last {name...} for the rest of the path.
 func Parse(text string) (Pattern, error) {
 	p := Pattern{Text: text}
-	if verb, _, found := strings.Cut(text, " /"); found && !strings.Contains(verb, "/") {
-		return p, errors.New("give the path alone: a method's verbs are set with Verbs, and a plain handler gets them all")
+	if verb, path := CutVerb(text); verb != "" && strings.HasPrefix(path, "/") {
+		return p, errors.New("give the path alone: it serves all verbs")
 	}
 	if !strings.HasPrefix(text, "/") {
 		return p, errors.New("begin it with a slash")

@@ -105,7 +105,7 @@ func (r *Relay) Find(service, method string) (Target, error) {
 	}
 	if len(named) > 1 {
 		return Target{}, handler.Errorf(handler.NotFound,
-			"%s stands for several methods, none of which answers POST: call %s", named[0], named[0].Path())
+			"%s stands for several methods, none of which answers POST: call %s", named[0], addressOf(named[0]))
 	}
 	return x.carried(Target{named[0], named[0].Verbs()[0], service, method})
 }
@@ -165,7 +165,14 @@ func answering(methods []*handler.Method, verb string) *handler.Method {
 
 func (x *index) carried(t Target) (Target, error) {
 	if why := x.obstacles[t.Method]; why != "" {
-		return Target{}, handler.Errorf(handler.NotFound, "%s %s, which this protocol cannot carry: call %s", t.Method, why, t.Path())
+		return Target{}, handler.Errorf(handler.NotFound, "%s %s, which this protocol cannot carry: call %s", t.Method, why, addressOf(t.Method))
 	}
 	return t, nil
+}
+
+func addressOf(m *handler.Method) string {
+	if m.RoutesOnly() {
+		return m.Routes()[0]
+	}
+	return m.Path()
 }

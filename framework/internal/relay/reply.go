@@ -78,8 +78,8 @@ func mediaType(header string) string {
 func (w *recorder) problem() *handler.Problem {
 	contentType := mediaType(w.header.Get("Content-Type"))
 	problem := &handler.Problem{}
-	if contentType != "application/problem+json" || json.Unmarshal(w.body.Bytes(), problem) != nil {
-		problem = &handler.Problem{}
+	if contentType == "application/problem+json" {
+		*problem, _ = handler.ParseProblem(w.body.Bytes()) // one that cannot be read is made up below
 	}
 	if contentType == "text/plain" || contentType == "" && !bytes.HasPrefix(w.body.Bytes(), []byte("<")) {
 		problem.Detail = fmt.Sprintf("%.200s", strings.ToValidUTF8(strings.TrimSpace(w.body.String()), ""))

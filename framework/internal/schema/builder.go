@@ -129,3 +129,11 @@ func (b *Builder) document(s *Schema, f *shape.Property) {
 	}
 	b.prepend(s, text)
 }
+
+// Extend adds a property to the definition that s refers to, unless that has one of its name.
+func (s *Schema) Extend(p Property) {
+	defined := s.Ref.schema
+	if !slices.ContainsFunc(defined.Properties, func(other Property) bool { return other.Name == p.Name }) {
+		defined.Properties = append(defined.Properties, p)
+	}
+}

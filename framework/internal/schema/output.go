@@ -11,12 +11,13 @@ import (
 )
 
 // Output returns the schema of t in a reply.
-func (b *Builder) Output(t reflect.Type) *Schema { return b.outputOf(b.model.Output(t)) }
+func (b *Builder) Output(t reflect.Type) *Schema { return b.OutputOf(b.model.Output(t)) }
 
 // Result returns the schema of m's result, or of each item of its stream.
-func (b *Builder) Result(m *handler.Method) *Schema { return b.outputOf(m.Output()) }
+func (b *Builder) Result(m *handler.Method) *Schema { return b.OutputOf(m.Output()) }
 
-func (b *Builder) outputOf(n *shape.Node) *Schema {
+// OutputOf returns the schema of a node of replies.
+func (b *Builder) OutputOf(n *shape.Node) *Schema {
 	return walk{Builder: b, variant: variant{bench: fmt.Sprint(n.Model().Declarations())}}.output(n)
 }
 

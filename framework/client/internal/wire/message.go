@@ -39,8 +39,9 @@ type param struct {
 	value []byte
 }
 
-// Encode writes args as a query, or as a body: JSON, or multipart if they hold a file.
-func (c *Codec) Encode(args []Arg, inQuery bool) (*Message, error) {
+// Encode writes args as a query, or as a body: JSON, or multipart if they hold a file. It leaves out the parameters that
+// are named inPath.
+func (c *Codec) Encode(args []Arg, inQuery bool, inPath []string) (*Message, error) {
 	e := &encoder{codec: c, inQuery: inQuery}
 	for _, arg := range args {
 		if arg.Name == "" {
@@ -58,6 +59,9 @@ func (c *Codec) Encode(args []Arg, inQuery bool) (*Message, error) {
 			return nil, at(arg.Name, err)
 		}
 	}
+	e.message.params = slices.DeleteFunc(e.message.params, func(p param) bool {
+		return slices.ContainsFunc(inPath, func(name string) bool { return strings.EqualFold(name, p.name) })
+	})
 	switch m := &e.message; {
 	case inQuery:
 		m.writeQuery()

@@ -1,0 +1,72 @@
+package client
+
+import (
+	"fmt"
+	"net/url"
+	"reflect"
+	"strings"
+
+	"github.com/structrpc/structrpc/framework/client/internal/wire"
+	"github.com/structrpc/structrpc/framework/internal/pattern"
+)
+
+func (s *stub) readRoute(tag reflect.StructTag) (err error) {
+	text, ok := tag.Lookup("route")
+	if !ok {
+		return nil
+	}
+	if s.route, err = pattern.ParseRoute(text); err != nil {
+		s.route = pattern.Pattern{}
+		return fmt.Errorf("route:%q: %w", text, err)
+	}
+	if verb := tag.Get("verb"); verb != "" && s.route.Verb != "" && !strings.EqualFold(verb, s.route.Verb) {
+		return fmt.Errorf("the route names %s, and the verb tag %s: remove the verb tag", s.route.Verb, verb)
+	}
+	return nil
+}
+
+func (s *stub) checkPlaceholders() {
+	for _, name := range s.route.Names {
+		if !s.client.settings.codec.HasParam(s.params, name) {
+			s.refuse("the route's {%s} names no argument: use a name from the params tag, or a field of the struct", name)
+		}
+	}
+}
+
+// fillRoute returns the route's path for the given arguments.
+func fillRoute(route pattern.Pattern, codec *wire.Codec, args []wire.Arg) (string, error) {
+	var path strings.Builder
+	for rest := route.Text; rest != ""; {
+		literal, placeholder, after, _ := pattern.Cut(rest) // Fill has checked the route
+		path.WriteString((&url.URL{Path: literal}).EscapedPath())
+		if rest = after; placeholder == "" {
+			break
+		}
+		name, _, _ := strings.Cut(placeholder, ":")
+		name, takesRest := strings.CutSuffix(name, "...")
+		value, err := codec.PathValue(args, name)
+		if err != nil {
+			return "", err
+		}
+		if value == "" && !takesRest {
+			return "", fmt.Errorf("the argument %s is empty, but the route needs it for its path", name)
+		}
+		path.WriteString(escapePath(value, takesRest))
+	}
+	return path.String(), nil
+}
+
+// escapePath keeps the slashes of a value that takes the rest of the path, but for those that a router would clean away.
+func escapePath(value string, takesRest bool) string {
+	segments := []string{value}
+	if takesRest && !strings.Contains("/"+value+"/", "//") {
+		segments = strings.Split(value, "/")
+	}
+	for i, segment := range segments {
+		segments[i] = url.PathEscape(segment)
+		if segment == "." || segment == ".." {
+			segments[i] = strings.ReplaceAll(segment, ".", "%2E")
+		}
+	}
+	return strings.Join(segments, "/")
+}

@@ -1,0 +1,201 @@
+package framework_test
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/framework/asmx"
+	"github.com/structrpc/structrpc/framework/client"
+	"github.com/structrpc/structrpc/framework/jsonrpc"
+	"github.com/structrpc/structrpc/framework/mcp"
+	"github.com/structrpc/structrpc/framework/servicetest"
+	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/handler/telemetry"
+)
+
+type SoldOut struct {
+	Left int `json:"left"`
+}
+
+func (e *SoldOut) Error() string { return fmt.Sprintf("only %d left", e.Left) }
+
+type Booth struct{ err error }
+
+type Ticket struct {
+	Seat  int    `json:"seat" validate:"min=1"`
+	Email string `json:"email" validate:"required,email"`
+	Row   int    `json:"row"`
+}
+
+func (b Booth) Buy() error { return b.err }
+func (Booth) Check(Ticket) {}
+
+func (b Booth) Watch() iter.Seq2[int, error] {
+	return func(yield func(int, error) bool) { yield(0, b.err) }
+}
+
+func boothServer(t *testing.T, err error, opts ...framework.ServerOption) *framework.Server {
+	t.Helper()
+	srv := framework.New(append([]framework.ServerOption{framework.Logger(slog.New(slog.DiscardHandler))}, opts...)...)
+	srv.MustRegister(Booth{err}, framework.FailsWith[*SoldOut](handler.Conflict))
+	if err := errors.Join(jsonrpc.Mount(srv, "/rpc"), asmx.Mount(srv), mcp.Mount(srv, "/mcp", mcp.Services("Booth"))); err != nil {
+		t.Fatal(err)
+	}
+	return srv
+}
+
+func TestATypedErrorReachesEveryProtocol(t *testing.T) {
+	const asJSON, data = "application/json", `"data":{"left":2}`
+	var log strings.Builder
+	srv := boothServer(t, fmt.Errorf("row 7 of seats: %w", &SoldOut{2}), framework.Logger(slog.New(slog.NewTextHandler(&log, nil))))
+	exchange{send: "POST /service/Booth/Buy", status: 409, says: `"detail":"only 2 left",` + data}.run(t, srv)
+	for _, tc := range [][2]string{
+		{postTo(srv, "/service/Booth/Watch", ""), data},
+		{postTo(srv, "/rpc", `{"jsonrpc":"2.0","id":1,"method":"Booth.Buy"}`), data},
+		{bodyOf(srv, "/Booth.asmx/Buy", "{}", "Content-Type", asJSON), `"Data":{"left":2}`},
+		{bodyOf(srv, "/Booth.asmx/Buy", "", "Content-Type", "application/x-www-form-urlencoded"), "only 2 left\r\n" + `{"left":2}`},
+		{bodyOf(srv, "/mcp", `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"Booth_Buy"}}`,
+			"Content-Type", asJSON, "Accept", asJSON+", text/event-stream"), `\"data\":{\"left\":2}`},
+	} {
+		if !strings.Contains(tc[0], tc[1]) || strings.Contains(tc[0], "row 7") {
+			t.Errorf("got %s, want %s", tc[0], tc[1])
+		}
+	}
+	if !strings.Contains(log.String(), "row 7 of seats") {
+		t.Errorf("the log lacks the wrapping text: %s", &log)
+	}
+}
+
+func bodyOf(h http.Handler, target, body string, header ...string) string {
+	r, w := httptest.NewRequest(http.MethodPost, target, strings.NewReader(body)), httptest.NewRecorder()
+	for pair := range slices.Chunk(header, 2) {
+		r.Header.Set(pair[0], pair[1])
+	}
+	h.ServeHTTP(w, r)
+	return w.Body.String()
+}
+
+func TestATypedErrorReachesTheClientAndGoesNoFurther(t *testing.T) {
+	refusal := servicetest.Fail(t, boothServer(t, &SoldOut{2}), "Booth.Buy", client.FailsWith[*SoldOut](handler.Conflict))
+	soldOut, ok := errors.AsType[*SoldOut](fmt.Errorf("buy: %w", refusal))
+	if !ok || soldOut.Left != 2 || client.CodeOf(refusal) != handler.Conflict {
+		t.Fatalf("got %v from %v", soldOut, refusal)
+	}
+	for _, tc := range []struct {
+		err    error
+		status int
+		says   string
+	}{
+		{fmt.Errorf("ask the partner: %w", refusal), 500, "could not complete"},
+		{errors.Join(errors.New("first"), soldOut), 409, `"left":2`},
+		{handler.Errorf(handler.NotFound, "hidden%.0w", soldOut), 404, `"detail":"hidden"}`},
+		{handler.Errorf(handler.Conflict, "sorry: %w", soldOut), 409, `"detail":"sorry: only 2 left","data":{"left":2}`},
+		{handler.StatusErrorf(410, "it has gone"), 410, `"title":"Gone","status":410,"code":"invalid_argument"`},
+		{handler.StatusErrorf(599, "odd"), 599, `"title":"Error 599","status":599,"code":"internal"`},
+		{handler.StatusErrorf(200, "secret"), 500, "could not complete"},
+		{
+			fmt.Errorf("check: %w", errors.Join(handler.InvalidParam("a", "is odd"), fmt.Errorf("x: %w", handler.InvalidParam("b", "is even")))),
+			400, `"detail":"a is odd; b is even","errors":[{"param":"a","message":"is odd"},{"param":"b","message":"is even"}]`,
+		},
+	} {
+		exchange{send: "POST /service/Booth/Buy", status: tc.status, says: tc.says}.run(t, boothServer(t, tc.err))
+	}
+}
+
+func TestEachBadParameterNamesItsRule(t *testing.T) {
+	srv := boothServer(t, nil, framework.Strict())
+	_, err := client.Call[struct{}](t.Context(), servicetest.Client(t, srv), "Booth.Check", client.Args{"seat": 0, "row": "x", "aisle": 1})
+	refusal, _ := errors.AsType[*client.Error](err)
+	for param, want := range map[string]string{"seat": "min", "email": "required", "row": "type", "aisle": "unknown", "other": ""} {
+		if got := refusal.RuleOf(param); got != want {
+			t.Errorf("%s: got %q, want %q", param, got, want)
+		}
+	}
+	got := postTo(srv, "/rpc", `{"jsonrpc":"2.0","id":1,"method":"Booth.Check","params":{"seat":1,"email":"x"}}`)
+	if !strings.Contains(got, `"rule":"email"`) {
+		t.Errorf("got %s", got)
+	}
+}
+
+type Complaint struct {
+	Why string `json:"why"`
+}
+
+func complain(p handler.Problem) (int, Complaint) {
+	switch p.Code {
+	case handler.InvalidArgument:
+		return http.StatusUnprocessableEntity, Complaint{p.RuleOf("email")}
+	case handler.Unavailable:
+		panic("no words")
+	case handler.Conflict:
+		return http.StatusOK, Complaint{string(p.Data)}
+	default:
+		return 0, Complaint{string(p.Code)}
+	}
+}
+
+func TestErrorBody(t *testing.T) {
+	var log strings.Builder
+	guard := func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			switch r.Header.Get("Guard") {
+			case "refuse":
+				handler.WriteError(w, handler.Errorf(handler.Unauthenticated, "no"))
+			case "panic":
+				panic("secret")
+			default:
+				next.ServeHTTP(w, r)
+			}
+		})
+	}
+	logger := slog.New(slog.NewTextHandler(&log, nil))
+	srv := boothServer(t, &SoldOut{2}, framework.ErrorBody(complain), framework.Use(telemetry.LogRequests(logger), guard),
+		framework.With(telemetry.AccessLog(logger)))
+	runAll(t, srv, []exchange{
+		{name: "binding", send: "GET /service/Booth/Check", status: 422, says: `{"why":"required"}`, reply: headers{"Content-Type": "application/json"}},
+		{name: "no route", send: "GET /nowhere", status: 404, says: `{"why":"not_found"}`},
+		{name: "verb", send: "TRACE /service/Booth/Buy", status: 405, says: `{"why":"method_not_allowed"}`},
+		{name: "middleware", send: "GET /", header: headers{"Guard": "refuse"}, status: 401, says: `{"why":"unauthenticated"}`},
+		{name: "panic", send: "GET /", header: headers{"Guard": "panic"}, status: 500, says: `{"why":"internal"}`},
+		{name: "stream", send: "GET /service/Booth/Watch", says: "event: error\ndata: {\"why\":"},
+	})
+	if !strings.Contains(log.String(), "status=422 code=invalid_argument") {
+		t.Errorf("the log does not agree: %s", &log)
+	}
+	if got := postTo(srv, "/rpc", `{"jsonrpc":"2.0","id":1,"method":"Booth.Check"}`); !strings.Contains(got, `"status":400`) {
+		t.Errorf("JSON-RPC: got %s", got)
+	}
+	if got := servicetest.Fail(t, srv, "Booth.Buy"); got.Code != handler.Conflict || got.Status != 200 || string(got.Body) != `{"why":"{\"left\":2}"}` {
+		t.Errorf("got %v with %s", got, got.Body)
+	}
+	silent := boothServer(t, handler.Errorf(handler.Unavailable, "later"), framework.ErrorBody(complain))
+	exchange{send: "POST /service/Booth/Buy", status: 503, says: `"detail":"later"`}.run(t, silent)
+}
+
+type unsendable struct{ Done chan bool }
+
+func (unsendable) Error() string { return "unsendable" }
+
+func TestMistakesWithErrors(t *testing.T) {
+	for want, opt := range map[string]framework.Option{
+		"callers could not tell apart": framework.FailsWith[unsendable](handler.Conflict),
+		"sends the error's fields":     framework.FailsWith[unsendable](handler.NotFound),
+		"an interface has no fields":   framework.FailsWith[error](handler.NotFound),
+		"lists nothing":                framework.Fails(),
+		"has no function":              framework.ErrorBody[Complaint](nil),
+		"chan bool":                    framework.ErrorBody(func(handler.Problem) (int, unsendable) { return 0, unsendable{} }),
+	} {
+		err := newServer(framework.FailsWith[*SoldOut](handler.Conflict)).Register(Booth{}, opt)
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}

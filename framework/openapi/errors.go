@@ -1,0 +1,168 @@
+package openapi
+
+import (
+	"maps"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/structrpc/structrpc/binder"
+	"github.com/structrpc/structrpc/framework/internal/keyed"
+	"github.com/structrpc/structrpc/framework/internal/schema"
+	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/handler/auth"
+)
+
+const problemType = "application/problem+json"
+
+// failure is an error that an operation lists. One with a name is shared between operations.
+type failure struct {
+	handler.Failure
+	name, description string
+}
+
+// failuresOf returns the errors that come with m's parameters and modules, and those that it declares.
+func failuresOf(m *handler.Method) (all []failure) {
+	add := func(applies bool, code handler.Code, name, description string) {
+		if applies {
+			all = append(all, failure{handler.Failure{Code: code}, name, description})
+		}
+	}
+	takesKey, _ := keyed.Of(m)
+	add(len(m.Params()) > 0, handler.InvalidArgument, "BadRequest", "The request is unreadable, or has the bad parameters that are listed.")
+	add(auth.IsGuarded(m), handler.Unauthenticated, "Unauthenticated", "Credentials are missing or not valid.")
+	add(auth.IsGuarded(m), handler.PermissionDenied, "PermissionDenied", "The caller may not call this method.")
+	add(takesKey, handler.Conflict, "Conflict", "A call with this Idempotency-Key was under way, or the method met a conflict.")
+	add(takesKey, handler.Unprocessable, "Unprocessable", "The Idempotency-Key was used for another request, or the method refused.")
+	for _, f := range m.Failures() {
+		isListed := slices.ContainsFunc(all, func(other failure) bool { return other.Code == f.Code })
+		if f.Type != nil || !isListed {
+			all = append(all, failure{Failure: f, description: "The method failed with the code " + escape(string(f.Code)) + "."})
+		}
+	}
+	return all
+}
+
+func (d *describer) addFailures(byStatus map[string]response, m *handler.Method) {
+	var statuses []int
+	sharing := map[int][]failure{}
+	for _, f := range failuresOf(m) {
+		for _, status := range f.statuses(m) {
+			statuses, sharing[status] = append(statuses, status), append(sharing[status], f)
+		}
+	}
+	for _, status := range slices.Compact(slices.Sorted(slices.Values(statuses))) {
+		key, failed := strconv.Itoa(status), d.failureResponse(m, sharing[status])
+		if success, isTaken := byStatus[key]; isTaken { // an ErrorBody may answer 200
+			failed = either(success, failed)
+		}
+		byStatus[key] = failed
+	}
+}
+
+// statuses asks the method's ErrorBody, which may treat bad parameters and an unreadable request differently.
+func (f failure) statuses(m *handler.Method) []int {
+	example := handler.ProblemOf(handler.Errorf(f.Code, "an example"))
+	if f.Type != nil {
+		example.Data = []byte("{}")
+	}
+	statuses := []int{m.ErrorBody().StatusOf(example)}
+	if f.Code == handler.InvalidArgument {
+		statuses = append(statuses, m.ErrorBody().StatusOf(handler.ProblemOf(handler.InvalidParam("example", "is required"))))
+	}
+	return slices.Compact(statuses)
+}
+
+// failureResponse describes the failures that share a status.
+func (d *describer) failureResponse(m *handler.Method, failures []failure) response {
+	if len(failures) == 1 && failures[0].name != "" {
+		return d.errorResponse(m, failures[0].name, failures[0].description)
+	}
+	var descriptions []string
+	var data []*schema.Schema
+	for _, f := range failures {
+		descriptions = append(descriptions, f.description)
+		if f.Type != nil && m.ErrorBody() == nil {
+			data = append(data, d.schemas.OutputOf(m.DataOf(f.Failure)))
+		}
+	}
+	r := d.errorResponse(m, "", strings.Join(descriptions, " "))
+	if data != nil {
+		withData := schema.OfType("object")
+		withData.Properties = schema.Properties{{Name: "data", Schema: anyOf(data)}}
+		r.Content = content{problemType: {Schema: &schema.Schema{AllOf: []*schema.Schema{d.problemSchema(), withData}}}}
+	}
+	return r
+}
+
+func anyOf(schemas []*schema.Schema) *schema.Schema {
+	if len(schemas) == 1 {
+		return schemas[0]
+	}
+	return &schema.Schema{AnyOf: schemas}
+}
+
+func either(success, failed response) response {
+	merged := response{Description: success.Description + " Or else: " + failed.Description, Headers: success.Headers, Content: content{}}
+	maps.Copy(merged.Content, success.Content)
+	schemas := []*schema.Schema{success.Content[jsonType].Schema, failed.Content[jsonType].Schema}
+	merged.Content[jsonType] = mediaType{Schema: anyOf(slices.DeleteFunc(schemas, func(s *schema.Schema) bool { return s == nil }))}
+	return merged
+}
+
+// errorResponse returns a reference to a shared response, if it has a name and is a problem document.
+func (d *describer) errorResponse(m *handler.Method, name, description string) response {
+	if m.ErrorBody() != nil {
+		return response{Description: description, Content: content{jsonType: {Schema: d.errorSchema(m)}}}
+	}
+	r := response{Description: description, Content: content{problemType: {Schema: d.problemSchema()}}}
+	if name == "" {
+		return r
+	}
+	d.doc.Components.Responses[name] = r
+	return response{Ref: "#/components/responses/" + name}
+}
+
+func (d *describer) errorSchema(m *handler.Method) *schema.Schema {
+	if body := m.ErrorBody(); body != nil {
+		return d.schemas.OutputOf(body.Output())
+	}
+	return d.problemSchema()
+}
+
+func errorNoun(m *handler.Method) string {
+	if m.ErrorBody() != nil {
+		return "the error's body"
+	}
+	return "a problem document"
+}
+
+func (d *describer) problemSchema() *schema.Schema {
+	rule := schema.OfType("string")
+	rule.Description = "The rule that it breaks, such as required, min or type."
+	d.schemas.Output(reflect.TypeFor[binder.ParamError]()).Extend(schema.Property{Name: "rule", Schema: rule})
+	return d.schemas.Output(reflect.TypeFor[handler.Problem]())
+}
+
+// problemDoc documents the types of an error reply, whose source no user embeds.
+func problemDoc(t reflect.Type, field string) string {
+	switch t {
+	case reflect.TypeFor[handler.Problem]():
+		return map[string]string{
+			"":       "An error, as in RFC 9457.",
+			"Code":   "The class of the error, such as invalid_argument or not_found.",
+			"Detail": "What went wrong, for people to read.",
+			"Errors": "The bad parameters.",
+			"ID":     "Finds the cause of an internal error in the server's log.",
+			"Data":   "The fields of an error that has a type of its own.",
+		}[field]
+	case reflect.TypeFor[binder.ParamError]():
+		return map[string]string{
+			"":        "One bad parameter.",
+			"Param":   "Its path, such as lines[1].qty.",
+			"Message": "Completes a sentence that begins with the path.",
+		}[field]
+	}
+	return ""
+}

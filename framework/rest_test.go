@@ -1,0 +1,118 @@
+package framework_test
+
+import (
+	"context"
+	"strings"
+	"testing"
+
+	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/framework/client"
+	"github.com/structrpc/structrpc/framework/jsonrpc"
+	"github.com/structrpc/structrpc/framework/servicetest"
+)
+
+type Posts struct{}
+
+type Draft struct {
+	Slug string `json:"slug" alias:"id"`
+	Text string `json:"text"`
+}
+
+func (Posts) Feed() string              { return "feed" }
+func (Posts) Get(slug string) string    { return "get " + slug }
+func (Posts) Drop(slug string) string   { return "drop " + slug }
+func (Posts) Put(in Draft) Draft        { return in }
+func (Posts) Tree(path string) string   { return "tree " + path }
+func (Posts) Helper(int, chan int) bool { return true }
+
+func postServer(t *testing.T) *framework.Server {
+	t.Helper()
+	srv := newServer(framework.RoutesOnly(), framework.Strict())
+	srv.MustRegister(Posts{},
+		framework.Method("Feed", framework.Route("GET /posts/feed")),
+		framework.Method("Get", framework.Route("GET /posts/{slug}"), framework.Params("slug")),
+		framework.Method("Drop", framework.Route("DELETE /posts/{slug}"), framework.Params("slug")),
+		framework.Method("Put", framework.Route("PUT /posts/{id}"), framework.Status(201)),
+		framework.Method("Tree", framework.Route("GET /tree/{path...}"), framework.Params("path")))
+	if err := jsonrpc.Mount(srv, "/rpc"); err != nil {
+		t.Fatal(err)
+	}
+	return srv
+}
+
+func TestRoutesThatNameTheirVerb(t *testing.T) {
+	const allowed = "GET, HEAD, PUT, DELETE, OPTIONS"
+	srv := postServer(t)
+	runAll(t, srv, []exchange{
+		{name: "literal", send: "GET /posts/feed", says: `"feed"`},
+		{name: "GET brings HEAD", send: "HEAD /posts/a"},
+		{name: "a literal gives way", send: "DELETE /posts/feed", says: "drop feed"},
+		{name: "no route has the verb", send: "POST /posts/feed", status: 405, reply: headers{"Allow": allowed}},
+		{name: "OPTIONS", send: "OPTIONS /posts/feed", status: 204, reply: headers{"Allow": allowed}},
+		{name: "status", send: "PUT /posts/a", status: 201},
+		{name: "a failure keeps its own status", send: "PUT /posts/a?x=1", status: 400},
+		{name: "usual URL", send: "GET /service/Posts/Feed", status: 404},
+		{name: "usual URL, other case", send: "GET /service/posts/feed/", status: 404},
+	})
+	for method, want := range map[string]string{"Feed": `"result":"feed"`, "Helper": "Method not found"} {
+		if got := postTo(srv, "/rpc", `{"jsonrpc":"2.0","id":1,"method":"Posts.`+method+`"}`); !strings.Contains(got, want) {
+			t.Errorf("%s: got %s", method, got)
+		}
+	}
+}
+
+func TestAVerbRestrictsOnlyItsRoute(t *testing.T) {
+	srv := newServer()
+	srv.MustRegister(Posts{}, framework.Only("Feed", "Get", "Drop"),
+		framework.Method("Feed", framework.Route("/posts/feed"), framework.Verbs("GET")),
+		framework.Method("Get", framework.Route("GET /posts/{slug}"), framework.Params("slug")),
+		framework.Method("Drop", framework.Route("DELETE /posts/{slug}"), framework.Params("slug")))
+	runAll(t, srv, []exchange{
+		{name: "usual URL", send: "POST /service/Posts/Get?slug=a", says: "get a"},
+		{name: "a route without a verb does not give way", send: "DELETE /posts/feed", status: 405},
+	})
+}
+
+func TestCallersFollowRoutes(t *testing.T) {
+	srv := postServer(t)
+	var posts struct {
+		Get  func(context.Context, string) (string, error) `route:"GET /posts/{slug}" params:"slug"`
+		Tree func(context.Context, string) (string, error) `route:"GET /tree/{path...}" params:"path"`
+	}
+	if err := servicetest.Client(t, srv).Fill("Posts", &posts); err != nil {
+		t.Fatal(err)
+	}
+	for _, slug := range []string{"a", "a/b", "..", "50% ?#é", "a//b", "a/../b", "a/"} {
+		got, err := posts.Get(t.Context(), slug)
+		tree, badTree := posts.Tree(t.Context(), slug)
+		if got != "get "+slug || tree != "tree "+slug {
+			t.Errorf("%q: got %q and %q, %v, %v", slug, got, tree, err, badTree)
+		}
+	}
+	if _, err := posts.Get(t.Context(), ""); client.CodeOf(err) != "invalid_argument" {
+		t.Errorf("an empty slug: got %v", err)
+	}
+	if sent := (Draft{"a b", "text"}); servicetest.Call[Draft](t, srv, "Posts.Put", sent) != sent {
+		t.Error("servicetest did not find the route")
+	}
+}
+
+func TestMistakesWithRoutesAndStatuses(t *testing.T) {
+	for want, opts := range map[string][]framework.MethodOption{
+		"does not answer PUT":      {framework.Verbs("GET"), framework.Route("PUT /a")},
+		"clashes":                  {framework.Route("GET /a"), framework.Route("/a")},
+		"give one a Route":         {framework.RoutesOnly()},
+		"no status of success":     {framework.Status(404)},
+		"the result would be lost": {framework.Status(204)},
+	} {
+		if err := newServer().Register(Posts{}, framework.Only("Feed"), framework.Method("Feed", opts...)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	var misspelt struct {
+		Get func(context.Context, string) error `route:"GET /posts/{id}" params:"slug"`
+	}
+	if err := servicetest.Client(t, postServer(t)).Fill("Posts", &misspelt); err == nil || !strings.Contains(err.Error(), "{id} names no argument") {
+		t.Errorf("got %v", err)
+	}
+}
