@@ -38,6 +38,10 @@ type Principal struct {
 	// Name identifies the caller. Caches and idempotency keys tell callers apart by it.
 	Name  string
 	Roles []string
+	// Scopes are what the caller's credentials allow, which may be less than the caller could do. See auth.Scopes.
+	Scopes []string `json:"-"`
+	// Value is for the application: its own record of the user, or a token's claims. It is in no cache key.
+	Value any `json:"-"`
 }
 
 // HasRole reports whether p has the role. A nil p, the anonymous caller, has none.

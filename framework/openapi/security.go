@@ -42,7 +42,7 @@ func OpenIDConnect(discoveryURL string) Scheme {
 
 // Security says which credentials an auth.Identify module takes; any one of them will do. The module is named by the
 // first word of its challenge, which is "Bearer" unless auth.Challenge set another. Without this option a challenge
-// stands for [HTTPAuth] of that word.
+// stands for [HTTPAuth] of that word. auth.APIKey and oidc.Bearer always list their own schemes, and these beside them.
 func Security(challenge string, anyOf ...Scheme) Option {
 	anyOf = slices.Clone(anyOf)
 	return Option{func(c *config) {
@@ -66,18 +66,32 @@ func (d *describer) security(m *handler.Method) []map[string][]string {
 	}
 	var anyOf []map[string][]string
 	listed := map[string]bool{}
-	for _, challenge := range auth.Challenges(m) {
-		schemes, ok := d.config.schemes[schemeOf(challenge)]
-		if !ok {
-			schemes = []Scheme{HTTPAuth(schemeOf(challenge))}
-		}
-		for _, scheme := range schemes {
-			if name := d.declare(scheme); !listed[name] {
-				listed[name], anyOf = true, append(anyOf, map[string][]string{name: {}})
+	scopes := append([]string{}, auth.RequiredScopes(m)...) // never null
+	for _, identifier := range auth.Schemes(m) {
+		for _, scheme := range d.schemesOf(identifier) {
+			name := d.declare(scheme)
+			if !listed[name] {
+				listed[name] = true
+				anyOf = append(anyOf, map[string][]string{name: scopes})
 			}
 		}
 	}
 	return anyOf
+}
+
+// schemesOf returns the ways to present the credentials that one identifier takes.
+func (d *describer) schemesOf(identifier auth.Scheme) []Scheme {
+	word := schemeOf(identifier.Challenge)
+	configured := d.config.schemes[word]
+	switch {
+	case identifier.KeyHeader != "":
+		return append([]Scheme{HeaderKey(identifier.KeyHeader)}, configured...)
+	case identifier.DiscoveryURL != "":
+		return append([]Scheme{OpenIDConnect(identifier.DiscoveryURL)}, configured...)
+	case configured != nil:
+		return configured
+	}
+	return []Scheme{HTTPAuth(word)}
 }
 
 // declare adds a scheme to the components, and returns its name there.

@@ -9,8 +9,10 @@ import (
 )
 
 type rule struct {
-	name    string
-	admits  func(*handler.Principal) bool
+	name   string
+	admits func(*handler.Principal) bool
+	// scopes is set for the rule of [Scopes] alone.
+	scopes  []string
 	mistake error
 }
 
@@ -45,16 +47,25 @@ func (r *rule) Attach(m *handler.Method, chain *handler.Chain) error {
 	case len(Challenges(m)) == 0:
 		return fmt.Errorf("%s has no way to know the caller: add framework.With(auth.Identify(…)) to the server", r.name)
 	}
+	refuse := r.refusal(m)
 	chain.At(handler.Authorize, func(c *handler.Call, next handler.Step) error {
 		switch p := c.Principal(); {
 		case p == nil:
 			return handler.Errorf(handler.Unauthenticated, "%s needs credentials", m)
 		case !r.admits(p):
-			return handler.Errorf(handler.PermissionDenied, "you may not call %s", m)
+			return refuse(c)
 		}
 		return next(c)
 	})
 	return nil
+}
+
+// refusal returns the answer to a known caller whom the rule does not admit.
+func (r *rule) refusal(m *handler.Method) handler.Step {
+	if r.scopes != nil {
+		return scopeRefusal(m)
+	}
+	return func(*handler.Call) error { return handler.Errorf(handler.PermissionDenied, "you may not call %s", m) }
 }
 
 type anonymous struct{}

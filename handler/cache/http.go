@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -62,17 +63,30 @@ func digest(mediaType string, body []byte) string {
 func MaxAge(d time.Duration) handler.Module {
 	directives := fmt.Sprintf("private, max-age=%d", d/time.Second)
 	return handler.ModuleFunc(func(m *handler.Method, chain *handler.Chain) error {
+		keyHeaders := fingerprint.DeclaredKeyHeaders(m)
 		// Between ETag and the Cache stage, so that the order of the modules does not matter.
 		chain.At(handler.Bind, func(c *handler.Call, next handler.Step) error {
 			err := next(c)
 			if h := c.Header(); err == nil && isCacheable(c) && h["Cache-Control"] == nil {
 				h.Set("Cache-Control", directives)
-				h.Add("Vary", strings.Join(append([]string{"Authorization", "Cookie"}, fingerprint.KeyHeaders(c.Request())...), ", "))
+				h.Add("Vary", credentialHeaders(c.Request(), keyHeaders))
 			}
 			return err
 		})
 		return errors.Join(needsReadOnly("cache.MaxAge", m), checkMaxAge(d, m))
 	})
+}
+
+// credentialHeaders lists the headers that may say who makes r. The declared ones count even if r lacks them, since
+// the next request may not.
+func credentialHeaders(r *http.Request, declared []string) string {
+	names := []string{"Authorization", "Cookie"}
+	for _, name := range append(fingerprint.KeyHeaders(r), declared...) {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return strings.Join(names, ", ")
 }
 
 func checkMaxAge(d time.Duration, m *handler.Method) error {

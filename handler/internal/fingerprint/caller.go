@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/handler/auth"
 )
 
 // IsAnonymous reports whether the call has no principal with a name. The method or some middleware may still know its
@@ -15,7 +16,8 @@ func IsAnonymous(c *handler.Call) bool {
 	return who == nil || who.Name == ""
 }
 
-// Caller adds the principal's name, or for an anonymous caller the Authorization and Cookie headers.
+// Caller adds the principal's name, or for an anonymous caller the Authorization and Cookie headers. A principal
+// with no name is also told from others by the headers that auth.APIKey reads.
 func (p *Print) Caller(c *handler.Call) {
 	if !IsAnonymous(c) {
 		p.Texts("principal", c.Principal().Name)
@@ -24,12 +26,22 @@ func (p *Print) Caller(c *handler.Call) {
 	p.Texts("credentials")
 	p.Texts(c.Request().Header["Authorization"]...)
 	p.Texts(c.Request().Header["Cookie"]...)
+	if c.Principal() != nil {
+		p.Headers(c.Request(), DeclaredKeyHeaders(c.Method()))
+	}
 }
 
-// Roles adds the caller's roles, in whatever order they come.
+// Roles adds the caller's roles and scopes, in whatever order they come. A caller with no scopes adds nothing for
+// them, so that stored keys stay valid.
 func (p *Print) Roles(c *handler.Call) {
-	if who := c.Principal(); who != nil {
-		p.Texts(slices.Sorted(slices.Values(who.Roles))...)
+	who := c.Principal()
+	if who == nil {
+		return
+	}
+	p.Texts(slices.Sorted(slices.Values(who.Roles))...)
+	if len(who.Scopes) > 0 {
+		p.Texts("scopes")
+		p.Texts(slices.Sorted(slices.Values(who.Scopes))...)
 	}
 }
 
@@ -50,6 +62,17 @@ func KeyHeaders(r *http.Request) []string {
 		}
 	}
 	slices.Sort(names)
+	return names
+}
+
+// DeclaredKeyHeaders returns the canonical names of the headers that m's auth.APIKey modules read.
+func DeclaredKeyHeaders(m *handler.Method) []string {
+	var names []string
+	for _, scheme := range auth.Schemes(m) {
+		if scheme.KeyHeader != "" {
+			names = append(names, http.CanonicalHeaderKey(scheme.KeyHeader))
+		}
+	}
 	return names
 }
 
