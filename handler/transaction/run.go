@@ -1,7 +1,7 @@
 // Package transaction runs methods in database/sql transactions.
 //
 // [Required] is a module that commits if the method succeeds and its reply can be encoded, and otherwise rolls back.
-// The method gets the transaction with [From]. [Run] does the same for a function, inside a call or outside one.
+// The method gets the transaction with [From] or [Using]. [Run] does the same for a function, inside a call or outside one.
 package transaction
 
 import (
@@ -27,6 +27,16 @@ func frameOf(ctx context.Context) *frame {
 
 func withFrame(ctx context.Context, db *sql.DB, u *unit) context.Context {
 	return context.WithValue(ctx, frameKey{}, &frame{outer: frameOf(ctx), db: db, unit: u})
+}
+
+// unitOn returns the context's transaction on db, or nil if it has none or that is suppressed.
+func unitOn(ctx context.Context, db *sql.DB) *unit {
+	for f := frameOf(ctx); f != nil; f = f.outer {
+		if f.db == db {
+			return f.unit
+		}
+	}
+	return nil
 }
 
 // From returns the transaction of the nearest [Required] or [Run], or nil if there is none. Give its statements ctx,
@@ -69,12 +79,7 @@ func (s *settings) toJoin(ctx context.Context) *unit {
 	if s.scope != joining {
 		return nil
 	}
-	for f := frameOf(ctx); f != nil; f = f.outer {
-		if f.db == s.db {
-			return f.unit
-		}
-	}
-	return nil
+	return unitOn(ctx, s.db)
 }
 
 // attempt calls fn once, in the open transaction or in a new one.
