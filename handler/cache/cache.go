@@ -1,7 +1,8 @@
 // Package cache spares callers and servers from repeating work.
 //
 // [ETag] and [MaxAge] let the caller keep a reply. A [Cache] keeps replies on the server: [Cache.For] on the methods
-// that read, and [Cache.Evict] on those that write. All but Evict need framework.ReadOnly.
+// that read, and [Cache.Evict] on those that write. All but Evict need framework.ReadOnly. With [IfMatch] a method
+// that writes refuses a caller whose copy is out of date.
 package cache
 
 import (
