@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/handler/transaction"
 )
 
 // Product is something that the shop sells.
@@ -35,11 +36,7 @@ func (c Catalog) Get(ctx context.Context, sku string) (Product, error) {
 	return loadProduct(ctx, c.DB, sku)
 }
 
-type rowQuerier interface {
-	QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row
-}
-
-func loadProduct(ctx context.Context, db rowQuerier, sku string) (Product, error) {
+func loadProduct(ctx context.Context, db transaction.Querier, sku string) (Product, error) {
 	p := Product{SKU: sku}
 	err := db.QueryRowContext(ctx, `SELECT name, cents, stock FROM products WHERE sku = $1`, sku).Scan(&p.Name, &p.Cents, &p.Stock)
 	if errors.Is(err, sql.ErrNoRows) {

@@ -84,13 +84,8 @@ func migrate(ctx context.Context, driver string) error {
 	return nil
 }
 
-// querier is a database or a transaction.
-type querier interface {
-	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
-}
-
 // each runs a query, and after scanning each row into targets calls visit.
-func each(ctx context.Context, db querier, query string, args, targets []any, visit func()) error {
+func each(ctx context.Context, db transaction.Querier, query string, args, targets []any, visit func()) error {
 	rows, err := db.QueryContext(ctx, query, args...)
 	if err != nil {
 		return err

@@ -124,7 +124,7 @@ func (o *Orders) Cancel(ctx context.Context, id string) (*Order, error) {
 	return order, announce(ctx, id)
 }
 
-func loadOrder(ctx context.Context, db querier, id string) (*Order, error) {
+func loadOrder(ctx context.Context, db transaction.Querier, id string) (*Order, error) {
 	orders, err := loadOrders(ctx, db, `id = $1`, id)
 	if err != nil {
 		return nil, err
@@ -135,7 +135,7 @@ func loadOrder(ctx context.Context, db querier, id string) (*Order, error) {
 	return orders[0], nil
 }
 
-func loadOrders(ctx context.Context, db querier, condition string, args ...any) ([]*Order, error) {
+func loadOrders(ctx context.Context, db transaction.Querier, condition string, args ...any) ([]*Order, error) {
 	var (
 		orders []*Order
 		head   Order
