@@ -30,7 +30,7 @@ func mayBeEventSource(r *http.Request) bool {
 	return r.Method == http.MethodGet && accept.Rank(r.Header["Accept"], eventStream).IsExplicit()
 }
 
-func hasSeenEnd(r *http.Request) bool { return r.Header.Get("Last-Event-Id") == endID }
+func hasSeenEnd(r *http.Request) bool { return r.Header.Get(lastEventIDHeader) == endID }
 
 // framing is how a stream's wire format wraps JSON values.
 type framing struct {
@@ -81,9 +81,13 @@ func (c *Call) streamItems(sequence reflect.Value) error {
 		if err = cmp.Or(err, c.ctx.Err()); err != nil {
 			return err
 		}
+		value := item.Interface()
 		frame.Reset()
+		if s.mediaType == eventStream {
+			writeEventID(&frame, eventIDOf(value))
+		}
 		frame.WriteString(s.beforeItem)
-		if err := c.Method().encoder.Encode(&frame, item.Interface()); err != nil {
+		if err := c.Method().encoder.Encode(&frame, value); err != nil {
 			return errors.New("encode an item: " + err.Error())
 		}
 		frame.WriteString(s.afterItem)
