@@ -3,7 +3,9 @@ package framework
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
@@ -36,17 +38,38 @@ func (t Timeouts) withDefaults() Timeouts {
 
 // ListenAndServe serves HTTP on a TCP address until ctx ends. See [Server.Serve].
 func (s *Server) ListenAndServe(ctx context.Context, addr string) error {
+	return s.listenAndServe(ctx, addr, nil)
+}
+
+// ListenAndServeTLS serves HTTPS, by HTTP/2 and HTTP/1.1, on a TCP address until ctx ends. See [Server.Serve].
+//
+// Both files are PEM, and certFile holds the server's certificate followed by any intermediate ones. They are read
+// once, before the address is opened. For any other TLS setting, give Serve a listener from tls.NewListener.
+func (s *Server) ListenAndServeTLS(ctx context.Context, addr, certFile, keyFile string) error {
+	certificate, err := tls.LoadX509KeyPair(certFile, keyFile)
+	if err != nil {
+		return fmt.Errorf("load the certificate %q and its key %q: %w", certFile, keyFile, err)
+	}
+	return s.listenAndServe(ctx, addr, &tls.Config{Certificates: []tls.Certificate{certificate}})
+}
+
+func (s *Server) listenAndServe(ctx context.Context, addr string, secure *tls.Config) error {
 	listener, err := new(net.ListenConfig).Listen(context.WithoutCancel(ctx), "tcp", addr)
 	if err != nil {
 		return err
 	}
-	return s.Serve(ctx, listener)
+	return s.serve(ctx, listener, secure)
 }
 
 // Serve serves HTTP on listener until ctx ends. It then closes the listener, ends open streams, lets running calls
 // finish, and returns nil. Calls that outlast the drain timeout are cut off, and that is an error. A call that has
 // hijacked its connection counts as running until it returns.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	return s.serve(ctx, listener, nil)
+}
+
+// serve adds TLS to listener, unless secure is nil.
+func (s *Server) serve(ctx context.Context, listener net.Listener, secure *tls.Config) error {
 	if err := errors.Join(s.mistakes...); err != nil {
 		return errors.Join(err, listener.Close())
 	}
@@ -54,6 +77,25 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	base, cancelCalls := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancelCalls()
 	calls := &runningCalls{handler: s, writeTimeout: timeouts.Write}
+	server := s.httpServer(base, calls, timeouts)
+	s.streams.signalOf(server) // now, so that a stream which starts during the shutdown hears of it
+	serving, stop := context.WithCancel(ctx)
+	defer stop()
+	stopped := make(chan error, 1)
+	go func() {
+		defer stop()
+		stopped <- accept(server, pacedListener{listener, timeouts.Write}, secure)
+	}()
+	<-serving.Done()
+	err := calls.drain(base, server, timeouts.Drain)
+	if failure := <-stopped; !errors.Is(failure, http.ErrServerClosed) {
+		return errors.Join(failure, err)
+	}
+	return err
+}
+
+// httpServer returns a server whose calls have contexts that derive from base.
+func (s *Server) httpServer(base context.Context, calls *runningCalls, timeouts Timeouts) *http.Server {
 	server := &http.Server{
 		Handler:           calls,
 		ReadHeaderTimeout: timeouts.Header,
@@ -65,18 +107,20 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		ConnState:         calls.noteState,
 		ErrorLog:          slog.NewLogLogger(cmp.Or(s.config.logger, slog.Default()).Handler(), slog.LevelWarn),
 	}
-	s.streams.signalOf(server) // now, so that a stream which starts during the shutdown hears of it
-	serving, stop := context.WithCancel(ctx)
-	defer stop()
-	stopped := make(chan error, 1)
-	go func() {
-		defer stop()
-		stopped <- server.Serve(pacedListener{listener, timeouts.Write})
-	}()
-	<-serving.Done()
-	err := calls.drain(base, server, timeouts.Drain)
-	if failure := <-stopped; !errors.Is(failure, http.ErrServerClosed) {
-		return errors.Join(failure, err)
+	if s.config.h2c {
+		server.Protocols = new(http.Protocols)
+		server.Protocols.SetHTTP1(true)
+		server.Protocols.SetHTTP2(true)
+		server.Protocols.SetUnencryptedHTTP2(true)
 	}
-	return err
+	return server
+}
+
+// accept serves the listener's connections until server is shut down.
+func accept(server *http.Server, listener net.Listener, secure *tls.Config) error {
+	if secure == nil {
+		return server.Serve(listener)
+	}
+	server.TLSConfig = secure
+	return server.ServeTLS(listener, "", "") // the certificate is in the configuration
 }

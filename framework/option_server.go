@@ -11,6 +11,7 @@ type serverConfig struct {
 	rewrites       []*rewrite
 	methodOverride bool
 	origins        []string
+	h2c            bool
 	maxInFlight    int
 	logger         *slog.Logger
 	timeouts       Timeouts
@@ -82,11 +83,17 @@ func Logger(logger *slog.Logger) ServerOption {
 	return serverOption(func(c *serverConfig) { c.logger = logger })
 }
 
-// ConnTimeouts sets the timeouts of [Server.ListenAndServe] and [Server.Serve].
+// ConnTimeouts sets the timeouts of [Server.ListenAndServe], [Server.ListenAndServeTLS] and [Server.Serve].
 func ConnTimeouts(t Timeouts) ServerOption {
 	return serverOption(func(c *serverConfig) {
 		if c.timeouts = t; min(t.Header, t.Read, t.Write, t.Idle, t.Drain) < 0 {
 			c.refuse("ConnTimeouts has a negative duration: give a positive one, or zero for the default")
 		}
 	})
+}
+
+// H2C lets [Server.ListenAndServe] and [Server.Serve] speak HTTP/2 without TLS, beside HTTP/1.1 on the same port. The
+// caller must begin with HTTP/2, as proxies and gRPC clients do: a request with "Upgrade: h2c" is served by HTTP/1.1.
+func H2C() ServerOption {
+	return serverOption(func(c *serverConfig) { c.h2c = true })
 }
