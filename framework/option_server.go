@@ -10,7 +10,8 @@ type serverConfig struct {
 	prefix         string
 	rewrites       []*rewrite
 	methodOverride bool
-	origins        []string
+	origins        trustedOrigins
+	anyOrigin      bool
 	h2c            bool
 	maxInFlight    int
 	logger         *slog.Logger
@@ -57,16 +58,31 @@ func MethodOverride() ServerOption {
 
 // TrustOrigins lets pages of the given origins, such as "https://app.example.com", call any method with the user's
 // cookies, and answers CORS for them.
+//
+// "https://*.example.com" stands for every subdomain, at any depth, with that scheme and port. It leaves out
+// example.com itself. Use it only for a domain whose subdomains are all yours.
 func TrustOrigins(origins ...string) ServerOption {
 	return serverOption(func(c *serverConfig) {
 		for _, origin := range origins {
-			if normal, ok := normalOrigin(origin); ok {
-				c.origins = append(c.origins, normal)
+			if parsed, err := parseTrustedOrigin(origin); err != nil {
+				c.refuse("TrustOrigins(%q): %w", origin, err)
 			} else {
-				c.refuse(`TrustOrigins(%q): give a scheme and a host with no path or wildcard, as in "https://app.example.com"`, origin)
+				c.origins = append(c.origins, parsed)
 			}
 		}
 	})
+}
+
+// AnyOrigin makes the server a public API: a page of any site may call any method and read the reply.
+//
+// Such a page must not act as the user, so a request for which [Server.IsCrossSite] holds loses the credentials that a
+// browser adds unasked, before any middleware: cookies, the client certificate, and an Authorization of the schemes
+// Basic, Digest, NTLM and Negotiate. Its reply loses Set-Cookie and Clear-Site-Data. Bearer tokens and API keys stay,
+// and the origins of [TrustOrigins] lose nothing.
+//
+// Do not use it on a server that trusts callers for their address or network, which a page shares with its user.
+func AnyOrigin() ServerOption {
+	return serverOption(func(c *serverConfig) { c.anyOrigin = true })
 }
 
 // MaxInFlight answers 503 with Retry-After while n calls are running. Open streams count.

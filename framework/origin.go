@@ -3,27 +3,30 @@ package framework
 import (
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
-
-	"github.com/rs/cors"
 )
 
 // IsCrossSite reports whether a browser made r for a page whose origin is neither this server's nor a trusted one.
-// Such a request reaches only ReadOnly methods. Unlike http.CrossOriginProtection the check covers GET too, since
-// GET can reach any method.
+// Such a request reaches only ReadOnly methods, unless the server has [AnyOrigin]. Unlike http.CrossOriginProtection
+// the check covers GET too, since GET can reach any method.
 func (s *Server) IsCrossSite(r *http.Request) bool {
 	site, origin := firstValue(r.Header["Sec-Fetch-Site"]), firstValue(r.Header["Origin"])
 	switch {
 	case site == "same-origin", site == "none", site == "" && origin == "":
 		return false
-	case slices.Contains(s.config.origins, strings.ToLower(origin)):
+	case s.config.origins.trusts(origin):
 		return false
 	case site != "":
 		return true
 	}
 	page, err := url.Parse(origin)
 	return err != nil || page.Host == "" || !strings.EqualFold(page.Host, r.Host)
+}
+
+// isForbiddenSite reports whether r comes from another site and may still carry the user's credentials. AnyOrigin
+// alone does not settle that, because a program can call Dispatch with a request that has not passed the entrance.
+func (s *Server) isForbiddenSite(r *http.Request) bool {
+	return s.IsCrossSite(r) && r.Context().Value(strippedKey{s}) == nil
 }
 
 // isPrefetch reports whether a browser asks for a URL that its user may never open. Sec-Purpose is the standard
@@ -48,33 +51,4 @@ func firstValue(values []string) string {
 		return ""
 	}
 	return values[0]
-}
-
-// normalOrigin spells an origin as browsers do: in lower case, with no default port and no slash.
-func normalOrigin(origin string) (string, bool) {
-	origin = strings.TrimSuffix(strings.ToLower(origin), "/")
-	u, err := url.Parse(origin)
-	if err != nil || u.Host == "" || origin != u.Scheme+"://"+u.Host || strings.Contains(origin, "*") {
-		return "", false
-	}
-	if u.Scheme == "http" && u.Port() == "80" || u.Scheme == "https" && u.Port() == "443" {
-		origin = strings.TrimSuffix(origin, ":"+u.Port())
-	}
-	return origin, true
-}
-
-const preflightSeconds = 600
-
-func answeringCORS(origins []string, next http.Handler) http.Handler {
-	return cors.New(cors.Options{
-		AllowedOrigins: origins,
-		AllowedMethods: allVerbs(),
-		AllowedHeaders: []string{"*"},
-		ExposedHeaders: []string{
-			"Accept-Ranges", "Content-Disposition", "Content-Range", "ETag", "Idempotent-Replayed", "Location", "Retry-After",
-			"WWW-Authenticate", "X-Request-Id",
-		},
-		AllowCredentials: true,
-		MaxAge:           preflightSeconds,
-	}).Handler(next)
 }

@@ -188,7 +188,7 @@ func TestMistakesInServerOptionsSurface(t *testing.T) {
 	for want, opt := range map[string]framework.ServerOption{
 		"Prefix":       framework.Prefix("/{x}"),
 		"Rewrite":      framework.Rewrite("/a", "b"),
-		"TrustOrigins": framework.TrustOrigins("https://*.example.com"),
+		"TrustOrigins": framework.TrustOrigins("https://*.com"),
 		"MaxInFlight":  framework.MaxInFlight(0),
 		"ConnTimeouts": framework.ConnTimeouts(framework.Timeouts{Idle: -1}),
 		"Verbs":        framework.Verbs("TRACE"),

@@ -190,7 +190,7 @@ func (s *Server) serveTarget(w http.ResponseWriter, r *http.Request, t target, s
 		w.Header().Set("Allow", t.allow())
 		refuse(w, r, t[0].errorBody, handler.Errorf(handler.MethodNotAllowed,
 			"%s does not answer %.*q; use %s", t[0].method, maxEchoed, r.Method, t.allow()))
-	case !c.method.ReadOnly() && s.IsCrossSite(r):
+	case !c.method.ReadOnly() && s.isForbiddenSite(r):
 		refuse(w, r, c.errorBody, handler.Errorf(handler.PermissionDenied, "a page on another site may not call %s", c.method))
 	case !c.method.ReadOnly() && isPrefetch(r):
 		refuse(w, r, c.errorBody, handler.Errorf(handler.PermissionDenied, "%s is not ReadOnly, so a browser may not fetch it ahead", c.method))

@@ -62,11 +62,7 @@ func (s *Server) behindEntrance(h http.Handler) http.Handler {
 	if s.config.methodOverride {
 		middleware = slices.Concat([]func(http.Handler) http.Handler{overridingMethod}, middleware)
 	}
-	h = s.wrap(h, middleware, true)
-	if len(s.config.origins) > 0 {
-		h = answeringCORS(s.config.origins, h)
-	}
-	return h
+	return s.answeringCORS(s.wrap(h, middleware, true))
 }
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.entrance.ServeHTTP(w, r) }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"io"
@@ -9,7 +10,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -17,6 +20,7 @@ import (
 	"github.com/structrpc/structrpc/framework/explorer"
 	"github.com/structrpc/structrpc/framework/openapi"
 	"github.com/structrpc/structrpc/framework/source"
+	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/transaction"
 	"github.com/structrpc/structrpc/sample/shop"
 )
@@ -75,6 +79,80 @@ func TestOnlyTrustedOriginsPlaceOrders(t *testing.T) {
 	// A plain image does not say which origin it is for, so it is never trusted.
 	if got := s.customers(t); got != "CORS image, blind fetch, fetch, form" {
 		t.Errorf("the trusted origin placed orders by: %s", got)
+	}
+}
+
+// named gives a loopback URL a host name. Chromium resolves every name under localhost to loopback by itself.
+func named(url, host string) string { return strings.Replace(url, "127.0.0.1", host, 1) }
+
+func TestOnlySubdomainsOfAWildcardPlaceOrders(t *testing.T) {
+	site, otherPort := emptySite(t), emptySite(t)
+	s := startShop(t, freshSQLite(t), named(site, "*.shop.localhost"))
+	for _, other := range []string{
+		named(site, "shop.localhost"), named(site, "evil-shop.localhost"), named(site, "a.shop.localhost.evil.localhost"),
+		named(otherPort, "a.shop.localhost"),
+	} {
+		node(t, "web", "origins.mjs", other, s.URL+"/service/Orders/Place")
+	}
+	if got := s.customers(t); got != "" {
+		t.Fatalf("other origins placed orders by: %s", got)
+	}
+	node(t, "web", "origins.mjs", named(site, "a.b.shop.localhost"), s.URL+"/service/Orders/Place")
+	if got := s.customers(t); got != "blind fetch, fetch, form" {
+		t.Errorf("a subdomain placed orders by: %s", got)
+	}
+}
+
+// Guestbook notes who has signed it, and by which way.
+type Guestbook struct{ entries chan string }
+
+func (Guestbook) SignIn(call *handler.Call) string {
+	call.Header().Set("Set-Cookie", "user=Ada")
+	return "welcome"
+}
+
+// Sign also tries to replace the user's cookie.
+func (g Guestbook) Sign(call *handler.Call, way string) string {
+	credentials := cmp.Or(call.Request().Header.Get("Authorization"), call.Request().Header.Get("Cookie"), "nobody")
+	g.entries <- way + ": " + credentials
+	call.Header().Set("Set-Cookie", "user=Eve")
+	return credentials
+}
+
+func (g Guestbook) read() (entries []string) {
+	for len(g.entries) > 0 {
+		entries = append(entries, <-g.entries)
+	}
+	return entries
+}
+
+func TestAnyPageCallsAPublicAPIButOnlyATrustedOneAsTheUser(t *testing.T) {
+	site, book := emptySite(t), Guestbook{make(chan string, 20)}
+	srv := framework.New(framework.AnyOrigin(), framework.TrustOrigins(named(site, "*.app.shop.localhost")))
+	srv.MustRegister(book, framework.Method("Sign", framework.Params("way")))
+	var cookiesSent atomic.Int64
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("Cookie") != "" && srv.IsCrossSite(r) {
+			cookiesSent.Add(1)
+		}
+		srv.ServeHTTP(w, r)
+	}))
+	defer server.Close()
+	api := named(server.URL, "api.shop.localhost") + "/service/Guestbook"
+
+	// Both pages are under shop.localhost like the API, so the browser sends its cookie for both.
+	got := node(t, "web", "public.mjs", named(site, "blog.shop.localhost"), api)
+	if got != "Bearer key, unreadable, user=Ada\n" || cookiesSent.Load() == 0 {
+		t.Errorf("an untrusted page got %q, and the browser sent %d cookies for it", got, cookiesSent.Load())
+	}
+	if entries := book.read(); !slices.Equal(entries, []string{"token: Bearer key", "fetch: nobody", "form: nobody"}) {
+		t.Errorf("an untrusted page signed as %q", entries)
+	}
+	if got = node(t, "web", "public.mjs", named(site, "eu.app.shop.localhost"), api); got != "Bearer key, user=Ada, user=Eve\n" {
+		t.Errorf("a trusted page got %q", got)
+	}
+	if entries := book.read(); !slices.Equal(entries, []string{"token: Bearer key", "fetch: user=Ada", "form: user=Eve"}) {
+		t.Errorf("a trusted page signed as %q", entries)
 	}
 }
 
