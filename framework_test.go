@@ -199,8 +199,9 @@ func TestAServiceEndToEnd(t *testing.T) {
 		{"current name first", "POST", "Hotel/Book?level=1&name=Bo", form, "floor=2&guest=Ann", "", 200, `"2 Ann 2 large"`},
 		{
 			"every bad parameter", "GET", "Hotel/Book?nights=15&size=huge", "", "", "", 400,
-			`[{"param":"floor","message":"is required"},{"param":"size","message":"must be one of small, large, not \"huge\""},` +
-				`{"param":"guest","message":"is required"},{"param":"nights","message":"must be at most 14"}]`,
+			`[{"param":"floor","message":"is required","rule":"required"},` +
+				`{"param":"size","message":"must be one of small, large, not \"huge\"","rule":"type"},` +
+				`{"param":"guest","message":"is required","rule":"required"},{"param":"nights","message":"must be at most 14","rule":"max"}]`,
 		},
 		{"broken JSON", "POST", "Hotel/Book", json, `{"floor":`, "", 400, "not valid JSON"},
 		{"too large", "POST", "Hotel/Book", form, strings.Repeat("x", 101), "", 413, "too_large"},

@@ -45,8 +45,8 @@ func corsOptions() cors.Options {
 		AllowedMethods: allVerbs(),
 		AllowedHeaders: []string{"*"},
 		ExposedHeaders: []string{
-			"Accept-Ranges", "Content-Disposition", "Content-Range", "ETag", "Idempotent-Replayed", "Location", "Retry-After",
-			"WWW-Authenticate", "X-Error-Code", "X-Request-Id",
+			"Accept-Ranges", "Content-Disposition", "Content-Range", "ETag", "Idempotent-Replayed", "Location", "Problem-Code",
+			"Retry-After", "WWW-Authenticate", "X-Request-Id",
 		},
 		MaxAge: preflightSeconds,
 	}

@@ -203,7 +203,7 @@ func TestEveryReplyOfAPublicServerVariesByTheCallingSite(t *testing.T) {
 			if vary := header["Vary"]; !slices.Contains(vary, "Origin") || !slices.Contains(vary, "Sec-Fetch-Site") {
 				t.Errorf("%s from %q varies by %q", target, origin, vary)
 			}
-			if exposed := header.Get("Access-Control-Expose-Headers"); strings.Contains(exposed, "X-Error-Code") != (origin != "") {
+			if exposed := header.Get("Access-Control-Expose-Headers"); strings.Contains(exposed, "Problem-Code") != (origin != "") {
 				t.Errorf("%s from %q exposes %q", target, origin, exposed)
 			}
 		}

@@ -170,6 +170,9 @@ func (c *comparison) method(was, now *method) {
 	if now.Guarded && !was.Guarded {
 		c.fail(where, "it now needs credentials", "remove the rule, or add framework.With(auth.Anonymous()) after it")
 	}
+	for _, scope := range filter(now.Scopes, func(scope string) bool { return !slices.Contains(was.Scopes, scope) }) {
+		c.fail(where, fmt.Sprintf("it now needs the scope %q", scope), "remove it from auth.Scopes")
+	}
 	c.idempotency(where, was, now)
 	c.limits(where, c.was.limitsOf(was), c.now.limitsOf(now))
 	c.params(was, now)

@@ -8,10 +8,11 @@ import (
 	"slices"
 
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/handler/auth"
 )
 
 func (d describer) additions(m *handler.Method) additions {
-	a := additions{RoutesOnly: m.RoutesOnly()}
+	a := additions{RoutesOnly: m.RoutesOnly(), Scopes: slices.Sorted(slices.Values(auth.RequiredScopes(m)))}
 	if m.Status() != usualStatus(m.Reply() == handler.NoReply) {
 		a.Status = m.Status()
 	}

@@ -1,11 +1,13 @@
 package contract_test
 
 import (
+	"net/http"
 	"strings"
 	"testing"
 
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/handler/auth"
 )
 
 type (
@@ -27,6 +29,9 @@ func errorBody[B any](status int) framework.Option {
 func TestRoutesStatusesAndErrors(t *testing.T) {
 	type opts = []framework.MethodOption
 	only, get := framework.RoutesOnly(), framework.Route("GET /a/{v}")
+	scopes := func(all ...string) framework.Option {
+		return framework.With(auth.Identify(func(*http.Request) (*handler.Principal, error) { return nil, nil }), auth.Scopes(all...))
+	}
 	typed := framework.FailsWith[shortBy](handler.Conflict)
 	for _, tc := range []struct {
 		was, now opts
@@ -38,6 +43,8 @@ func TestRoutesStatusesAndErrors(t *testing.T) {
 		{opts{only, framework.Route("/a/{v}")}, opts{only, get}, "no longer answers POST"},
 		{opts{only, get}, opts{only, framework.Route("GET /b/{v}")}, "the route GET /a/{v} is gone"},
 		{opts{get}, opts{only, get}, "remove framework.RoutesOnly()"},
+		{opts{scopes("a", "b")}, opts{scopes("a")}, ""},
+		{opts{scopes("a")}, opts{scopes("b", "a")}, `needs the scope "b"`},
 		{nil, opts{framework.Status(200)}, ""},
 		{nil, opts{framework.Status(201)}, "its status was 200 and is now 201"},
 		{opts{framework.Status(201)}, nil, "use framework.Status(201)"},

@@ -98,6 +98,8 @@ type method struct {
 // additions is what version 2 knows of a method beyond its types.
 type additions struct {
 	RoutesOnly bool `json:"routesOnly,omitzero"`
+	// Scopes are those that a caller must have.
+	Scopes []string `json:"scopes,omitempty"`
 	// Status is that of success. It is zero where it is the usual one.
 	Status int `json:"status,omitzero"`
 	// Fails has the type of each documented code's data, or "" for a code that has none.

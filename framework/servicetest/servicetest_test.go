@@ -177,7 +177,7 @@ func TestWhatAContextCarries(t *testing.T) {
 	ctx, cancel := context.WithTimeout(context.WithValue(t.Context(), key{}, 7), time.Hour)
 	defer cancel()
 	srv := newLab(Lab{inner: servicetest.Client(t, newLab(Lab{}))})
-	want(t, servicetest.Call[string](t, srv, "Lab.Seen", ctx, servicetest.As("ada")), "&{ada []} 7 false []")
+	want(t, servicetest.Call[string](t, srv, "Lab.Seen", ctx, servicetest.As("ada")), "&{ada [] [] <nil>} 7 false []")
 	want(t, servicetest.Call[string](t, srv, "Lab.Ask", ctx, servicetest.As("ada")), "<nil> <nil> false []")
 }
 

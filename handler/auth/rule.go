@@ -42,6 +42,7 @@ func (r *rule) Attach(m *handler.Method, chain *handler.Chain) error {
 	switch {
 	case r.mistake != nil:
 		return r.mistake
+	case !slices.Contains(m.Modules(), handler.Module(r)): // another module attaches it, so its place among them is unknown
 	case !slices.Contains(rulesInForce(m), r):
 		return nil
 	case len(Challenges(m)) == 0:

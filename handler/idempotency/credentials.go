@@ -24,7 +24,7 @@ func (t *ticket) addCredentials(c *handler.Call, key string) {
 	t.credentials = all.Sum()
 
 	tokens := printer.New(key)
-	tokens.Headers(r, append(fingerprint.KeyHeaders(r), "Authorization"))
+	tokens.Headers(r, slices.Concat(fingerprint.KeyHeaders(r), []string{"Authorization"}, fingerprint.DeclaredKeyHeaders(c.Method())))
 	t.arguments = append(t.arguments, fingerprint.Column{Names: []string{tokensColumn}, Sum: tokens.Sum()})
 
 	t.isKeySecret = ownLength(key) >= secretKeyLength

@@ -1,0 +1,23 @@
+package auth_test
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"testing"
+
+	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/handler/auth"
+)
+
+func TestARuleHoldsWhenAnotherModuleAttachesIt(t *testing.T) {
+	srv := framework.New(framework.With(handler.ModuleFunc(auth.Require().Attach)))
+	srv.MustRegister(Vault{})
+	for caller, want := range map[*handler.Principal]int{nil: http.StatusUnauthorized, {Name: "ann"}: http.StatusOK} {
+		w := httptest.NewRecorder()
+		srv.ServeHTTP(w, httptest.NewRequestWithContext(handler.WithPrincipal(t.Context(), caller), http.MethodGet, "/service/Vault/Open", nil))
+		if w.Code != want {
+			t.Errorf("%v: got %d, want %d", caller, w.Code, want)
+		}
+	}
+}
