@@ -2,11 +2,8 @@ package binder
 
 import (
 	"bytes"
-	"errors"
 	"reflect"
 	"slices"
-
-	jsonv2 "github.com/goccy/go-json/v2"
 
 	"github.com/structrpc/structrpc/binder/internal/skim"
 	"github.com/structrpc/structrpc/binder/shape"
@@ -41,8 +38,8 @@ type directState struct {
 	misses map[*codec]int
 	// copied holds a piece that had to be changed for go-json.
 	copied []byte
-	// reread counts the bytes that reading level by level has passed over.
-	reread int
+	// reread counts the bytes that reading level by level has passed over, and wasted those that were decoded in vain.
+	reread, wasted int
 }
 
 // span is a JSON value within the body.
@@ -52,8 +49,12 @@ type span struct {
 	isRun bool
 }
 
-// maxMisses ends the attempts on the items of a list that are all odd alike.
-const maxMisses = 2
+const (
+	// maxMisses ends the attempts on the items of a list that are all odd alike.
+	maxMisses = 2
+	// maxWaste bounds the time and memory that go on attempts which give way, in lengths of the body.
+	maxWaste = 2
+)
 
 // admitsAttempts reports whether the body is sure to keep the limits that go-json knows nothing of, and to show its names.
 func (p *Plan) admitsAttempts(s *state, body []byte) bool {
@@ -120,7 +121,7 @@ func sharesFieldsWithURL(root *structure, buckets []entries, body []byte) bool {
 // fillDirect reports whether it has bound an object or array that the general path has not read yet.
 func (s *state) fillDirect(c *codec, dst reflect.Value, e *entry) bool {
 	d := &s.direct
-	if !d.isWorthAnAttempt(c, e) {
+	if !dst.CanSet() || !d.isWorthAnAttempt(c, e) { // of an embedded struct that is not exported, only the fields can be set
 		return false
 	}
 	if s.attempt(e.span(), dst, c.barred, func(r *review) bool { return r.value(c, dst) }) {
@@ -135,9 +136,12 @@ func (s *state) fillDirect(c *codec, dst reflect.Value, e *entry) bool {
 	return false
 }
 
+// isSpent reports whether so much has been decoded in vain that the general path had better do the rest.
+func (d *directState) isSpent() bool { return d.wasted > maxWaste*len(d.json) }
+
 func (d *directState) isWorthAnAttempt(c *codec, e *entry) bool {
 	holdsValues := c.base.Kind == shape.Struct || c.base.Kind == shape.List || c.base.Kind == shape.Map
-	if !e.isUnread() || e.next != nil || e.key != "" || !c.isDirect || !holdsValues || d.misses[c] >= maxMisses {
+	if !e.isUnread() || e.next != nil || e.key != "" || !c.isDirect || !holdsValues || d.misses[c] >= maxMisses || d.isSpent() {
 		return false
 	}
 	piece, barred := e.span(), c.barred()
@@ -186,15 +190,17 @@ func (s *state) attempt(piece span, dst reflect.Value, barred func() []bool, fin
 		return false
 	}
 	if err := d.readers().decode(data, dst); err != nil {
-		if refused, ok := errors.AsType[*jsonv2.SemanticError](err); ok {
-			d.suspect = piece.start + int(refused.ByteOffset)
+		if _, offset := refusalIn(err); offset > 0 {
+			d.suspect = piece.start + offset
 		}
+		d.wasted += len(data)
 		return false
 	}
 	mark, fatal, spent := len(s.failures), s.fatal, s.spent
 	isBound := finish(&s.review) && len(s.failures) == mark && s.review.explainsMentions()
 	if !isBound {
 		s.failures, s.fatal, s.spent = s.failures[:mark], fatal, spent
+		d.wasted += len(data)
 	}
 	return isBound
 }

@@ -81,13 +81,13 @@ func (c *compiler) planDirect(p *Plan) *directPlan {
 // confusesDecoder reports a name that a body could spell in an unforeseen way, or a tag option that changes names,
 // or an embedded header or cookie struct, whose fields go-json would let the body fill.
 func confusesDecoder(f *field) bool {
-	isOdd := func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`"\/',`+"`", r) }
-	isUnknown := func(option string) bool {
-		return !slices.Contains([]string{"", "omitempty", "omitzero", "string"}, option)
+	isOdd := func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`\/,`+skim.OftenEscaped, r) }
+	changesNames := func(option string) bool {
+		return strings.HasPrefix(option, "case") || strings.HasPrefix(option, "embed")
 	}
 	hasOption := func(e shape.Embedding) bool { return e.HasOption }
 	return strings.ContainsFunc(f.Name+strings.Join(f.Aliases, ""), isOdd) || slices.Contains(f.Aliases, "") ||
-		slices.ContainsFunc(f.Options, isUnknown) || slices.ContainsFunc(f.Embeddings, hasOption) ||
+		slices.ContainsFunc(f.Options, changesNames) || slices.ContainsFunc(f.Embeddings, hasOption) ||
 		f.HasOwnSource() && f.Owner.Field(f.Index[len(f.Index)-1]).Anonymous
 }
 
@@ -113,12 +113,29 @@ func (c *codec) suitsDecoder(open []*codec) bool {
 	case shape.Enum:
 		return c.enum.readsOwnValues()
 	case shape.List:
-		return c.Type.Kind() == reflect.Slice && c.elem.suitsDecoder(append(open, c))
+		return (c.Type.Kind() == reflect.Slice || c.isPlainArray()) && c.elem.suitsDecoder(append(open, c))
 	case shape.Map:
-		return c.key.Kind == shape.String && !c.key.hasReader() && c.key.suitsDecoder(nil) && c.elem.suitsDecoder(append(open, c))
+		return c.key.isPlainKey() && c.elem.suitsDecoder(append(open, c))
 	default:
 		return false
 	}
+}
+
+// isPlainArray is false for bytes, which go-json takes as base64, and for items that an absent array must not get the
+// defaults or the checks of.
+func (c *codec) isPlainArray() bool {
+	if c.elem.Type.Kind() == reflect.Array {
+		return c.elem.Kind == shape.List && c.elem.isPlainArray()
+	}
+	isPlain := slices.Contains([]shape.Kind{shape.Bool, shape.Int, shape.Uint, shape.Float, shape.String}, c.elem.Kind)
+	return isPlain && c.elem.Type.Kind() != reflect.Uint8
+}
+
+func (c *codec) isPlainKey() bool {
+	if c.ReadsJSON || c.ReadsText {
+		return c.Kind == shape.Text && !c.ReadsJSON
+	}
+	return c.Kind == shape.String || c.Kind == shape.Int || c.Kind == shape.Uint
 }
 
 // suitsDecoder is false also for the option string, but on a plain number.

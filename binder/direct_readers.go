@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	json "github.com/goccy/go-json"
@@ -21,52 +21,9 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// readers has go-json decode, with functions for the values that it would read differently.
-type readers struct {
-	plan   *Plan
-	codecs map[reflect.Type]*codec
-	// current grows more lenient as callers need it to. A function for int, say, slows every int a little, so it is added
-	// only once a body has had a quoted one. That changes no outcome, only which path gives it.
-	current atomic.Pointer[decoding]
-}
-
-// decoding is go-json's options, and the types that they make it lenient about.
-type decoding struct {
-	options jsonv2.Options
-	lenient []reflect.Type
-}
+// The functions to which go-json hands the values that it would read differently.
 
 var errGiveWay = errors.New("the general path must read this value")
-
-func newReaders(p *Plan, codecs map[*shape.Node]*codec) *readers {
-	r := &readers{plan: p, codecs: map[reflect.Type]*codec{}}
-	for n, c := range codecs {
-		if c.hasReader() || c.Kind == shape.Optional || c.isSimple() && !c.ReadsJSON && !c.ReadsText {
-			r.codecs[n.Type] = c
-		}
-	}
-	r.current.Store(r.decodingFor(nil))
-	return r
-}
-
-// decode tries again, and more leniently, if go-json refuses a plain value that our converter may take.
-func (r *readers) decode(data []byte, dst reflect.Value) error {
-	for d, isNew := r.current.Load(), false; ; isNew = true {
-		err := jsonv2.Unmarshal(data, dst.Addr().Interface(), d.options)
-		if err == nil {
-			if isNew {
-				r.current.Store(d)
-			}
-			return nil
-		}
-		refused, ok := errors.AsType[*jsonv2.SemanticError](err)
-		if !ok || slices.Contains(d.lenient, refused.GoType) || !r.wouldTake(refused, data) {
-			return err
-		}
-		d = r.decodingFor(append(slices.Clip(d.lenient), refused.GoType))
-		dst.SetZero()
-	}
-}
 
 // hasReader reports whether one of the functions in [readers.usualFunctions] takes the type.
 func (c *codec) hasReader() bool {
@@ -80,30 +37,10 @@ func (c *codec) hasReader() bool {
 		}, c.Type)
 }
 
-func (r *readers) decodingFor(lenient []reflect.Type) *decoding {
-	d := &decoding{lenient: lenient}
-	d.options = jsonv2.JoinOptions(jsonv2.MatchCaseInsensitiveNames(true), json.MatchCaseSensitiveDelimiter(true),
-		jsonv2.RejectUnknownMembers(r.plan.strict))
-	var functions []*jsonv2.Unmarshalers
-	for _, c := range r.codecs {
-		if c.hasReader() || c.Kind == shape.Optional { // without functions, go-json finds its decoder sooner
-			functions = r.usualFunctions()
-			break
-		}
-	}
-	for _, t := range lenient {
-		functions = append(functions, r.lenientFunction(t))
-	}
-	if functions != nil {
-		d.options = jsonv2.JoinOptions(d.options, jsonv2.WithUnmarshalers(jsonv2.JoinUnmarshalers(functions...)))
-	}
-	return d
-}
-
 func (r *readers) usualFunctions() []*jsonv2.Unmarshalers {
 	return []*jsonv2.Unmarshalers{
 		jsonv2.UnmarshalFromFunc(readOptional), jsonv2.UnmarshalFunc(r.readTime), jsonv2.UnmarshalFunc(r.readAny),
-		readerOf[*json.Number](r), readerOf[*time.Duration](r), readerOf[*float32](r), readerOf[*[]byte](r),
+		readerOf[*json.Number](r), readerOf[*time.Duration](r), jsonv2.UnmarshalFunc(r.readFloat32), readerOf[*[]byte](r),
 		readerOf[json.Unmarshaler](r), readerOf[jsonv2.UnmarshalerFrom](r), readerOf[encoding.TextUnmarshaler](r),
 	}
 }
@@ -149,17 +86,6 @@ func (r *readers) readerOfOnly(t reflect.Type) func(*jsontext.Decoder, fmt.Strin
 	}
 }
 
-// wouldTake reports whether a lenient function would take the value that go-json has refused. It spares a bad request
-// the cost of making one.
-func (r *readers) wouldTake(refused *jsonv2.SemanticError, data []byte) bool {
-	c := r.codecs[refused.GoType]
-	if c == nil || c.hasReader() || !c.isSimple() || r.lenientFunction(c.Type) == nil {
-		return false
-	}
-	value, err := jsontext.NewDecoder(bytes.NewBuffer(data[min(int(refused.ByteOffset), len(data)):])).ReadValue()
-	return err == nil && c.parsesAsItIs(value, reflect.New(c.Type).Elem())
-}
-
 func readerOf[P any](r *readers) *jsonv2.Unmarshalers {
 	return jsonv2.UnmarshalFunc(func(data []byte, pointer P) error { return r.read(data, reflect.ValueOf(pointer).Elem()) })
 }
@@ -182,15 +108,30 @@ func (r *readers) readTime(data []byte, dst *time.Time) error {
 }
 
 func (r *readers) readAny(data []byte, dst *any) error {
-	if content, ok := plainString(data); ok {
+	switch content, isPlain := plainString(data); {
+	case isPlain:
 		*dst = string(content)
-		return nil
+	case data[0] == 't' || data[0] == 'f':
+		*dst = data[0] == 't'
+	case isNumber(data):
+		*dst = json.Number(data)
+	case data[0] != 'n':
+		return r.read(data, reflect.ValueOf(dst).Elem())
 	}
-	if string(data) == "null" {
-		return nil
+	return nil
+}
+
+func (r *readers) readFloat32(data []byte, dst *float32) error {
+	if isNumber(data) {
+		if f, err := strconv.ParseFloat(string(data), 32); err == nil {
+			*dst = float32(f)
+			return nil
+		}
 	}
 	return r.read(data, reflect.ValueOf(dst).Elem())
 }
+
+func isNumber(data []byte) bool { return data[0] == '-' || '0' <= data[0] && data[0] <= '9' }
 
 // plainString returns the content of a JSON string that has no escapes.
 func plainString(data []byte) ([]byte, bool) {
@@ -211,8 +152,8 @@ func (r *readers) read(data []byte, dst reflect.Value) error {
 		return own.ReadJSON(data, dst)
 	case c.isSimple() && (string(data) == "null" || c.parsesAsItIs(data, dst)):
 		return nil
-	case c.IsOpaque() && c.ReadsJSON && goesAsItIs(data):
-		if own.ReadJSON(bytes.Clone(data), dst) == nil {
+	case c.IsOpaque() && goesAsItIs(data):
+		if c.readsAsItIs(data, dst) {
 			return nil
 		}
 		dst.SetZero()
@@ -239,14 +180,22 @@ func (c *codec) parsesAsItIs(data []byte, dst reflect.Value) bool {
 	return len(content) > 0 && isVisibleASCII(content[0]) && c.parse(string(content), dst) == nil
 }
 
-// goesAsItIs reports whether [readOpaque] would begin by handing the value to the type's JSON method.
+func (c *codec) readsAsItIs(data []byte, dst reflect.Value) bool {
+	if c.ReadsJSON {
+		return own.ReadJSON(bytes.Clone(data), dst) == nil
+	}
+	content, isPlain := plainString(data)
+	return isPlain && own.ReadText(string(content), dst) == nil
+}
+
+// goesAsItIs reports whether [readOpaque] would begin by handing the value to the type unchanged.
 func goesAsItIs(data []byte) bool {
 	content, isPlain := plainString(data)
 	switch {
 	case data[0] == '{' || data[0] == '[':
 		return true
 	case isPlain:
-		return len(content) > 0 && isVisibleASCII(content[0]) && !mayHaveExponent(content)
+		return len(content) == 0 || isVisibleASCII(content[0]) && !mayHaveExponent(content)
 	}
 	return data[0] != '"' && data[0] != 'n' && !mayHaveExponent(data)
 }

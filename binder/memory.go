@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"strings"
 
 	"github.com/structrpc/structrpc/binder/internal/skim"
 	"github.com/structrpc/structrpc/binder/shape"
@@ -23,6 +22,8 @@ const (
 	// mapBytes is the size of an empty map, and mapSlots the entries for which any other has room.
 	mapBytes = 48
 	mapSlots = 8
+	// maxInlineBytes is the size above which a map keeps its values apart, and so has no spare room for them.
+	maxInlineBytes = 128
 )
 
 // spend counts n values of a size against the limit. If it reports false, they must not be made.
@@ -40,88 +41,78 @@ func (s *state) spend(n int, size uintptr) bool {
 
 // spendOnMap counts a map of n entries.
 func (s *state) spendOnMap(n *shape.Node, entries int) bool {
+	size := n.Key.Type.Size() + n.Elem.Type.Size()
+	if size > maxInlineBytes {
+		return s.spend(1, mapBytes+mapSlots*entryBytes) && s.spend(entries, size+entryBytes)
+	}
 	if entries > 0 {
 		entries = max(entries, mapSlots)
 	}
-	return s.spend(1, mapBytes) && s.spend(entries, n.Key.Type.Size()+n.Elem.Type.Size()+entryBytes)
-}
-
-// spendOnOpaque counts what a type is likely to make of the JSON that it reads itself, going by its Go type.
-func (s *state) spendOnOpaque(n *shape.Node, e *entry) bool {
-	isSureToFit := s.direct.json != nil
-	return isSureToFit || s.spendWithin(n, e)
-}
-
-func (s *state) spendWithin(n *shape.Node, e *entry) bool {
-	switch n = contentOf(n); {
-	case e.kind != kindObject && e.kind != kindArray:
-		return true
-	case n.Kind == shape.Pointer || n.Kind == shape.Optional:
-		return s.spend(1, n.Elem.Type.Size()) && s.spendWithin(n.Elem, e)
-	case n.Key != nil && e.kind == kindObject && !s.spendOnMap(n, count(e.children)):
-		return false
-	case n.Key == nil && n.Elem != nil && e.kind == kindArray && !s.spend(count(e.children), n.Elem.Type.Size()):
-		return false
-	}
-	for child := e.children; child != nil; child = child.next {
-		if part := partNamed(n, child.key); part != nil && !s.spendWithin(part, child) {
-			return false
-		}
-	}
-	return true
-}
-
-// contentOf looks through a generic wrapper, whose value reflection may not show.
-func contentOf(n *shape.Node) *shape.Node {
-	if n.IsOpaque() && shape.IsGeneric(n.Type) && n.Look().IsWrapper {
-		return n.Look().Like
-	}
-	return n
-}
-
-func partNamed(n *shape.Node, name string) *shape.Node {
-	for _, f := range n.Fields {
-		if strings.EqualFold(f.Name, name) {
-			return f.Node
-		}
-	}
-	return n.Elem
+	return s.spend(1, mapBytes) && s.spend(entries, size+entryBytes)
 }
 
 // surelyFits reports whether a request keeps the limit even if each of its values is of the costliest kind.
 func (p *Plan) surelyFits(body []byte, u *url.URL) bool {
-	inURL := len(u.Path) + len(u.RawQuery)
-	room := (p.roomBesideFrame - int64(len(body))) / p.valueBytes()
-	return int64(len(body)+inURL) < room || int64(skim.Values(body)+inURL) < room
+	costs, inURL := p.costs(), len(u.Path)+len(u.RawQuery)
+	fits := func(values, containers int) bool {
+		most := float64(values+inURL)*float64(costs.value) + float64(containers+inURL)*float64(costs.container)
+		return most < float64(p.roomBesideFrame-int64(len(body)))
+	}
+	switch {
+	case fits(len(body), len(body)):
+		return true
+	case p.direct.readers().isLegacy: // go-json then makes a struct even for a value that is no object
+		return fits(skim.Values(body), skim.Values(body))
+	}
+	return fits(skim.Values(body), skim.Containers(body))
 }
 
-// costliestValue returns no less than the memory that one JSON value can make the binder allocate.
-func costliestValue(root *shape.Node, codecs map[*shape.Node]*codec) int64 {
-	var largest, defaults int64
+// costs is no less than the memory that any JSON value can make the binder allocate, and what an object or array can on top.
+type costs struct{ value, container int64 }
+
+// spareRoom is how many times its items' size go-json may give a slice.
+const spareRoom = 4
+
+func costsOf(root *shape.Node, codecs map[*shape.Node]*codec) costs {
+	var item, target, object, defaults int64
 	for _, c := range codecs {
 		defaults = max(defaults, c.absentBytes())
 	}
-	seen := map[*shape.Node]bool{nil: true}
+	for n := range allocatedWithin(root) {
+		for _, v := range n.Variants {
+			object = max(object, sizeOf(v.Node.Deref()))
+		}
+		switch {
+		case n.Key != nil: // the first entry takes two values, the map and itself
+			item = max(item, mapSlots/2*(sizeOf(n.Key)+sizeOf(n.Elem)+entryBytes))
+		case n.Kind == shape.Pointer && n.Elem.Kind == shape.Struct:
+			object = max(object, sizeOf(n.Elem))
+		case n.Kind == shape.Pointer:
+			target = max(target, sizeOf(n.Elem))
+		case n.Elem != nil:
+			item = max(item, spareRoom*sizeOf(n.Elem))
+		}
+	}
+	return costs{value: item + target + defaults + looseBytes, container: object + looseMapBytes}
+}
+
+// allocatedWithin returns the nodes below root, also those within a type that reads itself.
+func allocatedWithin(root *shape.Node) map[*shape.Node]bool {
+	seen := map[*shape.Node]bool{}
 	for open := []*shape.Node{root}; len(open) > 0; open = open[1:] {
 		n := open[0]
-		if seen[n] {
+		if n == nil || seen[n] {
 			continue
 		}
-		seen[n], open = true, append(open, n.Elem, contentOf(n))
+		seen[n], open = true, append(append(open, n.Elem), hiddenIn(n)...)
 		for _, f := range n.AllFields() {
 			open = append(open, f.Node)
 		}
 		for _, v := range n.Variants {
-			open, largest = append(open, v.Node), max(largest, sizeOf(v.Node))
-		}
-		switch {
-		case n.Key != nil: // the first entry takes two values, the map and itself
-			largest = max(largest, mapSlots/2*(sizeOf(n.Key)+sizeOf(n.Elem)+entryBytes)+sizeOf(n.Elem.Deref()))
-		case n.Elem != nil:
-			largest = max(largest, sizeOf(n.Elem))
+			open = append(open, v.Node)
 		}
 	}
-	return largest + defaults + looseBytes + looseMapBytes
+	return seen
 }
 
 func sizeOf(n *shape.Node) int64 { return int64(n.Type.Size()) } //nolint:gosec // no type is that large

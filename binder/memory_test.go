@@ -25,6 +25,11 @@ func (b *selfReadBulk) UnmarshalJSON(data []byte) error {
 	return json.Unmarshal(data, (*plain)(b))
 }
 
+// hiddenBulk keeps its list where reflection cannot set it.
+type hiddenBulk struct{ items []Bulky }
+
+func (b *hiddenBulk) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &b.items) }
+
 func repeated(n int, format string) string {
 	items := make([]string, n)
 	for i := range items {
@@ -76,6 +81,10 @@ func TestMaxBoundBytes(t *testing.T) {
 	memoryCase[struct{ V binder.Optional[[]Bulky] }](t, list("{}"))
 	memoryCase[struct{ V maybe[[]Bulky] }](t, list("{}"))
 	memoryCase[struct{ V []maybe[[]Bulky] }](t, list("[{}]"))
+	memoryCase[struct{ V hiddenBulk }](t, list("{}"))
+	memoryCase[struct{ V *hiddenBulk }](t, func(n int) string { return `{"V":"[` + repeated(n, "{}") + `]"}` })
+	memoryCase[struct{ V hiddenBulk }](t, func(n int) string { return `V=[` + repeated(n, "{}") + `]` })
+	memoryCase[struct{ V []*Bulky }](t, list("{}"))
 	memoryCase[selfReadBulk](t, list("{}"))
 	memoryCase[struct{ V map[string]Bulky }](t, func(n int) string { return `{"V":{` + repeated(n, `"#":{}`) + `}}` })
 	memoryCase[struct{ V []Bulky }](t, func(n int) string { return strings.ReplaceAll(repeated(n, "V[#].A=1"), ",", "&") })

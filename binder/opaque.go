@@ -113,7 +113,7 @@ func (s *state) readNested(c *codec, dst reflect.Value, given *entry) {
 		return
 	}
 	encoded, err := json.Marshal(s.loose(given))
-	if err == nil {
+	if err == nil && s.fatal == nil && s.spendOnOpaqueText(c.Node, string(encoded), given.source) {
 		err = refusal(own.ReadJSON(encoded, dst))
 	}
 	if err != nil {
@@ -145,6 +145,8 @@ func readOpaque(s *state, c *codec, dst reflect.Value, e *entry) error {
 	o := c.opaque
 	switch isContainer := e.key == "" && (e.kind == kindObject || e.kind == kindArray); {
 	case !s.spend(len(e.text), 1), isContainer && !s.spendOnOpaque(c.Node, e):
+		return s.fatal
+	case o.ReadsJSON && e.holdsJSON() && !s.spendOnOpaqueText(c.Node, e.text, e.source):
 		return s.fatal
 	case isContainer && o.ReadsJSON:
 		return o.tryEach(dst, attempt{data: e.text})

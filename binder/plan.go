@@ -44,10 +44,9 @@ type Plan struct {
 	direct       *directPlan
 	// roomBesideFrame is what the frame leaves of the limit on memory.
 	roomBesideFrame int64
-	// valueBytes returns no less than the memory that one JSON value can take.
-	valueBytes func() int64
-	checker    *check.Checker
-	states     sync.Pool
+	costs           func() costs
+	checker         *check.Checker
+	states          sync.Pool
 }
 
 // CanSpread reports whether a parameter of type t may go unnamed.
@@ -87,7 +86,7 @@ func Compile(params []Param, opts ...Option) (*Plan, error) {
 		p.aliases = append(p.aliases, f.Aliases...)
 	}
 	p.roomBesideFrame = p.boundBytes - sizeOf(p.input)
-	p.valueBytes = sync.OnceValue(func() int64 { return costliestValue(p.input, c.codecs) })
+	p.costs = sync.OnceValue(func() costs { return costsOf(p.input, c.codecs) })
 	return p, nil
 }
 

@@ -40,7 +40,9 @@ func (d dice) typ(depth int) leafType {
 		return anyOf(d, leafOf[string]("x"), leafOf[string](""), leafOf[int]("5"), leafOf[int8]("0"), leafOf[uint64]("9"),
 			leafOf[float32]("1.5"), leafOf[float64]("2"), leafOf[bool]("true"), leafOf[time.Time]("2020-01-02"),
 			anyOf(d, leafOf[Optional[int]]("3"), leafOf[Optional[orderLine]]("{}"), leafOf[Optional[[]grade]]("1"),
-				leafOf[netip.Addr]("::1"), leafOf[big.Int]("12"), leafOf[absentOrNull]("1"), leafOf[textGrade]("1")),
+				leafOf[netip.Addr]("::1"), leafOf[big.Int]("12"), leafOf[absentOrNull]("1"), leafOf[textGrade]("1"),
+				leafOf[oddlyDeclared]("{}"), leafOf[namesItsEmbedded]("{}"), leafOf[[2][1]float32]("[[1],[2]]"),
+				leafOf[map[netip.Addr]int]("{}"), leafOf[map[uint8]string]("{}"), leafOf[map[string]any]("{}")),
 			leafOf[tint]("green"), leafOf[grade]("mid"), leafOf[orderLine](`{"sku":"d"}`), leafOf[treeNode]("{}"),
 			anyOf(d, leafOf[time.Duration]("1s"), leafOf[[]byte]("AQI="), leafOf[any]("a"), leafOf[json.Number]("1"),
 				leafOf[json.RawMessage]("[]"), leafOf[[2]int]("1,2"), leafOf[map[int]bool](`{"1":true}`)))
@@ -54,6 +56,21 @@ func (d dice) typ(depth int) leafType {
 		return leafType{reflect.MapOf(reflect.TypeFor[string](), elem.typ), "{}"}
 	}
 	return leafType{d.structType(depth - 1), "{}"}
+}
+
+type unlistedNames []string //nolint:unused // it is here to be passed over
+
+// oddlyDeclared is what go-json decodes only with its legacy semantics.
+type oddlyDeclared struct {
+	unlistedNames //nolint:unused // it is here to be passed over
+	Paging        `json:",omitzero"`
+	N             int  `json:"n,range=[1:9]"` //nolint:staticcheck // another framework's option
+	B             bool `json:"b,nullable"`    //nolint:staticcheck // the same
+}
+
+type namesItsEmbedded struct {
+	orderLine `json:"line"`
+	X         int `default:"1"`
 }
 
 // absentOrNull is not zero after null, and keeps the bytes that it is given.
@@ -155,7 +172,7 @@ func (m bodyMaker) value(c *codec, depth int) string {
 		for i := range m.IntN(2*max(depth, 0) + 1) {
 			item := m.value(c.elem, depth-1)
 			if c.Kind == shape.Map {
-				item = m.member(anyOf(m.dice, "", "k", "1")+strings.Repeat("1", 2*i), item)
+				item = m.member(anyOf(m.dice, "", "k", "1", "1", "::1", "::01", "-0", "0")+strings.Repeat("1", i), item)
 			}
 			items = append(items, item)
 		}
@@ -286,7 +303,7 @@ func TestDirectPathIsTakenOnlyWhereItAgrees(t *testing.T) {
 		"plain body":                   {unnamed[everything](), 100, "", `{"s":"a","lines":[{"sku":"c"}]}`, true},
 		"URL alongside":                {unnamed[everything](), 100, "num=1", `{"s":"a"}`, true},
 		"bare array":                   {[]Param{{Name: "ids", Type: ints}}, 100, "", `[1,2]`, true},
-		"embedded struct with options": {unnamed[hidesEmbedded](), 100, "", `{"n":1}`, false},
+		"embedded struct with options": {unnamed[hidesEmbedded](), 100, "", `{"n":1}`, true},
 		"zero where a default applies": {unnamed[orderLine](), 100, "", `{"qty":0}`, false},
 		"header field in the body":     {unnamed[everything](), 100, "", `{"tenant":"other"}`, false},
 		"header field, escaped":        {unnamed[everything](), 100, "", `{"\u0074enant":"other"}`, false},

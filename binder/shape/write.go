@@ -8,6 +8,7 @@ import (
 	"io"
 	"reflect"
 	"strconv"
+	"time"
 
 	json "github.com/goccy/go-json"
 	"github.com/goccy/go-json/jsontext"
@@ -63,10 +64,15 @@ func needsOf(root *Node) (found needs) {
 		found.optionals = found.optionals || n.Kind == Optional
 		found.unions = found.unions || n.Kind == OneOf
 		found.texts = found.texts || !n.WritesJSON && implements[bothTexts](n.Type)
-		found.keys = found.keys || n.Kind == Map && n.Key.Kind != Time && (n.Key.WritesJSON || n.Key.WritesText)
+		found.keys = found.keys || n.Kind == Map && needsKeyForm(n.Key)
 		found.methods = found.methods || implements[bothJSONs](n.Type)
 	}
 	return found
+}
+
+// needsKeyForm is false for a key that go-json writes as encoding/json does: a time, or no string and with text alone.
+func needsKeyForm(key *Node) bool {
+	return key.Kind != Time && (key.WritesJSON || key.WritesText && key.Type.Kind() == reflect.String)
 }
 
 type (
@@ -222,11 +228,11 @@ func startOfName(text []byte) int {
 
 // writeKey writes a map's key as encoding/json does: a string as it is, else its text, else its number.
 func writeKey[M any](to *jsontext.Encoder, pointer M) error {
-	if container, written := to.StackIndex(to.StackDepth()); container != '{' || written%2 != 0 {
-		return errors.ErrUnsupported
-	}
 	key := reflect.ValueOf(pointer).Elem()
 	marshaler, hasText := any(pointer).(encoding.TextMarshaler)
+	if !mayNeedKeyForm(key, hasText) || !expectsName(to) {
+		return errors.ErrUnsupported
+	}
 	switch {
 	case key.Kind() == reflect.String:
 		return to.WriteToken(jsontext.String(key.String()))
@@ -238,6 +244,17 @@ func writeKey[M any](to *jsontext.Encoder, pointer M) error {
 		return to.WriteToken(jsontext.String(strconv.FormatUint(key.Uint(), 10)))
 	}
 	return errors.ErrUnsupported
+}
+
+// mayNeedKeyForm spares most values the question of where the encoder stands, which is costly to answer.
+func mayNeedKeyForm(v reflect.Value, hasText bool) bool {
+	canBeKey := v.Type().Comparable() && (hasText || v.Kind() == reflect.String || v.CanInt() || v.CanUint())
+	return canBeKey && v.Type() != reflect.TypeFor[time.Time]()
+}
+
+func expectsName(to *jsontext.Encoder) bool {
+	container, written := to.StackIndex(to.StackDepth())
+	return container == '{' && written%2 == 0
 }
 
 // writeText calls MarshalText, where go-json would prefer an AppendText that may be an embedded type's.

@@ -95,7 +95,11 @@ func indexFrom(data []byte, from int, c byte) int {
 // lookalikes are the letters beyond ASCII that Unicode's case rules turn into ASCII ones: İ, ſ and the Kelvin sign.
 const lookalikes = "\u0130\u017f\u212a"
 
-// HasDisguisedName reports whether a member's name may stand for an ASCII name that it does not spell out.
+// OftenEscaped are the characters that encoders write as \u escapes unasked.
+const OftenEscaped = "<>&+=\"'`"
+
+// HasDisguisedName reports whether a member's name may stand for an ASCII name that it does not spell out, other than
+// one with a character of [OftenEscaped].
 func HasDisguisedName(data []byte) bool {
 	for _, letter := range [...]string{"\u0130", "\u017f", "\u212a"} {
 		if inSomeName(data, letter, func([]byte) bool { return true }) {
@@ -140,7 +144,8 @@ func escapesASCII(name []byte) bool {
 	const digits = 4
 	for escape := range bytes.SplitSeq(name, []byte(`\u`)) {
 		code, err := strconv.ParseUint(string(escape[:min(digits, len(escape))]), 16, 16)
-		if err == nil && (code < utf8.RuneSelf || strings.ContainsRune(lookalikes, rune(code))) {
+		isASCII := code < utf8.RuneSelf && !strings.ContainsRune(OftenEscaped, rune(code))
+		if err == nil && (isASCII || strings.ContainsRune(lookalikes, rune(code))) {
 			return true
 		}
 	}
