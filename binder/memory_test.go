@@ -58,7 +58,8 @@ func memoryCase[T any](t *testing.T, body func(items int) string) {
 	if refusal == nil || refusal.Status != http.StatusRequestEntityTooLarge || !strings.Contains(refusal.Detail, "MaxBoundBytes") {
 		t.Errorf("%.40s into %T: got %v", body(5000), *new(T), err)
 	}
-	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 12*limit {
+	forReading := 8 * uint64(len(body(5000))) // the buffer grows in steps, each of which the race detector doubles
+	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 12*limit+forReading {
 		t.Errorf("%.40s into %T: %d bytes were allocated", body(5000), *new(T), allocated)
 	}
 }
