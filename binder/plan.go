@@ -1,6 +1,7 @@
 package binder
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"go/token"
@@ -24,6 +25,8 @@ type Param struct {
 	Default    string
 	HasDefault bool
 	Rules      string
+	// Example is for documentation, as the tag example is.
+	Example string
 }
 
 // Plan binds requests to a fixed list of parameters. It is safe for concurrent use.
@@ -72,6 +75,9 @@ func Compile(params []Param, opts ...Option) (*Plan, error) {
 	c := newCompiler()
 	described := p.layOut(c, model, params)
 	p.input = model.Params(p.frame, described)
+	for _, f := range p.input.Fields {
+		f.Example = cmp.Or(f.Example, params[f.Index[0]].Example)
+	}
 	p.root = c.structure(p.input)
 	c.link()
 	p.refuseFlaws(c)

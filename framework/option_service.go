@@ -97,6 +97,11 @@ func Default(param, text string) MethodOption {
 	return editParam("Default", param, func(p *binder.Param) { p.Default, p.HasDefault = text, true })
 }
 
+// Example gives a value for documentation, written as for [Default], as the example tag does for a field.
+func Example(param, text string) MethodOption {
+	return editParam("Example", param, func(p *binder.Param) { p.Example = text })
+}
+
 // Validate adds rules for a parameter, as the validate tag does for a field.
 func Validate(param, rules string) MethodOption {
 	return editParam("Validate", param, func(p *binder.Param) {

@@ -143,6 +143,7 @@ func (s *Server) buildEndpoint(spec handler.Spec, c *methodConfig) (*endpoint, [
 	}
 	s.warnOfForeignOptions(method)
 	s.warnOfWrappedTags(method)
+	s.warnOfBadExamples(method)
 	e.routes = c.parseRoutes(method.Params(), method.ReadsBody())
 	e.method, e.handler, e.pathValueNames = method, s.wrap(h, c.middleware, false), pathValueNames(method.Input())
 	if c.errorBody != s.config.errorBody {

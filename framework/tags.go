@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/framework/internal/trial"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -42,6 +43,19 @@ func (s *Server) warnOfWrappedTags(m *handler.Method) {
 		if _, isKnown := s.warnedOf.LoadOrStore(n.Type, true); !isKnown {
 			cmp.Or(s.config.logger, slog.Default()).Warn("a type reads its own JSON, so the alias and default tags within it "+
 				"do not apply: use a pointer or binder.Optional", "type", n.Type.String())
+		}
+	}
+}
+
+// warnOfBadExamples logs, once for each field, an example that no request could give. Documents leave it out.
+func (s *Server) warnOfBadExamples(m *handler.Method) {
+	for f := range m.Input().Properties() {
+		if f.Example == "" || trial.For(m).Example(f).IsValid() {
+			continue
+		}
+		if _, isKnown := s.warnedOf.LoadOrStore([2]string{f.String(), f.Example}, true); !isKnown {
+			cmp.Or(s.config.logger, slog.Default()).Warn("an example does not fit its type or its rules, and is left out: "+
+				"write it as a default would be", "method", m.String(), "of", f.String(), "example", f.Example)
 		}
 	}
 }

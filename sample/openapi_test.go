@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -12,13 +11,16 @@ import (
 	validator "github.com/pb33f/libopenapi-validator"
 	checks "github.com/pb33f/libopenapi-validator/config"
 
+	"github.com/structrpc/structrpc/framework/openapi"
 	"github.com/structrpc/structrpc/sample/shop"
 )
 
 // documentOf returns an independent validator of the shop's document, once that has accepted the document itself.
 func documentOf(t *testing.T, s runningShop) validator.Validator {
 	t.Helper()
-	parsed, err := libopenapi.NewDocument(decoded[json.RawMessage](t, s.send(t, "GET /openapi.json", "")))
+	text, err := openapi.Document(s.srv) // the one that the shop serves is concise, and lists only one way to make each call
+	must(t, err)
+	parsed, err := libopenapi.NewDocument(text)
 	must(t, err)
 	document, errs := validator.NewValidator(parsed, checks.WithFormatAssertions(), checks.WithURLEncodedBodyValidation())
 	if len(errs) > 0 {

@@ -69,9 +69,9 @@ func registerShop(srv *framework.Server, db *sql.DB, replies *cache.Cache) error
 	changesStock := framework.With(transaction.Required(db, transaction.Retry(3)), replies.Evict("catalog"))
 	return errors.Join(
 		srv.Register(shop.Catalog{DB: db}, framework.ReadOnly(), framework.With(cache.ETag(), replies.For(time.Minute, "catalog")),
-			framework.Method("Get", framework.Route("/product/{sku}"))),
+			framework.Method("Get", framework.Route("/product/{sku}"), framework.Example("sku", "tea"))),
 		srv.Register(shop.Inventory{}, framework.Types(shop.StockChanges()), changesStock, framework.With(auth.Require("staff")),
-			framework.Method("Update", framework.Verbs("PATCH"))),
+			framework.Method("Update", framework.Verbs("PATCH"), framework.Example("sku", "tea"))),
 		srv.Register(&shop.Orders{DB: db},
 			framework.Method("Place", framework.Verbs("POST"), changesStock, framework.With(idempotency.Keys())),
 			framework.Method("Cancel", framework.Verbs("POST"), changesStock, framework.With(auth.Require("staff"))),
@@ -92,7 +92,7 @@ func serveProtocols(srv *framework.Server) error {
 
 func serveDocs(srv *framework.Server) error {
 	return errors.Join(
-		srv.Handle("/openapi.json", openapi.Handler(srv, openapi.Title("Sample shop"))),
+		srv.Handle("/openapi.json", openapi.Handler(srv, openapi.Title("Sample shop"), openapi.Concise())),
 		srv.Handle("/docs", explorer.Handler("/openapi.json")),
 		srv.Handle("/", http.RedirectHandler("/docs", http.StatusFound)),
 	)

@@ -50,7 +50,7 @@ func (s runningShop) customers(t *testing.T) (names string) {
 func TestExplorerCallsTheShop(t *testing.T) {
 	s := startShop(t, freshSQLite(t))
 	node(t, "web", "explorer.mjs", s.URL)
-	if got := s.customers(t); got != "Ann" {
+	if got := s.customers(t); got != "Ada" {
 		t.Errorf("the orders are by %q", got)
 	}
 }

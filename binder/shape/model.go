@@ -189,6 +189,9 @@ func (c *compiler) addFields(n *Node, fields []Field) {
 			IsQuoted:   slices.Contains(f.Options, "string") && canBeQuoted(f.Type),
 			OmitsEmpty: slices.Contains(f.Options, "omitempty"), OmitsZero: slices.Contains(f.Options, "omitzero"),
 		}
+		if f.Owner != nil {
+			p.Example = n.Type.FieldByIndex(f.Index).Tag.Get("example")
+		}
 		if slices.ContainsFunc(p.Embeddings, func(e Embedding) bool { return e.Checks.SkipsInside() }) {
 			p.Checks = ParseRules("-")
 		}

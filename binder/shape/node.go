@@ -58,6 +58,8 @@ type Property struct {
 	IsQuoted bool
 	// OmitsEmpty and OmitsZero are the json options omitempty and omitzero.
 	OmitsEmpty, OmitsZero bool
+	// Example is the text of the example tag, written as a default is.
+	Example string
 	// Parsed is the default as the binder has read it. It is not valid if there is none, or outside a binder's plan.
 	Parsed reflect.Value
 }

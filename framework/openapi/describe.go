@@ -1,6 +1,7 @@
 package openapi
 
 import (
+	"cmp"
 	"net/http"
 	"reflect"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/framework/internal/pattern"
 	"github.com/structrpc/structrpc/framework/internal/schema"
 	"github.com/structrpc/structrpc/handler"
 )
@@ -47,7 +49,9 @@ func describe(services []*framework.Service, c config) document {
 		OpenAPI: "3.1.0", Info: c.info, Servers: c.servers, Paths: map[string]map[string]*operation{},
 		Components: components{Responses: map[string]response{}, SecuritySchemes: map[string]securityScheme{}},
 	}}
-	d.schemas = schema.New(schema.Config{RefPrefix: "#/components/schemas/", Doc: d.docOf, Escape: escape, Aliases: true, Discriminators: true})
+	d.schemas = schema.New(schema.Config{
+		RefPrefix: "#/components/schemas/", Doc: d.docOf, Escape: escape, Aliases: !c.isConcise, Discriminators: true, Plain: true,
+	})
 	for _, service := range services {
 		d.doc.Tags = append(d.doc.Tags, tag{service.Name(), escape(service.Doc())})
 		for _, m := range service.Methods() {
@@ -55,7 +59,11 @@ func describe(services []*framework.Service, c config) document {
 		}
 	}
 	// In this order, so that a current name never loses its operation id to a route or a former name.
-	for _, listingsOf := range []func(served) []listing{usualURL, d.routes, formerURLs} {
+	kinds := []func(served) []listing{usualURL, d.routes, formerURLs}
+	if c.isConcise {
+		kinds = []func(served) []listing{d.mainURL}
+	}
+	for _, listingsOf := range kinds {
 		for _, m := range d.methods {
 			for _, l := range listingsOf(m) {
 				d.list(l)
@@ -87,6 +95,42 @@ func usualURL(m served) []listing {
 	return []listing{{served: m, path: m.Path(), id: m.Service() + "_" + m.Name()}}
 }
 
+// mainURL returns the method's first route, or else its usual URL. A route that OpenAPI could not tell from one that is
+// listed already is passed over.
+func (d *describer) mainURL(m served) []listing {
+	all := slices.Concat(d.routes(m), usualURL(m))
+	chosen := all[max(0, slices.IndexFunc(all, func(l listing) bool {
+		return d.doc.Paths[l.path][strings.ToLower(mainVerb(l, d.fieldsOf(l)))] == nil
+	}))]
+	chosen.id = m.Service() + "_" + m.Name()
+	return []listing{chosen}
+}
+
+func mainVerb(l listing, fields []*shape.Property) string {
+	verbs := pattern.Verbs(l.verb, l.Verbs())
+	switch {
+	case l.ReadOnly() && areFlat(fields) && !l.ReadsBody() && slices.Contains(verbs, http.MethodGet):
+		return http.MethodGet
+	case slices.Contains(verbs, http.MethodPost):
+		return http.MethodPost
+	}
+	return verbs[0]
+}
+
+func (d *describer) fieldsOf(l listing) []*shape.Property {
+	return l.unplaced(d.schemas.Input(l.Method).Fields())
+}
+
+func (d *describer) verbsOf(l listing, fields []*shape.Property) []string {
+	switch {
+	case d.config.isConcise:
+		return []string{mainVerb(l, fields)}
+	case l.verb != "":
+		return []string{l.verb}
+	}
+	return listedVerbs(l.Method, fields)
+}
+
 func formerURLs(m served) []listing {
 	if m.RoutesOnly() {
 		return nil
@@ -103,11 +147,8 @@ func formerURLs(m served) []listing {
 }
 
 func (d *describer) list(l listing) {
-	fields := l.unplaced(d.schemas.Input(l.Method).Fields())
-	verbs := listedVerbs(l.Method, fields)
-	if l.verb != "" {
-		verbs = []string{l.verb}
-	}
+	fields := d.fieldsOf(l)
+	verbs := d.verbsOf(l, fields)
 	for _, verb := range verbs {
 		key, id := strings.ToLower(verb), l.id
 		if d.doc.Paths[l.path] == nil {
@@ -119,10 +160,12 @@ func (d *describer) list(l listing) {
 			id += "_" + key
 		}
 		op := &operation{
-			ID: d.claimID(id), Tags: []string{l.Service()}, Deprecated: l.isFormer,
-			Security: d.security(l.Method), Responses: d.responses(l.served, verb),
+			ID: d.claimID(id), Tags: []string{l.Service()},
+			Deprecated: l.isFormer || schema.IsDeprecated(l.Doc()) || schema.IsDeprecated(l.service.Doc()),
+			Security:   d.security(l.Method), Responses: d.responses(l.served, verb),
 		}
 		op.Summary, op.Description = summarize(l.Doc())
+		op.Summary = cmp.Or(op.Summary, l.Method.String())
 		if l.isFormer {
 			op.Description = strings.TrimSpace(escape("Use "+l.Path()+" instead.") + "\n\n" + op.Description)
 		}

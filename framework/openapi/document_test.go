@@ -65,14 +65,14 @@ func TestOperations(t *testing.T) {
 
 func TestParameters(t *testing.T) {
 	d := describe(t, newDepot())
-	const text = `{"anyOf":[{"type":"string","minLength":2},{"type":"string","const":""}]}`
-	const ownSources = `{"name":"X-Tenant","in":"header","required":true,"schema":{"type":"string","minLength":1}},
+	const rule = `Unless it is \"\", it must satisfy: min=2`
+	const ownSources = `{"name":"X-Tenant","in":"header","required":true,"schema":{"type":"string","minLength":1},"example":"string"},
 		{"name":"sid","in":"cookie","schema":{"type":"string"}}`
 	for path, want := range map[string]string{
-		"/service/Depot/Find get parameters": `[{"name":"text","in":"query","schema":` + text + `},
-			{"name":"sizes","in":"query","schema":{"type":"array","items":{"$ref":"#/components/schemas/SizeInput"}}},
+		"/service/Depot/Find get parameters": `[{"name":"text","in":"query","description":"` + rule + `","schema":{"type":"string"}},
+			{"name":"sizes","in":"query","schema":{"type":"array","items":{"$ref":"#/components/schemas/Size"}}},
 			{"name":"limit","in":"query","schema":{"type":"integer","default":10,"minimum":1,"maximum":50}},
-			{"name":"q","in":"query","deprecated":true,"description":"Use text instead.","schema":` + text + `},` + ownSources + `]`,
+			{"name":"q","in":"query","deprecated":true,"description":"Use text instead.","schema":{"type":"string"}},` + ownSources + `]`,
 		"/service/Depot/Find post parameters":           `[` + ownSources + `]`,
 		"/service/Depot/Find post requestBody required": `null`,
 		"/service/Depot/Find post requestBody content application/x-www-form-urlencoded": `{
@@ -87,10 +87,10 @@ func TestParameters(t *testing.T) {
 		"/near/{to.city} get parameters 0 schema":   `{"type":"string","minLength":1}`,
 		"/near/{to.city} get parameters 1 required": `null`,
 		"/labels/{LABEL} get parameters": `[{"name":"LABEL","in":"path","required":true,
-			"schema":{"type":"string","pattern":"^[a-z]{2,}$"}}]`,
+			"schema":{"type":"string","pattern":"^[a-z]{2,}$"},"example":"string"}]`,
 		"/tags/{label} get parameters 0 schema": `{"type":"string"}`,
 		"/parcels/{label} put parameters 0": `{"name":"label","in":"path","required":true,"description":"Must match ^[0-9]+$",
-			"schema":{"type":"integer","format":"int64"}}`,
+			"schema":{"type":"integer","format":"int64"},"example":1}`,
 		"/parcels/{label} put requestBody content application/json schema properties key": `null`,
 		"/files/{path} post requestBody": `null`,
 	} {
@@ -99,7 +99,7 @@ func TestParameters(t *testing.T) {
 	d.want(t, "components schemas Search properties tenant", `null`)
 	d.want(t, "components schemas Scans properties files", `{"type":"array","minItems":1,"items":{"type":"string","format":"binary"}}`)
 	d.want(t, "components schemas ParcelInput required", `["label","weight"]`)
-	d.want(t, "components schemas ParcelInput properties size", `{"$ref":"#/components/schemas/SizeInput","default":"large"}`)
+	d.want(t, "components schemas ParcelInput properties size", `{"$ref":"#/components/schemas/Size","default":2}`)
 	d.want(t, "components schemas ParcelInput properties name",
 		`{"type":"string","deprecated":true,"description":"Use label instead.","minLength":1,"maxLength":20}`)
 	d.want(t, "components schemas Parcel properties name", `null`)

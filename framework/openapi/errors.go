@@ -120,8 +120,7 @@ func (d *describer) errorResponse(m *handler.Method, name, description string) r
 	if name == "" {
 		return r
 	}
-	d.doc.Components.Responses[name] = r
-	return response{Ref: "#/components/responses/" + name}
+	return d.shared(name, r)
 }
 
 func (d *describer) errorSchema(m *handler.Method) *schema.Schema {

@@ -26,6 +26,12 @@ func ExampleHandler() {
 	//     "title": "Shop",
 	//     "version": "1.4.0"
 	//   },
+	//   "servers": [
+	//     {
+	//       "url": "/"
+	//     }
+	//   ],
+	//   "security": [],
 	//   "paths": {},
 	//   "components": {}
 	// }

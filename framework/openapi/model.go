@@ -1,6 +1,15 @@
 package openapi
 
-import "github.com/structrpc/structrpc/framework/internal/schema"
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/goccy/go-json/jsontext"
+	jsonv2 "github.com/goccy/go-json/v2"
+
+	"github.com/structrpc/structrpc/framework/internal/schema"
+)
 
 // The types in this file are the objects of OpenAPI 3.1, as far as they are used.
 
@@ -8,7 +17,9 @@ type document struct {
 	OpenAPI string   `json:"openapi"`
 	Info    info     `json:"info"`
 	Servers []server `json:"servers,omitempty"`
-	Tags    []tag    `json:"tags,omitempty"`
+	// Security is empty, to say that an operation which names no scheme needs none.
+	Security []map[string][]string `json:"security"`
+	Tags     []tag                 `json:"tags,omitempty"`
 	// Paths is keyed by a path, then by a verb in lower case.
 	Paths      map[string]map[string]*operation `json:"paths"`
 	Components components                       `json:"components"`
@@ -62,6 +73,7 @@ type parameter struct {
 	Required    bool           `json:"required,omitzero"`
 	Deprecated  bool           `json:"deprecated,omitzero"`
 	Schema      *schema.Schema `json:"schema,omitzero"`
+	Example     schema.Value   `json:"example,omitzero"`
 	Content     content        `json:"content,omitzero"`
 }
 
@@ -94,4 +106,34 @@ type response struct {
 type header struct {
 	Description string         `json:"description"`
 	Schema      *schema.Schema `json:"schema"`
+}
+
+// MarshalJSONTo lists a stream's events before its lines, since some generators take the first type that they find.
+func (c content) MarshalJSONTo(to *jsontext.Encoder) error {
+	var members object
+	for _, name := range slices.Sorted(maps.Keys(c)) {
+		if name == eventStream {
+			members = slices.Insert(members, 0, member{name, c[name]})
+		} else {
+			members = append(members, member{name, c[name]})
+		}
+	}
+	return members.MarshalJSONTo(to)
+}
+
+// object is a JSON object whose members keep their order.
+type object []member
+
+type member struct {
+	name  string
+	value any
+}
+
+// MarshalJSONTo writes o.
+func (o object) MarshalJSONTo(to *jsontext.Encoder) error {
+	errs := []error{to.WriteToken(jsontext.BeginObject)}
+	for _, m := range o {
+		errs = append(errs, to.WriteToken(jsontext.String(m.name)), jsonv2.MarshalEncode(to, m.value))
+	}
+	return cmp.Or(append(errs, to.WriteToken(jsontext.EndObject))...)
 }

@@ -29,6 +29,9 @@ func Document(srv *framework.Server, opts ...Option) ([]byte, error) {
 
 func encode(services []*framework.Service, c config) ([]byte, error) {
 	text, err := schema.Marshal(describe(services, c))
+	if err == nil && c.edits != nil {
+		text, err = edited(text, c.edits)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("openapi: encode the document: %w", err)
 	}

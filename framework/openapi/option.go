@@ -15,8 +15,10 @@ import (
 type Option struct{ apply func(*config) }
 
 type config struct {
-	info    info
-	servers []server
+	info      info
+	servers   []server
+	isConcise bool
+	edits     []func(map[string]any)
 	// schemes is keyed by a challenge's scheme in lower case.
 	schemes map[string][]Scheme
 	errs    []error
@@ -33,6 +35,9 @@ func configure(srv *framework.Server, opts []Option) (config, error) {
 		}
 	}
 	c.info.Title, c.info.Version = cmp.Or(c.info.Title, "API"), cmp.Or(c.info.Version, "0.0.0")
+	if c.servers == nil {
+		c.servers = []server{{URL: "/"}}
+	}
 	return c, errors.Join(c.errs...)
 }
 
@@ -62,5 +67,22 @@ func Servers(urls ...string) Option {
 			}
 			c.servers = append(c.servers, server{URL: cmp.Or(strings.TrimRight(text, "/"), "/")})
 		}
+	}}
+}
+
+// Concise lists one operation for each method, with one type of request body and no former names. It stands at the
+// method's first route, if there is one. Its verb is GET if the method is ReadOnly and its parameters fit a query, else
+// POST, else the first that the method answers there.
+func Concise() Option { return Option{func(c *config) { c.isConcise = true }} }
+
+// Edit has the last word on the document: edit may change tags and ids, add a licence, or remove operations. It gets the
+// document as encoding/json would decode it, but with each number as a json.Number. Several run in order, each time
+// that the document is made.
+func Edit(edit func(document map[string]any)) Option {
+	return Option{func(c *config) {
+		if edit == nil {
+			c.refuse("Edit(nil): give it a function")
+		}
+		c.edits = append(c.edits, edit)
 	}}
 }

@@ -9,7 +9,10 @@ import (
 	"github.com/structrpc/structrpc/framework/internal/schema"
 )
 
-const jsonType = "application/json"
+const (
+	jsonType    = "application/json"
+	eventStream = "text/event-stream"
+)
 
 // addInputs describes the request. fields are the parameters that the path does not fill.
 func (d *describer) addInputs(op *operation, l listing, verb string, fields []*shape.Property) {
@@ -23,9 +26,9 @@ func (d *describer) addInputs(op *operation, l listing, verb string, fields []*s
 	case l.ReadsBody():
 		op.RequestBody = &requestBody{Content: content{"*/*": {Schema: binary()}}}
 	case len(fields) > 0 && len(l.placeholders) == 0:
-		op.RequestBody = body(in, in.NamedBody(), fields)
+		op.RequestBody = d.body(in, in.NamedBody(), fields)
 	case len(fields) > 0:
-		op.RequestBody = body(in, in.Object(fields), fields)
+		op.RequestBody = d.body(in, in.Object(fields), fields)
 	}
 	op.Parameters = append(op.Parameters, headersAndCookies(in)...)
 }
@@ -41,6 +44,9 @@ func (d *describer) queryParameters(in schema.Input, fields []*shape.Property) [
 		for _, alias := range f.Aliases {
 			former = append(former, newParameter(alias, "query", d.schemas.Former(s, f.Name), fitsQuery(f.Node), false))
 		}
+	}
+	if d.config.isConcise {
+		return current
 	}
 	return append(current, former...)
 }
@@ -71,25 +77,26 @@ func headersAndCookies(in schema.Input) []parameter {
 func newParameter(name, place string, s *schema.Schema, isFlat, required bool) parameter {
 	p := parameter{Name: name, In: place, Required: required, Description: s.Description, Deprecated: s.Deprecated}
 	s.Description, s.Deprecated = "", false
-	if isFlat {
-		p.Schema = s
-		return p
+	var example schema.Value
+	if required || s.HasExample() && !p.Deprecated {
+		example = schema.Example(s)
 	}
-	p.Content = content{jsonType: {Schema: s}}
-	if required {
-		p.Content[jsonType] = mediaType{Schema: s, Example: schema.Example(s)}
+	if isFlat {
+		p.Schema, p.Example = s, example
+	} else {
+		p.Content = content{jsonType: {Schema: s, Example: example}}
 	}
 	return p
 }
 
-func body(in schema.Input, s *schema.Schema, fields []*shape.Property) *requestBody {
+func (d *describer) body(in schema.Input, s *schema.Schema, fields []*shape.Property) *requestBody {
 	b := &requestBody{Required: slices.ContainsFunc(fields, in.IsRequired), Content: content{}}
 	if slices.ContainsFunc(fields, holdsFile) {
 		b.Content["multipart/form-data"] = mediaType{Schema: s, Encoding: encodings(fields)}
 		return b
 	}
 	b.Content[jsonType] = mediaType{Schema: s, Example: schema.Example(s)}
-	if areFlat(fields) {
+	if areFlat(fields) && !d.config.isConcise {
 		b.Content["application/x-www-form-urlencoded"] = mediaType{Schema: s, Encoding: encodings(fields)}
 	}
 	return b

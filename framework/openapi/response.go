@@ -18,6 +18,10 @@ func (d *describer) responses(m served, verb string) map[string]response {
 	case m.Reply() == handler.FileReply:
 		success.Description = "The ranges that were asked for, or the file with a status that the method chose."
 		byStatus["2XX"] = success
+	case m.reachesCall() && m.Reply() == handler.ValueReply && success.Content[jsonType].Schema.IsNullable():
+		// ogen's code does not compile if two responses of one operation each spell out the same nullable schema.
+		byStatus[status] = d.shared(m.Service()+"_"+m.Name()+"_Result", success)
+		byStatus["2XX"] = byStatus[status]
 	case m.reachesCall():
 		success.Description = "The same, with a status that the method chose."
 		byStatus["2XX"] = success
@@ -68,8 +72,14 @@ func (d *describer) stream(m *handler.Method) response {
 		Description: "A stream. The schema is that of each event's data, or of each line. " +
 			"A failure ends it with an event named error, or a line with the member error, that holds " + errorNoun(m) + ".",
 		Content: content{
-			"text/event-stream":    {Schema: d.schemas.Result(m)},
+			eventStream:            {Schema: d.schemas.Result(m)},
 			"application/x-ndjson": {Schema: &schema.Schema{AnyOf: []*schema.Schema{d.schemas.Result(m), failure}}},
 		},
 	}
+}
+
+// shared puts a response among the components, and returns a reference to it.
+func (d *describer) shared(name string, r response) response {
+	d.doc.Components.Responses[name] = r
+	return response{Ref: "#/components/responses/" + name}
 }

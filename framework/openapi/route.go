@@ -109,7 +109,15 @@ func pathParameter(in schema.Input, p placeholder) parameter {
 		note = "Must match " + anchored
 	}
 	s.Description = strings.TrimSpace(s.Description + "\n\n" + escape(note))
-	return newParameter(p.name, "path", s, isFlat, true)
+	described := newParameter(p.name, "path", s, isFlat, true)
+	if !p.takes(strings.Trim(string(described.Example), `"`)) {
+		described.Example = ""
+	}
+	return described
+}
+
+func (p placeholder) takes(text string) bool {
+	return p.expression == "" || regexp.MustCompile(anchor(p.expression)).MatchString(text) // the router has compiled it
 }
 
 // goOnlySyntax finds what a Go expression may have and an ECMAScript one may not, or not with that meaning.

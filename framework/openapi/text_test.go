@@ -38,10 +38,10 @@ func TestCommentsFindTheirPlaces(t *testing.T) {
 		"paths /service/Depot/Find get summary":                       `"<Depot.Find>"`,
 		"paths /service/Depot/Find get description":                   `null`,
 		"paths /service/Store/Lookup get description":                 `"Use /service/Depot/Find instead."`,
-		"paths /service/Depot/Find get parameters 0 description":      `"&lt;Search.Text>"`,
+		"paths /service/Depot/Find get parameters 0 description":      `"&lt;Search.Text>\n\nUnless it is \"\", it must satisfy: min=2"`,
 		"components schemas Parcel description":                       `"&lt;Parcel.>"`,
 		"components schemas ParcelInput properties label description": `"&lt;Parcel.Label>"`,
-		"components schemas Size description":                         `"&lt;Size.>\n\n1 is small, 2 is large."`,
+		"components schemas Size description":                         `"&lt;Size.>\n\n1 is small, 2 is large, 0 is unset."`,
 	} {
 		d.want(t, path, want)
 	}

@@ -15,14 +15,14 @@ import (
 
 // Line is an amount of one product.
 type Line struct {
-	SKU string `json:"sku" validate:"required,max=64"`
+	SKU string `json:"sku" example:"tea" validate:"required,max=64"`
 	Qty int    `json:"qty" default:"1" validate:"min=1,max=1000000000"`
 }
 
 // NewOrder is what a customer asks for.
 type NewOrder struct {
 	// Customer is the name to deliver to.
-	Customer string `json:"customer" alias:"client" validate:"required,max=200"`
+	Customer string `json:"customer" alias:"client" example:"Ada" validate:"required,max=200"`
 	Lines    []Line `json:"lines" validate:"min=1,max=1000"`
 }
 

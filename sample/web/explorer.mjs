@@ -1,4 +1,4 @@
-// Calls Calc.Add and Orders.Place in the explorer. With SCREENSHOT set, it saves a picture of the first there.
+// Searches the explorer, and runs its examples untouched. With SCREENSHOT set, it saves a picture of Calc.Add there.
 import assert from "node:assert/strict";
 import { watchForTrouble, withPage } from "./browser.mjs";
 
@@ -6,30 +6,38 @@ const [shop] = process.argv.slice(2);
 
 await withPage(async (page) => {
   const trouble = watchForTrouble(page, shop);
-  const open = async (verb, path) => {
-    const operation = page.locator(`.opblock-${verb}`, { has: page.locator(`[data-path="${path}"]`) });
-    await operation.locator(".opblock-summary-control").click();
-    return operation;
+  const row = (id) => page.locator(`[id$="-${id}"].opblock`);
+  const execute = async (id) => {
+    await row(id).locator(".opblock-summary-control").click();
+    await row(id).getByRole("button", { name: "Execute" }).click();
+    const status = await row(id).locator(".live-responses-table tbody .response-col_status").innerText();
+    assert.match(status, /^20[04]$/, `${id}: ${await row(id).locator(".live-responses-table").innerText()}`);
   };
-  const execute = async (operation) => {
-    await operation.getByRole("button", { name: "Execute" }).click();
-    return JSON.parse(await operation.locator(".live-responses-table .highlight-code code").innerText());
+  const search = async (phrase, want) => {
+    await page.getByPlaceholder("Find a method").fill(phrase);
+    await page.waitForFunction((count) => document.querySelectorAll(".opblock").length === count, want);
   };
 
   await page.goto(shop);
   assert.equal(page.url(), `${shop}/docs`);
-  const add = await open("get", "/service/Calc/Add");
-  await add.locator('[data-param-name="a"] input').fill("1");
-  await add.locator('[data-param-name="b"] input').fill("2");
-  assert.equal(await execute(add), 3);
-  assert.match(await add.innerText(), /returns the sum of a and b/);
+  await search("LAC", 1);
+  await search("orders.attach", 2);
+  await search("", 13);
   assert.equal(await page.title(), "Sample shop");
+
+  await execute("Calc_Add");
+  assert.equal(await row("Calc_Add").locator(".live-responses-table .highlight-code code").innerText(), "2");
+  assert.match(await row("Calc_Add").innerText(), /returns the sum of a and b/);
   if (process.env.SCREENSHOT) {
-    await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true, clip: { x: 0, y: 0, width: 1000, height: 1150 } });
+    await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true, clip: { x: 0, y: 0, width: 1000, height: 1250 } });
   }
 
-  const place = await open("post", "/service/Orders/Place");
-  await place.locator("textarea").fill('{"customer":"Ann","lines":[{"sku":"tea"}]}');
-  assert.equal((await execute(place)).cents, 450);
+  await execute("Orders_Watch");
+  for (const id of ["SimpleService_SimpleMethod", "Visitor_Remember", "Visitor_Greet", "Catalog_List", "Catalog_Get", "Orders_Place"]) {
+    await execute(id);
+  }
+  await row("Orders_Watch").locator(".live-events", { hasText: '"customer":"Ada"' }).waitFor();
+  await row("Orders_Watch").getByRole("button", { name: "Stop" }).click();
+  await row("Orders_Watch").getByRole("button", { name: "The stream has ended" }).waitFor();
   assert.deepEqual(trouble, []);
 });

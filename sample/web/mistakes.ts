@@ -6,7 +6,7 @@ const shop = createClient<paths>();
 const place = "/service/Orders/Place";
 
 const { data } = await shop.POST(place, { body: { customer: "Ann", lines: [{ sku: "tea" }] } });
-export const status: "placed" | "canceled" | undefined = data?.status;
+export const status: "placed" | "canceled" | "" | undefined = data?.status;
 // @ts-expect-error: a quantity is a number
 await shop.POST(place, { body: { customer: "Ann", lines: [{ sku: "tea", qty: "two" }] } });
 // @ts-expect-error: an order needs lines

@@ -21,6 +21,9 @@ type Config struct {
 	Aliases bool
 	// Discriminators adds that keyword of OpenAPI's to unions.
 	Discriminators bool
+	// Plain suits generators of code. It gives each value one type with no alternatives, and spells requests as replies
+	// are written, so that a result can be passed back.
+	Plain bool
 }
 
 // Builder makes schemas that share one set of definitions. It is not safe for concurrent use.
@@ -89,6 +92,7 @@ func (w walk) defineAs(key definitionKey, build func(walk) *Schema) *Schema {
 		w.inline = []reflect.Type{t}
 		d.schema = build(w)
 		w.prepend(d.schema, w.doc(t, ""))
+		d.schema.Deprecated = IsDeprecated(w.doc(t, ""))
 	}
 	return &Schema{Ref: d}
 }
@@ -128,6 +132,7 @@ func (b *Builder) document(s *Schema, f *shape.Property) {
 		text = b.doc(t, "")
 	}
 	b.prepend(s, text)
+	s.Deprecated = s.Deprecated || IsDeprecated(text)
 }
 
 // Extend adds a property to the definition that s refers to, unless that has one of its name.
@@ -137,3 +142,6 @@ func (s *Schema) Extend(p Property) {
 		defined.Properties = append(defined.Properties, p)
 	}
 }
+
+// IsDeprecated reports whether a doc comment has a paragraph that begins with "Deprecated:", as Go's tools look for.
+func IsDeprecated(doc string) bool { return strings.Contains("\n\n"+doc, "\n\nDeprecated:") }

@@ -12,8 +12,45 @@ import (
 
 // constrain adds to s the rules that JSON Schema has words for, and mentions the others in its description.
 func (u subject) constrain(s *Schema) *Schema {
-	stated := u.with()
-	var others []shape.Rule
+	bare := *s
+	stated, others := u.stateAll(s)
+	stated.sample(s)
+	u.mention(s, others)
+	switch empty := u.empty(); {
+	case empty == "" || stated.accepts(empty) || !u.accepts(empty):
+		return s
+	case u.config.Plain:
+		return stated.admitting(empty, &bare, s)
+	default:
+		return either(s, &Schema{Type: Types{s.Type[0]}, Const: empty}) // what omitempty excuses
+	}
+}
+
+// admitting writes one schema that takes the value which omitempty excuses. It states on bare the rules that let this
+// pass, adds it to any choices, and mentions the rest. full is the schema with all rules.
+func (u subject) admitting(empty Value, bare, full *Schema) *Schema {
+	var excused []string
+	for _, rule := range u.rules {
+		switch {
+		case u.with(rule).accepts(empty):
+			u.state(bare, rule)
+		case rule.Name == "oneof":
+			bare.Enum = append(slices.Clip(full.Enum), empty)
+		default:
+			excused = append(excused, rule.Text)
+		}
+	}
+	bare.Description, bare.samples, bare.doubtful = full.Description, full.samples, full.doubtful
+	if excused != nil {
+		u.prepend(bare, "Unless it is "+string(empty)+", it must satisfy: "+strings.Join(excused, ", "))
+		bare.doubtful = bare.doubtful || full.samples == nil
+	}
+	return bare
+}
+
+// stateAll returns the subject with the rules that it has stated, and the other rules.
+func (u subject) stateAll(s *Schema) (stated subject, others []shape.Rule) {
+	stated = u.with()
 	for _, rule := range u.rules {
 		switch {
 		case rule.IsMarker():
@@ -23,12 +60,7 @@ func (u subject) constrain(s *Schema) *Schema {
 			others = append(others, rule)
 		}
 	}
-	stated.sample(s)
-	u.mention(s, others)
-	if empty := u.empty(); empty != "" && !stated.accepts(empty) && u.accepts(empty) {
-		return either(s, &Schema{Type: Types{s.Type[0]}, Const: empty}) // what omitempty excuses
-	}
-	return s
+	return stated, others
 }
 
 func (u subject) mention(s *Schema, rules []shape.Rule) *Schema {

@@ -12,7 +12,7 @@ import (
 )
 
 // defaultOf returns a field's default as a JSON body would give it. The binder has read the tag, so "yes" is true.
-func defaultOf(f *shape.Property) Value {
+func (c Config) defaultOf(f *shape.Property) Value {
 	switch n := f.Node.Base(); {
 	case !f.HasDefault:
 		return ""
@@ -28,29 +28,45 @@ func defaultOf(f *shape.Property) Value {
 	case !f.Parsed.IsValid():
 		return ""
 	}
-	return canonical(f.Node, f.Parsed)
+	return c.canonical(f.Node, f.Parsed)
+}
+
+// quotes reports whether f's schema is that of a string, for the json option of that name.
+func (c Config) quotes(f *shape.Property) bool {
+	return c.Plain && f.IsQuoted && !f.Node.Deref().IsOpaque() && f.Node.Deref().Kind != shape.String
+}
+
+// asField spells a canonical value as a JSON body's schema has it for f.
+func (c Config) asField(f *shape.Property, value Value) Value {
+	if c.quotes(f) && value != "" && value != "null" && value[0] != '"' {
+		return quote(string(value))
+	}
+	return value
 }
 
 // canonical spells v as its input schema does. It returns nothing if some part of v cannot be written.
-func canonical(n *shape.Node, v reflect.Value) Value {
+func (c Config) canonical(n *shape.Node, v reflect.Value) Value {
 	switch n.Kind {
 	case shape.Pointer, shape.Optional:
-		return canonicalWithin(n, v)
+		return c.canonicalWithin(n, v)
 	case shape.Enum:
 		if i := slices.IndexFunc(n.Members, func(m shape.Member) bool { return m.Value.Equal(v) }); i >= 0 {
-			return quote(n.Members[i].Name)
+			return c.spelling(n, n.Members[i])
 		}
 		return ""
 	case shape.Duration:
+		if c.Plain {
+			return whole(v.Int())
+		}
 		return quote(time.Duration(v.Int()).String())
 	case shape.List:
 		items := make([]Value, v.Len())
 		for i := range items {
-			items[i] = canonical(n.Elem, v.Index(i))
+			items[i] = c.canonical(n.Elem, v.Index(i))
 		}
 		return enclose("[", items, "]")
 	case shape.Map, shape.Struct:
-		return enclose("{", canonicalMembers(n, v), "}")
+		return enclose("{", c.canonicalMembers(n, v), "}")
 	case shape.Bool, shape.Int, shape.Uint, shape.Float, shape.String:
 		return written(n.Model(), withoutMethods(v))
 	default:
@@ -61,13 +77,13 @@ func canonical(n *shape.Node, v reflect.Value) Value {
 	}
 }
 
-func canonicalWithin(n *shape.Node, v reflect.Value) Value {
+func (c Config) canonicalWithin(n *shape.Node, v reflect.Value) Value {
 	if n.Kind == shape.Pointer && !v.IsNil() {
-		return canonical(n.Elem, v.Elem())
+		return c.canonical(n.Elem, v.Elem())
 	}
 	if n.Kind == shape.Optional {
 		if value, ok := n.Value(v); ok {
-			return canonical(n.Elem, value)
+			return c.canonical(n.Elem, value)
 		}
 	}
 	return "null"
@@ -86,17 +102,17 @@ func withoutMethods(v reflect.Value) reflect.Value {
 	return reflect.ValueOf(v.Uint())
 }
 
-func canonicalMembers(n *shape.Node, v reflect.Value) (members []Value) {
+func (c Config) canonicalMembers(n *shape.Node, v reflect.Value) (members []Value) {
 	if v.Kind() == reflect.Map {
 		for key, value := range v.Seq2() {
-			members = append(members, member(canonical(n.Key, key).text(), canonical(n.Elem, value)))
+			members = append(members, member(c.canonical(n.Key, key).text(), c.canonical(n.Elem, value)))
 		}
 		slices.Sort(members)
 		return members
 	}
 	for _, f := range n.Fields {
 		if value, err := v.FieldByIndexErr(f.Index); err == nil && !f.HasOwnSource() && (f.HasDefault || !value.IsZero()) {
-			members = append(members, member(f.Name, canonical(f.Node, value)))
+			members = append(members, member(f.Name, c.asField(f, c.canonical(f.Node, value))))
 		}
 	}
 	return members

@@ -36,6 +36,8 @@ type example struct {
 // of returns the n-th of some distinct values, and whether it is sure to be accepted.
 func (e example) of(s *Schema, n int) (value Value, isSure bool) {
 	switch {
+	case s.example != "" && n == 0:
+		return s.example, true
 	case s.Default != "" && n == 0:
 		return s.Default, true
 	case s.Ref != nil && slices.Contains(e.open, s.Ref):
@@ -43,6 +45,8 @@ func (e example) of(s *Schema, n int) (value Value, isSure bool) {
 	case s.Ref != nil:
 		e.open = append(slices.Clip(e.open), s.Ref)
 		value, isSure = e.of(s.Ref.schema, n)
+	case s.AllOf != nil:
+		value, isSure = e.of(s.AllOf[0], n)
 	case s.AnyOf != nil:
 		value, isSure = e.of(s.AnyOf[0], n)
 	case s.OneOf != nil:

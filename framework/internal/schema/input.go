@@ -3,6 +3,7 @@ package schema
 import (
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/structrpc/structrpc/binder/shape"
 )
@@ -31,7 +32,7 @@ func (w walk) object(fields []*shape.Property) *Schema {
 // Former returns the schema of a former name, given the schema and the name that took its place.
 func (b *Builder) Former(current *Schema, name string) *Schema {
 	s := new(*current)
-	s.Deprecated, s.Default, s.Description = true, "", ""
+	s.Deprecated, s.Default, s.Description, s.Examples, s.example = true, "", "", nil, ""
 	b.prepend(s, "Use "+name+" instead.")
 	return s
 }
@@ -54,16 +55,34 @@ func bodyFields(n *shape.Node) []*shape.Property {
 
 func (w walk) field(f *shape.Property, inJSON bool) *Schema {
 	s := w.nonNull(f.Node, rulesOf(f))
+	if !w.wrapped {
+		s.Default = w.config.defaultOf(f)
+	}
+	if example := w.binder.Example(f); example.IsValid() {
+		s.setExample(w.config.canonical(f.Node, example))
+	}
+	switch {
+	case w.config.quotes(f):
+		s = w.asQuoted(s, f)
+	case inJSON && f.IsQuoted:
+		admitQuoted(s, f.Node.Deref().Kind)
+	}
 	if inJSON {
-		if f.IsQuoted {
-			admitQuoted(s, f.Node.Deref().Kind)
-		}
 		s = w.admitNull(s, f.Node, rulesOf(f))
 	}
-	if !w.wrapped {
-		s.Default = defaultOf(f)
-	}
 	w.document(s, f)
+	return s
+}
+
+// asQuoted turns the schema of a value into that of the string which holds it. Its rules can then only be mentioned.
+func (w walk) asQuoted(bare *Schema, f *shape.Property) *Schema {
+	s := quoted(f.Node.Deref())
+	subject{walk: w}.mention(s, slices.DeleteFunc(slices.Clone(rulesOf(f).Own), shape.Rule.IsMarker))
+	s.Default, s.doubtful = w.config.asField(f, bare.Default), bare.doubtful
+	s.setExample(w.config.asField(f, bare.example))
+	for _, sample := range bare.samples {
+		s.samples = append(s.samples, w.config.asField(f, sample))
+	}
 	return s
 }
 
@@ -83,7 +102,8 @@ func (w walk) value(n *shape.Node, rules shape.Rules) *Schema {
 }
 
 func (w walk) admitNull(s *Schema, n *shape.Node, rules shape.Rules) *Schema {
-	isNullable := n.Kind == shape.Pointer || n.Kind == shape.Optional || n.Look().HasNull
+	isNullable := n.Kind == shape.Pointer || n.Kind == shape.Optional || n.Look().HasNull ||
+		n.Kind == shape.OneOf && w.config.Plain
 	if isNullable && (w.unchecked || (subject{w, n, n, rules.Own}).accepts("null")) {
 		return orNull(s)
 	}
@@ -120,6 +140,12 @@ func (w walk) describe(own subject, rules shape.Rules) *Schema {
 	case shape.File:
 		return own.constrain(&Schema{Type: Types{"string"}, Format: "binary"})
 	case shape.Duration:
+		if w.config.Plain {
+			return own.constrain(&Schema{
+				Type: Types{"integer"}, Format: "int64", Description: "A duration in nanoseconds. The server also takes text such as 1m30s.",
+				Examples: []Value{whole(int64(90 * time.Second))},
+			})
+		}
 		return own.constrain(&Schema{
 			Type: Types{"string", "integer"}, Description: "A duration such as 1m30s, or a number of nanoseconds.",
 			Examples: []Value{`"1m30s"`},
@@ -142,7 +168,7 @@ func (w walk) opaque(own subject, rules shape.Rules) *Schema {
 		return withLook(w.describe(own, rules), look)
 	}
 	s := withLook(w.nonNull(look.Like, shape.Rules{}), look)
-	if look.Format == "decimal" && !look.IsDeclared && own.ReadsJSON {
+	if look.Format == "decimal" && !look.IsDeclared && own.ReadsJSON && !w.config.Plain {
 		s.Type = append(s.Type, "number")
 	}
 	s.samples = samplesOf(s, look)
@@ -175,6 +201,9 @@ func (w walk) key(n *shape.Node, rules shape.Rules) *Schema {
 		return nil
 	}
 	s := w.nonNull(n, rules)
+	if kind == shape.Enum && w.config.Plain {
+		return subject{w, n, n, rules.Own}.enumKeys()
+	}
 	if kind == shape.String || kind == shape.Enum || kind == shape.Time {
 		return s
 	}
@@ -186,21 +215,4 @@ func (w walk) key(n *shape.Node, rules shape.Rules) *Schema {
 		key.Pattern = integerPattern
 	}
 	return key
-}
-
-// enum lists by name the members that pass the rules.
-func (u subject) enum() *Schema {
-	var all, allowed []Value
-	for _, member := range u.Members {
-		if name := quote(member.Name); !slices.Contains(all, name) {
-			if all = append(all, name); u.accepts(name) {
-				allowed = append(allowed, name)
-			}
-		}
-	}
-	s := &Schema{Type: Types{"string"}, Enum: allowed}
-	if len(allowed) == len(all) || len(allowed) == 0 {
-		s = u.define(u.Type, func(walk) *Schema { return &Schema{Type: Types{"string"}, Enum: all} })
-	}
-	return u.mention(s, slices.DeleteFunc(slices.Clone(u.rules), u.canJudge))
 }

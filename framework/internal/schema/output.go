@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/framework/internal/trial"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -66,32 +67,13 @@ func list(t reflect.Type, items *Schema) *Schema {
 	return s
 }
 
-// outputEnum lists the members as the encoder writes them, and names those that are not written by name.
-func (w walk) outputEnum(n *shape.Node) *Schema {
-	s := &Schema{}
-	var legend []string
-	for _, member := range n.Members {
-		value := written(n.Model(), member.Value)
-		if value == "" || slices.Contains(s.Enum, value) {
-			continue
-		}
-		if s.Enum = append(s.Enum, value); !slices.Contains(s.Type, typeOf(value)) {
-			s.Type = append(s.Type, typeOf(value))
-		}
-		if value.text() != member.Name {
-			legend = append(legend, string(value)+" is "+member.Name)
-		}
-	}
-	if legend != nil {
-		w.prepend(s, strings.Join(legend, ", ")+".")
-	}
-	return s
-}
-
 func (w walk) outputStruct(n *shape.Node) *Schema {
 	s := OfType("object")
 	for _, f := range n.Fields {
 		property := w.outputField(f)
+		if example := (trial.Bench{}).Example(f); example.IsValid() {
+			property.setExample(writtenField(f, example))
+		}
 		w.document(property, f)
 		s.Properties = append(s.Properties, Property{f.Name, property})
 		if !f.MayBeOmitted() && !f.IsBehindPointer() {
@@ -135,16 +117,17 @@ func quoted(n *shape.Node) *Schema {
 	return s
 }
 
-// quotedEnum asks the encoder, since the option is ignored for a member that writes itself.
-func quotedEnum(n *shape.Node) *Schema {
-	s := &Schema{}
-	holder := reflect.New(reflect.StructOf([]reflect.StructField{{Name: "V", Type: n.Type, Tag: `json:",string"`}})).Elem()
-	for _, member := range n.Members {
-		holder.Field(0).Set(member.Value)
-		value := Value(strings.TrimSuffix(strings.TrimPrefix(string(written(n.Model(), holder)), `{"V":`), "}"))
-		if value != "" && !slices.Contains(s.Enum, value) {
-			s.Enum = append(s.Enum, value)
-		}
+// writtenField returns a value of f as a reply holds it.
+func writtenField(f *shape.Property, v reflect.Value) Value {
+	if f.IsQuoted {
+		return writtenQuoted(f.Node.Model(), v)
 	}
-	return s
+	return written(f.Node.Model(), v)
+}
+
+// writtenQuoted asks the encoder, since the option string is ignored for a value that writes itself.
+func writtenQuoted(model *shape.Model, v reflect.Value) Value {
+	holder := reflect.New(reflect.StructOf([]reflect.StructField{{Name: "V", Type: v.Type(), Tag: `json:",string"`}})).Elem()
+	holder.Field(0).Set(v)
+	return Value(strings.TrimSuffix(strings.TrimPrefix(string(written(model, holder)), `{"V":`), "}"))
 }

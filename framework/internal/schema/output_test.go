@@ -71,7 +71,8 @@ func TestOutputClaimsAllThatItCan(t *testing.T) {
 	}]()))
 	want := `{"type":"object","required":["a","c","d","e"],"properties":{"a":{"type":["boolean","null"]},"b":{"type":"boolean"},` +
 		`"c":{"type":"string","format":"date-time"},"d":{"type":"array","items":{"$ref":"#/$defs/level"}},` +
-		`"e":{"anyOf":[{"$ref":"#/$defs/grade"},{"type":"null"}]}},"$defs":{"grade":{"type":"string","enum":["A","B"]},` +
+		`"e":{"anyOf":[{"$ref":"#/$defs/grade"},{"type":"null"}]}},` +
+		`"$defs":{"grade":{"type":"string","description":"\"@\" is unset.","enum":["A","B","@"]},` +
 		`"level":{"type":"integer","description":"0 is low, 1 is mid, 2 is high.","enum":[0,1,2]}}}`
 	if got != want {
 		t.Errorf("\n got %s\nwant %s", got, want)
@@ -81,7 +82,7 @@ func TestOutputClaimsAllThatItCan(t *testing.T) {
 type (
 	// link is the same in both directions, though it holds itself.
 	link struct {
-		Color color  `json:"color,omitempty"`
+		Label string `json:"label,omitempty"`
 		Rest  []link `json:"rest,omitempty"`
 	}
 	// ring differs only in what it refers to.
@@ -114,7 +115,7 @@ func TestNames(t *testing.T) {
 		{in: types(point{}), out: types(point{}), want: "point pointInput"},
 		{in: types(point{}), strict: types(point{}), want: "point pointStrictInput"},
 		{in: types(point{}), out: types(point{}, pointInput{}), want: "point pointInput pointInput2"},
-		{in: types(link{}), out: types(link{}), want: "color link"},
+		{in: types(link{}), out: types(link{}), want: "link"},
 		{in: types(ring{}), out: types(ring{}), want: "level levelInput ring ringInput"},
 		{in: types(tree{}, nest{}), out: types(tree{}, nest{}), want: "nest tree"},
 		{in: types(clan{}), want: "Anonymous clan"},

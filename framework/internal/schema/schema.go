@@ -56,10 +56,21 @@ type Schema struct {
 
 	// never makes this the schema false, which admits nothing.
 	never bool
+	// example is the one that the user has given.
+	example Value
 	// samples holds distinct valid values of a scalar, for examples.
 	samples []Value
 	// doubtful says that a value may satisfy the schema and still be refused.
 	doubtful bool
+}
+
+// HasExample reports whether the user has given one.
+func (s *Schema) HasExample() bool { return s.example != "" }
+
+func (s *Schema) setExample(example Value) {
+	if example != "" {
+		s.example, s.Examples = example, []Value{example}
+	}
 }
 
 // MarshalJSONTo writes s.
@@ -139,7 +150,7 @@ func OfType(name string) *Schema { return &Schema{Type: Types{name}} }
 func orNull(s *Schema) *Schema {
 	switch {
 	case s.AnyOf != nil:
-		if !slices.ContainsFunc(s.AnyOf, func(branch *Schema) bool { return slices.Contains(branch.Type, "null") }) {
+		if !s.IsNullable() {
 			s.AnyOf = append(s.AnyOf, OfType("null"))
 		}
 	case s.Ref != nil, s.Const != "", s.Enum != nil:
@@ -150,9 +161,18 @@ func orNull(s *Schema) *Schema {
 	return s
 }
 
-// either admits what s or other admits. The description moves out of s, to where readers look for it.
+// IsNullable reports whether s names null as one of its types or alternatives.
+func (s *Schema) IsNullable() bool {
+	return slices.Contains(s.Type, "null") || slices.ContainsFunc(s.AnyOf, (*Schema).IsNullable)
+}
+
+// either admits what s or other admits. What documents s moves out of it, to where readers look for that.
 func either(s, other *Schema) *Schema {
-	both := &Schema{AnyOf: []*Schema{s, other}, Description: s.Description}
-	s.Description = ""
+	both := &Schema{AnyOf: []*Schema{s, other}, Description: s.Description, Default: s.Default}
+	if s.example != "" {
+		both.setExample(s.example)
+		s.Examples = nil
+	}
+	s.Description, s.Default = "", ""
 	return both
 }

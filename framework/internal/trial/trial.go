@@ -72,6 +72,15 @@ func (b Bench) Field(t reflect.Type, rules shape.Rules, fallback *string) *Field
 	return &Field{plan}
 }
 
+// Example returns the value of f's example. It is not valid if there is none, or if the binder would refuse it.
+func (b Bench) Example(f *shape.Property) reflect.Value {
+	if f.Example == "" {
+		return reflect.Value{}
+	}
+	value, _ := b.Field(f.Type, f.Checks, &f.Example).Absent()
+	return value
+}
+
 // runnable replaces the rules that name other fields, which a field on its own does not have.
 func (b Bench) runnable(rules shape.Rules) shape.Rules {
 	var replaced shape.Rules
