@@ -49,7 +49,7 @@ func (e *endpoint) reasonToSkip(ctx context.Context, req request, replyBytes int
 	default:
 		return nil
 	}
-	return callFailure(handler.ProblemOf(err))
+	return e.callFailure(handler.ProblemOf(err))
 }
 
 // mergeHeaders keeps those of one call's headers that still make sense beside other calls'.

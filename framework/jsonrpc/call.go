@@ -20,20 +20,22 @@ func (e *endpoint) run(outer *http.Request, req request, preset, header http.Hea
 		return response{id: req.id, failure: newFailure(codeMethodNotFound, handler.ProblemOf(err))}
 	}
 	reply := e.relay.Call(outer, preset, target, paramsFor(target.Method, req.params), new(target.JSON()))
-	if reply.AmendHeader(header); reply.Problem != nil {
-		return response{id: req.id, failure: callFailure(*reply.Problem)}
+	reply.AmendHeader(header)
+	if reply.Problem != nil {
+		return response{id: req.id, failure: e.callFailure(withStructHint(*reply.Problem, target.Method, req.params))}
 	}
 	return response{id: req.id, result: reply.Body}
 }
 
-// find resolves Service.Method. Either name may hold dots; the longest name of a service that has the method wins.
+// find resolves Service.Method. Either name may hold the separator; the longest name of a service that has the method wins.
 func (e *endpoint) find(name string) (relay.Target, error) {
-	if !strings.Contains(name, ".") {
-		return relay.Target{}, handler.Errorf(handler.NotFound, "there is no method %.64q; names have the form Service.Method", name)
+	if !strings.Contains(name, e.separator) {
+		return relay.Target{}, handler.Errorf(handler.NotFound,
+			"there is no method %.64q; names have the form Service%sMethod", name, e.separator)
 	}
 	var firstErr error
-	for _, dot := range e.dividers(name) {
-		target, err := e.relay.Find(name[:dot], name[dot+1:])
+	for _, at := range e.dividers(name) {
+		target, err := e.relay.Find(name[:at], name[at+len(e.separator):])
 		if err == nil {
 			return target, nil
 		}
@@ -42,25 +44,25 @@ func (e *endpoint) find(name string) (relay.Target, error) {
 	return relay.Target{}, firstErr
 }
 
-// dividers returns the places of the dots that may end the service's name, last first, and at least one. It starts
-// from the services, since trying each dot would let a caller choose the amount of work.
+// dividers returns the places of the separators that may end the service's name, last first, and at least one. It
+// starts from the services, since trying each separator would let a caller choose the amount of work.
 func (e *endpoint) dividers(name string) []int {
-	last := strings.LastIndexByte(name, '.')
-	if strings.IndexByte(name, '.') == last {
+	last := strings.LastIndex(name, e.separator)
+	if strings.Index(name, e.separator) == last {
 		return []int{last}
 	}
-	var dots []int
+	var places []int
 	for _, service := range e.srv.Services() {
 		for _, known := range append(service.Aliases(), service.Name()) {
-			if n := len(known); n < len(name) && name[n] == '.' && strings.EqualFold(name[:n], known) {
-				dots = append(dots, n)
+			if n := len(known); n < len(name) && strings.HasPrefix(name[n:], e.separator) && strings.EqualFold(name[:n], known) {
+				places = append(places, n)
 			}
 		}
 	}
-	if len(dots) == 0 {
+	if len(places) == 0 {
 		return []int{last}
 	}
-	slices.Sort(dots)
-	slices.Reverse(dots)
-	return dots
+	slices.Sort(places)
+	slices.Reverse(places)
+	return places
 }

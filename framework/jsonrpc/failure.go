@@ -58,8 +58,12 @@ func unreadable(err error) *failure {
 }
 
 // callFailure is the failure of a call whose method was found.
-func callFailure(problem handler.Problem) *failure {
-	return newFailure(numberOf(problem.Code), problem)
+func (s settings) callFailure(problem handler.Problem) *failure {
+	number, isChosen := s.numbers[problem.Code]
+	if !isChosen {
+		number = numberOf(problem.Code)
+	}
+	return newFailure(number, problem)
 }
 
 // numberOf must never change an answer: callers keep these numbers. Each recalls its HTTP status. They stay clear of

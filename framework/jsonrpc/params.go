@@ -12,7 +12,6 @@ import (
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
-	"github.com/structrpc/structrpc/framework/internal/publicname"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -24,10 +23,9 @@ func paramsFor(m *handler.Method, params []byte) io.Reader {
 	case params[0] == '{', m.ReadsBody(), isBareList(m, params):
 		return bytes.NewReader(params)
 	}
-	fields := slices.DeleteFunc(slices.Clone(m.Input().Fields), (*shape.Property).HasOwnSource)
+	fields := positional(m)
 	if isWrappedStruct(params, fields) {
-		return refusal("%s takes %s by position, not one object that holds them: send the object itself as params, "+
-			"or have the server name the struct with framework.Params", m, namesOf(fields))
+		return refusal("%s takes %s by position, not one object that holds them: %s", m, namesOf(fields), structFix)
 	}
 	named, position := []byte{'{'}, 0
 	for _, value := range children(params) {
@@ -42,6 +40,11 @@ func paramsFor(m *handler.Method, params []byte) io.Reader {
 		position++
 	}
 	return bytes.NewReader(append(named, '}'))
+}
+
+// positional returns the parameters that have a position, in its order.
+func positional(m *handler.Method) []*shape.Property {
+	return slices.DeleteFunc(slices.Clone(m.Input().Fields), (*shape.Property).HasOwnSource)
 }
 
 // isBareList reports whether the array is itself m's only parameter, as [1,2] is for Sum(n ...int), where [[1,2]]
@@ -59,34 +62,6 @@ func isBareList(m *handler.Method, array []byte) bool {
 
 func mayBeArray(n *shape.Node) bool {
 	return n.Kind == shape.List || n.Kind == shape.Any || n.Kind == shape.JSON
-}
-
-// isWrappedStruct reports whether array is [{…}] with the parameters by name, as a client sends them that takes an
-// unnamed struct for one parameter. If the first parameter is a struct, the object would fill that one with nothing.
-// So it counts as wrapped if it names a parameter that is no field of the first, and nothing that is only such a field.
-func isWrappedStruct(array []byte, params []*shape.Property) bool {
-	if len(params) == 0 || params[0].Node.Base().Kind != shape.Struct || count(array, 1) != 1 {
-		return false
-	}
-	namesOuter := false
-	for _, object := range children(array) {
-		if object[0] != '{' {
-			return false
-		}
-		for quoted := range children(object) {
-			name, _ := jsontext.AppendUnquote(nil, quoted) // at worst it mends invalid UTF-8
-			isInner, isOuter := leadsToOne(string(name), params[0].Node.Base().Fields), leadsToOne(string(name), params)
-			if isInner && !isOuter {
-				return false
-			}
-			namesOuter = namesOuter || isOuter && !isInner
-		}
-	}
-	return namesOuter
-}
-
-func leadsToOne(name string, fields []*shape.Property) bool {
-	return slices.ContainsFunc(fields, func(f *shape.Property) bool { return publicname.Matches(name, f.Name, f.Aliases) })
 }
 
 func surplus(m *handler.Method, fields []*shape.Property) io.Reader {

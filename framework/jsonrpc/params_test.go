@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -53,4 +54,44 @@ func TestARedirectAfterTheWorkIsASuccess(t *testing.T) {
 	if got := summary(t, f.post(call("Desk.Save", "[]")).Body.Bytes()); got != `1="saved"` {
 		t.Errorf("got %s", got)
 	}
+}
+
+type Till struct{}
+
+type purchase struct {
+	Customer string `json:"customer" validate:"required"`
+	Qty      int    `json:"qty"`
+}
+
+func (Till) Buy(in purchase) string              { return in.Customer }
+func (Till) BuyAt(_ int, in purchase) string     { return in.Customer }
+func (Till) BuyThen(in purchase, _ *bool) string { return in.Customer }
+
+func TestTheErrorNamesParamsWhenAStructCameForItsFields(t *testing.T) {
+	f := newFixture(t)
+	f.MustRegister(Desk{})
+	f.MustRegister(Till{}, framework.Method("BuyAt", framework.Params("till")), framework.Method("BuyThen", framework.Params("pay")))
+	f.MustRegister(Till{}, framework.Name("Named"), framework.Only("Buy"), framework.Method("Buy", framework.Params("in")))
+	for _, test := range []struct {
+		method, params string
+		hints          int
+	}{
+		{"Till.Buy", `[{"customer":"Ann"}]`, 1},
+		{"Till.Buy", `{"in":{"customer":"Ann"}}`, 1},
+		{"Till.BuyAt", `[7,{"customer":"Ann"}]`, 1},
+		{"Till.BuyThen", `[{"QTY":1},true]`, 1},
+		{"Desk.Find", `[{"under":{}}]`, 1},
+		{"Till.Buy", `[{"other":1}]`, 0},
+		{"Till.Buy", `{"customer":{"qty":1}}`, 0},
+		{"Till.Buy", `["Ann","many"]`, 0},
+		{"Till.Buy", `null`, 0},
+		{"Desk.Find", `[{"limit":"many"}]`, 0},
+		{"Named.Buy", `[{"qty":1}]`, 0},
+	} {
+		got := summary(t, f.post(call(test.method, test.params)).Body.Bytes())
+		if !strings.HasPrefix(got, "1!-32602") || strings.Count(got, "framework.Params") != test.hints {
+			t.Errorf("%s %s: got %s, want -32602 with %d hints", test.method, test.params, got, test.hints)
+		}
+	}
+	want(t, f.post(call("Named.Buy", `[{"customer":"Ann"}]`)), http.StatusOK, `1="Ann"`)
 }
