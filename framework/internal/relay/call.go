@@ -97,10 +97,18 @@ func leadsTo(key, name string) bool {
 
 func (r *Relay) dispatch(inner *http.Request, preset http.Header, t Target, format *handler.Format) (reply Reply) {
 	inner.RequestURI = inner.URL.RequestURI()
-	w := &recorder{preset: portable(preset), header: portable(preset)}
+	w := &recorder{preset: portable(preset), header: portable(preset), maxFileBytes: t.MaxFileBytes}
+	if t.Reply() == handler.FileReply {
+		w.expectsFile = true
+		inner = abortable(inner)
+	}
 	defer func() {
 		// Only http.ErrAbortHandler comes this far. A protocol's goroutine may have nothing above it to catch that.
-		if recover() != nil {
+		switch {
+		case recover() == nil:
+		case w.hasOverflowed:
+			reply = w.reply(format)
+		default:
 			reply = failure(handler.Errorf(handler.Internal, "the call was aborted"))
 		}
 	}()

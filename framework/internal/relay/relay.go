@@ -3,6 +3,7 @@
 package relay
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"slices"
@@ -29,6 +30,8 @@ type Target struct {
 	*handler.Method
 	// Verb is the HTTP method that the method's middleware and modules see.
 	Verb string
+	// MaxFileBytes is the most content that the method's file may have.
+	MaxFileBytes int
 	// service and name are as the caller gave them, so that the use of an alias is noticed.
 	service, name string
 }
@@ -38,7 +41,7 @@ type index struct {
 	services int
 	// methods is keyed by each name and alias in lower case: first the service's, then the method's.
 	methods map[string]map[string][]*handler.Method
-	// obstacles says why a method cannot be carried.
+	// obstacles says why no protocol can carry a method. A download is none, since some can.
 	obstacles    map[*handler.Method]string
 	maxBodyBytes int64
 }
@@ -68,7 +71,8 @@ func (x *index) add(service *framework.Service) {
 		for _, name := range append(m.Aliases(), m.Name()) {
 			methods[strings.ToLower(name)] = append(methods[strings.ToLower(name)], m)
 		}
-		if x.obstacles[m] = obstacle(m); x.obstacles[m] == "" {
+		x.obstacles[m] = obstacle(m)
+		if x.obstacles[m] == "" && m.Reply() != handler.FileReply {
 			x.maxBodyBytes = max(x.maxBodyBytes, m.Limits().BodyBytes)
 		}
 	}
@@ -78,8 +82,6 @@ func obstacle(m *handler.Method) string {
 	switch {
 	case m.Reply() == handler.StreamReply:
 		return "answers with a stream"
-	case m.Reply() == handler.FileReply:
-		return "answers with a download"
 	case m.TakesWriter():
 		return "writes its own reply"
 	case m.Input().Holds(shape.File):
@@ -96,18 +98,26 @@ func (r *Relay) MaxBodyBytes() int64 { return r.current().maxBodyBytes }
 // the only one, by its first verb. The error is NotFound, and says why a method that exists is out of reach.
 func (r *Relay) Find(service, method string) (Target, error) {
 	x := r.current()
+	t, err := x.find(service, method)
+	if err != nil {
+		return Target{}, err
+	}
+	return x.carried(t)
+}
+
+func (x *index) find(service, method string) (Target, error) {
 	named, err := x.named(service, method)
 	if err != nil {
 		return Target{}, err
 	}
 	if m := answering(named, http.MethodPost); m != nil {
-		return x.carried(Target{m, http.MethodPost, service, method})
+		return Target{Method: m, Verb: http.MethodPost, service: service, name: method}, nil
 	}
 	if len(named) > 1 {
 		return Target{}, handler.Errorf(handler.NotFound,
 			"%s stands for several methods, none of which answers POST: call %s", named[0], addressOf(named[0]))
 	}
-	return x.carried(Target{named[0], named[0].Verbs()[0], service, method})
+	return Target{Method: named[0], Verb: named[0].Verbs()[0], service: service, name: method}, nil
 }
 
 // FindByVerb is Find for a protocol whose callers choose the verb. Where no method of that name answers it, the error
@@ -119,7 +129,7 @@ func (r *Relay) FindByVerb(service, method, verb string) (Target, error) {
 		return Target{}, err
 	}
 	if m := answering(named, verb); m != nil {
-		return x.carried(Target{m, verb, service, method})
+		return x.carried(Target{Method: m, Verb: verb, service: service, name: method})
 	}
 	wrong := &WrongVerb{method: named[0], verb: verb}
 	for _, m := range named {
@@ -164,7 +174,16 @@ func answering(methods []*handler.Method, verb string) *handler.Method {
 }
 
 func (x *index) carried(t Target) (Target, error) {
-	if why := x.obstacles[t.Method]; why != "" {
+	why := x.obstacles[t.Method]
+	if t.Reply() == handler.FileReply {
+		why = cmp.Or(why, "answers with a download")
+	}
+	return t.unless(why)
+}
+
+// unless returns t, or an error if there is a reason why it cannot be carried.
+func (t Target) unless(why string) (Target, error) {
+	if why != "" {
 		return Target{}, handler.Errorf(handler.NotFound, "%s %s, which this protocol cannot carry: call %s", t.Method, why, addressOf(t.Method))
 	}
 	return t, nil

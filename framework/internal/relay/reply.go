@@ -18,6 +18,8 @@ type Reply struct {
 	Problem *handler.Problem
 	// Body is the encoded result. It is empty if there is none.
 	Body []byte
+	// File is set, in Body's place, if the result is a download.
+	File *File
 	// preset and header are the reply's header before and after the call.
 	preset, header http.Header
 }
@@ -29,6 +31,11 @@ type recorder struct {
 	preset, header http.Header
 	status         int
 	body           bytes.Buffer
+
+	expectsFile  bool
+	maxFileBytes int
+	// hasOverflowed says that the file had more than maxFileBytes.
+	hasOverflowed bool
 }
 
 func (w *recorder) Header() http.Header { return w.header }
@@ -41,6 +48,10 @@ func (w *recorder) WriteHeader(status int) {
 
 func (w *recorder) Write(content []byte) (int, error) {
 	w.WriteHeader(http.StatusOK)
+	if w.holdsFile() && w.body.Len()+len(content) > w.maxFileBytes {
+		w.hasOverflowed = true
+		return 0, w.fileTooLarge()
+	}
 	return w.body.Write(content)
 }
 
@@ -51,6 +62,8 @@ func (w *recorder) reply(format *handler.Format) (reply Reply) {
 	switch {
 	case w.status >= http.StatusMultipleChoices:
 		reply.Problem = w.problem()
+	case w.holdsFile():
+		reply = w.fileReply()
 	case w.body.Len() > 0 && !w.isIn(format):
 		reply = failure(handler.Errorf(handler.Internal, "middleware or a module answered in a format that this protocol cannot carry"))
 	default:
