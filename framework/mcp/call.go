@@ -49,9 +49,16 @@ func (b *toolbox) call(ctx context.Context, request *sdk.CallToolRequest) (*sdk.
 
 	x.turn.Lock()
 	defer x.turn.Unlock()
+	to.target.MaxFileBytes = maxFileBytes - x.fileBytes
 	reply := b.relay.Call(x.request, x.preset, to.target, bytes.NewReader(arguments), new(to.target.JSON()))
 	reply.AmendHeader(x.callHeader)
+	if x.resource != nil {
+		x.resource.nameMetadata(x.callHeader)
+	}
 	switch {
+	case reply.File != nil:
+		x.fileBytes += len(reply.File.Content)
+		return &sdk.CallToolResult{Content: []sdk.Content{fileContent(reply.File)}}, nil
 	case reply.Problem == nil:
 		return toolResult(to.target.Method, reply.Body), nil
 	case x.passesChallenge(reply.Problem.Status):

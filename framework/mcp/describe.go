@@ -2,10 +2,13 @@ package mcp
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"strings"
 
+	"github.com/goccy/go-json/jsontext"
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
 
 	"github.com/structrpc/structrpc/binder/shape"
@@ -14,7 +17,9 @@ import (
 )
 
 const (
-	refPrefix = "#/$defs/"
+	dialect   = "https://json-schema.org/draft/2020-12/schema"
+	defsKey   = "$defs"
+	refPrefix = "#/" + defsKey + "/"
 	// resultKey holds a result that need not be an object, since structured content must be one.
 	resultKey = "result"
 )
@@ -22,11 +27,29 @@ const (
 func describe(m *handler.Method) (*sdk.Tool, error) {
 	input, inputErr := inputSchema(m)
 	output, outputErr := outputSchema(m)
-	return &sdk.Tool{
-		Name: toolName(m.Service(), m.Name()), Description: strings.TrimSpace(m.Doc()),
-		InputSchema: input, OutputSchema: output,
+	if err := errors.Join(inputErr, outputErr); err != nil {
+		return nil, err
+	}
+	tool := &sdk.Tool{
+		Name: toolName(m.Service(), m.Name()), Description: description(m),
+		InputSchema: json.RawMessage(portableInput(jsontext.Value(input))),
 		Annotations: &sdk.ToolAnnotations{ReadOnlyHint: m.ReadOnly()},
-	}, errors.Join(inputErr, outputErr)
+	}
+	if m.Reply() != handler.FileReply { // a client refuses a result without structured content if there is a schema
+		tool.OutputSchema = json.RawMessage(rewrite(jsontext.Value(output), withOutputFormat))
+	}
+	return tool, nil
+}
+
+// description is never empty, since some hosts refuse a tool that has none.
+func description(m *handler.Method) string {
+	return cmp.Or(strings.TrimSpace(m.Doc()), fmt.Sprintf("Calls the method %s of the service %s.", m.Name(), m.Service()))
+}
+
+// portableInput returns an input schema in the form that most hosts take.
+func portableInput(input jsontext.Value) jsontext.Value {
+	plain := withoutReferences(rewrite(input, withInputFormat))
+	return append(keywords{{"$schema", encodeValue(dialect)}}, parseKeywords(plain)...).encode()
 }
 
 // newBuilder is called for each schema, because each must stand alone.

@@ -30,11 +30,18 @@ type endpoint struct {
 	srv              *framework.Server
 	transport        http.Handler
 	maxArgumentBytes int64
+	// resource and gate are nil without [OAuth].
+	resource *protectedResource
+	gate     *gate
 }
 
 func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if err := checkOrigin(e.srv, r); err != nil {
 		refuse(w, nil, err)
+		return
+	}
+	if problem := e.checkCaller(r, w.Header()); problem != nil {
+		sendProblem(w, nil, *problem)
 		return
 	}
 	body, err := e.read(w, r)
@@ -48,6 +55,7 @@ func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	x := newExchange(r, w.Header(), messages > 0)
+	x.resource = e.resource
 	forSDK := r.WithContext(context.WithValue(r.Context(), exchangeKey{}, x))
 	forSDK.Body = io.NopCloser(bytes.NewReader(body))
 	e.transport.ServeHTTP(x, forSDK)
@@ -56,6 +64,18 @@ func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	x.send(w)
+}
+
+// checkCaller returns why a caller must sign in, or cannot be judged, and adds the challenge to header.
+func (e *endpoint) checkCaller(r *http.Request, header http.Header) *handler.Problem {
+	if e.gate == nil {
+		return nil
+	}
+	problem := e.gate.refusal(r, header)
+	if problem != nil {
+		e.resource.nameMetadata(header)
+	}
+	return problem
 }
 
 // read returns what it got of the body, even with an error.
@@ -94,7 +114,10 @@ type errorMessage struct {
 // refuse answers with an HTTP status and a JSON-RPC error. With the request's id in it, the SDK's client fails only
 // that call and not its whole session.
 func refuse(w http.ResponseWriter, message []byte, err error) {
-	problem := handler.ProblemOf(err)
+	sendProblem(w, message, handler.ProblemOf(err))
+}
+
+func sendProblem(w http.ResponseWriter, message []byte, problem handler.Problem) {
 	w.Header().Set("Content-Type", "application/json")
 	writeReply(w, problem.Status, encode(errorMessage{"2.0", idOf(message), protocolError(problem.Status, problem)}))
 }

@@ -21,11 +21,15 @@ type exchange struct {
 	// preset is the reply's header as the server's middleware left it.
 	preset  http.Header
 	isBatch bool
+	// resource is nil without [OAuth].
+	resource *protectedResource
 
 	// turn lets the calls of a batch run one at a time, and guards what they leave behind.
 	turn            sync.Mutex
 	callHeader      http.Header
 	challengeStatus int
+	// fileBytes is the size of the files that the calls have returned so far.
+	fileBytes int
 
 	header http.Header
 	status int

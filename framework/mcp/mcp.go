@@ -15,22 +15,32 @@ import (
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
 
 	"github.com/structrpc/structrpc/framework"
-	"github.com/structrpc/structrpc/framework/internal/relay"
 )
 
-// Mount serves the [Services] as tools at path, behind the server's middleware. They must be registered already.
-// The error lists every mistake, and then nothing is mounted.
+// protocol is what handler.Call.Protocol returns in a tool call.
+const protocol = "mcp"
+
+// Mount serves the [Services] and [Tools] at path, behind the server's middleware. They must be registered already.
+// The error lists every mistake, and then no tool is served.
 func Mount(srv *framework.Server, path string, opts ...Option) error {
 	if srv == nil {
 		return errors.New("mcp: the server is nil: pass the result of framework.New")
 	}
 	c := configure(opts)
-	calls := relay.New(srv, "mcp")
-	box, err := newToolbox(srv, calls, c.services)
+	box, err := newToolbox(srv, c)
+	e := &endpoint{srv: srv, resource: c.resource, maxArgumentBytes: box.maxArgumentBytes}
+	if c.resource != nil {
+		var badGate error
+		e.gate, badGate = newGate(box.methods)
+		err = errors.Join(err, c.resource.check(), badGate)
+	}
+	if err == nil && c.resource != nil {
+		err = c.resource.serveMetadata(srv, box.methods)
+	}
 	if err != nil {
 		return err
 	}
-	e := &endpoint{srv: srv, transport: newTransport(c, box), maxArgumentBytes: box.maxArgumentBytes}
+	e.transport = newTransport(c, box)
 	if err := srv.Handle(path, e); err != nil {
 		return fmt.Errorf("mcp: %w", err)
 	}

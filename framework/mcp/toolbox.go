@@ -3,13 +3,13 @@ package mcp
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
 
 	"github.com/structrpc/structrpc/framework"
-	"github.com/structrpc/structrpc/framework/internal/publicname"
 	"github.com/structrpc/structrpc/framework/internal/relay"
 	"github.com/structrpc/structrpc/framework/internal/schema"
 	"github.com/structrpc/structrpc/handler"
@@ -22,7 +22,9 @@ const maxNameLength = 64
 type toolbox struct {
 	relay    *relay.Relay
 	services []*framework.Service
-	listed   []*sdk.Tool
+	// methods are those on offer, and listed has their descriptions.
+	methods []*handler.Method
+	listed  []*sdk.Tool
 	// routes is keyed by each tool name in lower case, former names included.
 	routes map[string]route
 	// maxArgumentBytes is the highest body limit of a tool. Services that are not offered cannot raise it.
@@ -36,35 +38,42 @@ type route struct {
 	refusal error
 }
 
-func newToolbox(srv *framework.Server, calls *relay.Relay, names []string) (*toolbox, error) {
-	b := &toolbox{relay: calls, routes: map[string]route{}}
-	if len(names) == 0 {
-		b.refuse(`no service is named: add an option such as mcp.Services("Calc")`)
+func newToolbox(srv *framework.Server, c config) (*toolbox, error) {
+	b := &toolbox{relay: relay.New(srv, protocol), routes: map[string]route{}}
+	if len(c.services)+len(c.tools) == 0 {
+		b.refuse(`no service is named: add an option such as mcp.Services("Calc") or mcp.Tools("Calc.Add")`)
 	}
 	services := srv.Services()
-	for _, name := range names {
-		i := slices.IndexFunc(services, func(s *framework.Service) bool {
-			return publicname.Matches(name, s.Name(), s.Aliases())
-		})
-		if i < 0 {
-			b.refuse("there is no service %q: give its public name, and register it before Mount", name)
-		} else if !slices.Contains(b.services, services[i]) {
-			b.add(services[i])
+	for _, name := range c.tools { // first, so that a service is known to have a tool if its only one returns a file
+		b.offerTool(services, name)
+	}
+	for _, name := range c.services {
+		if service := b.findService(services, name); service != nil {
+			b.offerService(service)
 		}
 	}
 	return b, errors.Join(b.mistakes...)
 }
 
+// refuse notes a mistake once, however many options lead to it.
 func (b *toolbox) refuse(format string, args ...any) {
-	b.mistakes = append(b.mistakes, fmt.Errorf("mcp: "+format, args...))
+	mistake := fmt.Errorf("mcp: "+format, args...)
+	if !slices.ContainsFunc(b.mistakes, func(known error) bool { return known.Error() == mistake.Error() }) {
+		b.mistakes = append(b.mistakes, mistake)
+	}
 }
 
-func namesOf(named interface {
-	Name() string
-	Aliases() []string
-},
-) []string {
-	return append([]string{named.Name()}, named.Aliases()...)
+// allNames yields each pair of a service's name and a method's name by which m is known, the current pair first.
+func allNames(m *handler.Method) iter.Seq2[string, string] {
+	return func(yield func(service, method string) bool) {
+		for _, service := range append([]string{m.Service()}, m.ServiceAliases()...) {
+			for _, method := range append([]string{m.Name()}, m.Aliases()...) {
+				if !yield(service, method) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // toolName keeps to ASCII letters, digits, _ and -.
@@ -72,43 +81,24 @@ func toolName(service, method string) string {
 	return strings.ReplaceAll(schema.Identifier(service+"_"+method), ".", "_")
 }
 
-func (b *toolbox) add(service *framework.Service) {
-	b.services = append(b.services, service)
-	offers := false
-	var reasons []string
-	for _, m := range service.Methods() {
-		for _, serviceName := range namesOf(service) {
-			for _, methodName := range namesOf(m) {
-				b.addRoute(serviceName, methodName)
-			}
-		}
-		target, err := b.relay.Find(service.Name(), m.Name())
-		if err != nil {
-			reasons = append(reasons, err.Error())
-		} else if target.Method == m { // else it shares its name with one that answers POST
-			offers = true
-			b.list(m)
-		}
-	}
-	if !offers {
-		b.refuse("%s has no method that can be a tool, so leave it out of Services (%s)",
-			service.Name(), strings.Join(slices.Compact(reasons), "; "))
+// addRoute lets a route to a method replace a refusal, and never the other way round.
+func (b *toolbox) addRoute(name string, to route) {
+	key := strings.ToLower(name)
+	switch rival, taken := b.routes[key]; {
+	case !taken || rival.refusal != nil && to.refusal == nil:
+		b.routes[key] = to
+	case to.refusal == nil && rival.target.Method != to.target.Method:
+		b.refuse("%s and %s would both be the tool %s: change the Name or Alias of one", rival.target.Method, to.target.Method, name)
 	}
 }
 
-func (b *toolbox) addRoute(service, method string) {
-	name := toolName(service, method)
-	key := strings.ToLower(name)
-	target, err := b.relay.Find(service, method)
-	switch rival, taken := b.routes[key]; {
-	case !taken || rival.refusal != nil && err == nil:
-		b.routes[key] = route{target, err}
-	case err == nil && rival.target.Method != target.Method:
-		b.refuse("%s and %s would both be the tool %s: change the Name or Alias of one", rival.target.Method, target.Method, name)
-	}
-}
+func (b *toolbox) offers(m *handler.Method) bool { return slices.Contains(b.methods, m) }
 
 func (b *toolbox) list(m *handler.Method) {
+	if b.offers(m) {
+		return
+	}
+	b.methods = append(b.methods, m)
 	tool, err := describe(m)
 	switch {
 	case err != nil:
