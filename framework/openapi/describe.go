@@ -165,7 +165,7 @@ func (d *describer) list(l listing) {
 			Security:   d.security(l.Method), Responses: d.responses(l.served, verb),
 		}
 		op.Summary, op.Description = summarize(l.Doc())
-		op.Summary = cmp.Or(op.Summary, l.Method.String())
+		op.Summary = cmp.Or(op.Summary, l.String())
 		if l.isFormer {
 			op.Description = strings.TrimSpace(escape("Use "+l.Path()+" instead.") + "\n\n" + op.Description)
 		}
