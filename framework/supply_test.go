@@ -2,6 +2,7 @@ package framework_test
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -108,5 +109,37 @@ func TestMistakesWithSupply(t *testing.T) {
 		if err := newServer().Register(tc.service, tc.opts...); err == nil || !strings.Contains(err.Error(), tc.want) {
 			t.Errorf("%T: got %v, want %q", tc.service, err, tc.want)
 		}
+	}
+}
+
+type (
+	Member       struct{ *Tenant }
+	ownDecoding  struct{ Tenants map[string][]Tenant }
+	boxed[T any] struct{ value T }
+)
+
+func (o *ownDecoding) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &o.Tenants) }
+func (b *boxed[T]) UnmarshalJSON(data []byte) error    { return json.Unmarshal(data, &b.value) }
+
+func supplyOf[T any]() framework.Option {
+	return framework.Supply(func(context.Context) (value T, _ error) { return value, nil })
+}
+
+func TestASuppliedTypeIsFoundWhereverARequestFillsIt(t *testing.T) {
+	for name, tc := range map[string]struct {
+		service any
+		supply  framework.Option
+	}{
+		"embedded, with no field of its own": {Taker[struct{ Member }]{}, supplyOf[Member]()},
+		"embedded further in":                {Taker[struct{ In []struct{ *Member } }]{}, supplyOf[*Member]()},
+		"in a type that reads itself":        {Taker[struct{ In ownDecoding }]{}, supplyOf[*Tenant]()},
+		"in a generic wrapper":               {Taker[struct{ In boxed[Tenant] }]{}, supplyOf[*Tenant]()},
+	} {
+		if err := newServer().Register(tc.service, tc.supply); err == nil || !strings.Contains(err.Error(), "a request could fill") {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+	if err := newServer().Register(Taker[struct{ At time.Time }]{}, supplyOf[*time.Location]()); err != nil {
+		t.Error(err)
 	}
 }

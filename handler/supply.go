@@ -57,7 +57,7 @@ func (c *Call) supply() ([]reflect.Value, error) {
 func checkSupplies(m *Method) error {
 	var errs []error
 	for _, s := range m.spec.Supplies {
-		if bindsType(m, shape.Deref(s.Type)) {
+		if m.Binds(s.Type) {
 			errs = append(errs, fmt.Errorf("a request could fill a %s, which is supplied: take a %s as a parameter of its own, "+
 				"or bind a type of another name, or give Supply only to the methods that need it", shape.Deref(s.Type), s.Type))
 		}
@@ -65,16 +65,56 @@ func checkSupplies(m *Method) error {
 	return errors.Join(errs...)
 }
 
-func bindsType(m *Method, t reflect.Type) bool {
+// Binds reports whether a request could fill a value of type t, or what t points to, anywhere in the method's arguments.
+func (m *Method) Binds(t reflect.Type) bool {
+	t = shape.Deref(t)
 	for _, arg := range m.spec.Args {
 		if shape.Deref(arg.Type) == t {
 			return true
 		}
 	}
-	for n := range m.Input().All() {
-		if n.Type == t || slices.ContainsFunc(n.Fields, func(f *shape.Property) bool { return f.Owner == t }) {
+	return typeSearch{wanted: t, seen: map[reflect.Type]bool{}}.inGraph(m.Input())
+}
+
+// typeSearch looks for one type among those that a request fills.
+type typeSearch struct {
+	wanted reflect.Type
+	seen   map[reflect.Type]bool
+}
+
+func (s typeSearch) inGraph(root *shape.Node) bool {
+	for n := range root.All() {
+		if n.Type == s.wanted || slices.ContainsFunc(n.AllFields(), s.liesWithin) || n.IsOpaque() && s.inGoType(n.Type) {
 			return true
 		}
 	}
 	return false
+}
+
+// liesWithin reports whether f belongs to the wanted type, however many embedded structs lie between the two.
+func (s typeSearch) liesWithin(f *shape.Property) bool {
+	return f.Owner == s.wanted || slices.ContainsFunc(f.Embeddings, func(e shape.Embedding) bool {
+		return shape.Deref(e.Type) == s.wanted
+	})
+}
+
+// inGoType searches a type that reads itself, whose methods may fill a field whatever its tags. Unexported fields count
+// only in a generic type, such as an option: otherwise every time.Time would count as a time.Location.
+func (s typeSearch) inGoType(t reflect.Type) bool {
+	if t == s.wanted || s.seen[t] {
+		return t == s.wanted
+	}
+	s.seen[t] = true
+	switch t.Kind() {
+	case reflect.Pointer, reflect.Slice, reflect.Array:
+		return s.inGoType(t.Elem())
+	case reflect.Map:
+		return s.inGoType(t.Key()) || s.inGoType(t.Elem())
+	case reflect.Struct:
+		return slices.ContainsFunc(slices.Collect(t.Fields()), func(f reflect.StructField) bool {
+			return (f.IsExported() || f.Anonymous || shape.IsGeneric(t)) && s.inGoType(f.Type)
+		})
+	default:
+		return false
+	}
 }
