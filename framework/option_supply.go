@@ -43,8 +43,13 @@ func Supply[T any](supply func(context.Context) (T, error), opts ...SupplyOption
 	})
 }
 
-// VariesBy promises that a supplied value depends on the principal and on these request headers alone. They then join
-// cache and idempotency keys, and Vary. A method that takes a value without this promise can have neither.
+// VariesBy promises that a supplied value depends only on these request headers, and on the principal's Name, Roles,
+// Scopes and Value. A method that takes a value without this promise can have no cache.For, cache.MaxAge or
+// idempotency.Keys.
+//
+// All of those join the cache's key, and the headers join Vary. An idempotency key belongs to the Name and the headers;
+// a retry with other Roles, Scopes or Value gets 422. Value is compared by content, so it must be plain data that nothing
+// changes during the call. Of a map[string]any, the claims that a token's refresh changes, such as exp, do not count.
 func VariesBy(headers ...string) SupplyOption {
 	return SupplyOption{func(s *handler.Supply) {
 		s.IsKeyed = true

@@ -101,6 +101,7 @@ func TestMistakesWithSupply(t *testing.T) {
 		{Taker[struct{ Tenant }]{}, opts{supply}, "a request could fill"},
 		{Taker[struct{ All []*Tenant }]{}, opts{supply}, "a request could fill"},
 		{Taker[*Tenant]{}, opts{supply, framework.ReadOnly(), framework.With(cache.New().For(time.Minute))}, "framework.VariesBy"},
+		{Taker[*Tenant]{}, opts{supply, framework.ReadOnly(), framework.With(cache.MaxAge(time.Minute))}, "framework.VariesBy"},
 		{Taker[*Tenant]{}, opts{supply, framework.Method("Do", framework.Params("t"))}, "supplied value gets none"},
 		{Taker[*Tenant]{}, opts{framework.Supply(tenantOf, framework.VariesBy("A, B"))}, "one header's name"},
 		{Taker[*Tenant]{}, opts{framework.Supply[*Tenant](nil)}, "give it a function"},
@@ -141,5 +142,23 @@ func TestASuppliedTypeIsFoundWhereverARequestFillsIt(t *testing.T) {
 	}
 	if err := newServer().Register(Taker[struct{ At time.Time }]{}, supplyOf[*time.Location]()); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestTheCacheKeepsPrincipalsValuesApart(t *testing.T) {
+	var runs int
+	fromValue := func(ctx context.Context) (*Tenant, error) {
+		return &Tenant{fmt.Sprint(handler.CallFrom(ctx).Principal().Value)}, nil
+	}
+	srv := reportServer(t, &runs, framework.Supply(fromValue, framework.VariesBy()), framework.With(cache.New().For(time.Minute)))
+	notData := make(chan int)
+	for _, value := range []any{"a", "b", &Tenant{"c"}, notData, "a", "b", &Tenant{"c"}, notData} {
+		ctx := handler.WithPrincipal(t.Context(), &handler.Principal{Name: "ann", Value: value})
+		if got := servicetest.Call[string](t, srv, "Reports.Get", 1, ctx); got != fmt.Sprint(value)+" 1 true" {
+			t.Errorf("%v: got %s", value, got)
+		}
+	}
+	if runs != 5 {
+		t.Errorf("the method ran %d times", runs)
 	}
 }

@@ -40,7 +40,8 @@ type Principal struct {
 	Roles []string
 	// Scopes are what the caller's credentials allow, which may be less than the caller could do. See auth.Scopes.
 	Scopes []string `json:"-"`
-	// Value is for the application: its own record of the user, or a token's claims. It is in no cache key.
+	// Value is for the application: its own record of the user, or a token's claims. It tells callers apart
+	// only for a method that takes a supplied parameter: see framework.VariesBy.
 	Value any `json:"-"`
 }
 

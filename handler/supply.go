@@ -23,6 +23,15 @@ func supplyOf(supplies []Supply, t reflect.Type) int {
 	return slices.IndexFunc(supplies, func(s Supply) bool { return s.Type == t })
 }
 
+// Supplied returns the types of the method's parameters that a [Supply] makes.
+func (m *Method) Supplied() []reflect.Type {
+	var types []reflect.Type
+	for _, s := range m.signature.supplies {
+		types = append(types, s.Type)
+	}
+	return types
+}
+
 // VariesBy returns the request headers on which the method's supplied parameters depend, sorted. A module that keeps
 // replies must keep them apart by these. The error names a parameter of which that is not known.
 func (m *Method) VariesBy() ([]string, error) {
@@ -31,8 +40,9 @@ func (m *Method) VariesBy() ([]string, error) {
 	for _, s := range m.signature.supplies {
 		headers = append(headers, s.VariesBy...)
 		if !s.IsKeyed {
-			errs = append(errs, fmt.Errorf("the supplied %s may differ between callers: if it depends only on the principal "+
-				"and some headers, give its Supply framework.VariesBy with those headers, or with none", s.Type))
+			errs = append(errs, fmt.Errorf("the supplied %s may differ between callers: if it depends only on the principal's "+
+				"Name, Roles, Scopes and Value and on some headers, "+
+				"give its Supply framework.VariesBy with those headers, or with none", s.Type))
 		}
 	}
 	slices.Sort(headers)

@@ -73,7 +73,8 @@ func MaxAge(d time.Duration) handler.Module {
 			}
 			return err
 		})
-		return errors.Join(needsReadOnly("cache.MaxAge", m), checkMaxAge(d, m))
+		_, badSupplies := fingerprint.VariesBy("cache.MaxAge", m)
+		return errors.Join(needsReadOnly("cache.MaxAge", m), checkMaxAge(d, m), badSupplies)
 	})
 }
 

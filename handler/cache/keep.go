@@ -47,6 +47,7 @@ func (r *keepRule) Attach(m *handler.Method, chain *handler.Chain) error {
 	}
 	if slices.Sort(tags); closest == r {
 		k := &keeper{cache: r.cache, ttl: r.ttl, tagKeys: tagKeys(slices.Compact(tags)), params: m.Args(), variesBy: variesBy}
+		k.takesSupplied = len(m.Supplied()) > 0
 		chain.At(handler.Cache, k.serve)
 	}
 	return errors.Join(errs...)
@@ -61,6 +62,8 @@ type keeper struct {
 	variesBy []string
 	printer  fingerprint.Printer
 	flights  flights
+	// takesSupplied says that the reply may depend on the principal's Value, by way of a supplied parameter.
+	takesSupplied bool
 }
 
 func (k *keeper) serve(c *handler.Call, next handler.Step) error {
@@ -109,6 +112,11 @@ func (k *keeper) keyOf(c *handler.Call) (string, error) {
 	}
 	key.Roles(c)
 	key.Varying(c.Request(), k.variesBy)
+	if k.takesSupplied {
+		if err := key.PrincipalValue(c); err != nil {
+			return "", err
+		}
+	}
 	return replyPrefix + key.Sum(), nil
 }
 

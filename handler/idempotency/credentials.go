@@ -15,6 +15,21 @@ const secretKeyLength = 20
 // a capital there, so the table's layout is unchanged.
 const tokensColumn = "Tokens:1"
 
+// principalColumn names the column for the roles, scopes and Value of the caller of a method with supplied parameters.
+const principalColumn = "Principal:1"
+
+// addPrincipal notes all else that a supplied parameter may be made from. It stays out of the row's id: a caller whose
+// roles change between two attempts must be refused, and not have the work done again.
+func (t *ticket) addPrincipal(c *handler.Call, key string) error {
+	digest := t.guard.printer.New(key)
+	digest.Roles(c)
+	if err := digest.PrincipalValue(c); err != nil {
+		return err
+	}
+	t.arguments = append(t.arguments, fingerprint.Column{Names: []string{principalColumn}, Sum: digest.Sum()})
+	return nil
+}
+
 // addCredentials notes how a caller with no principal can be told from others. None of it goes into the row's id:
 // a retry with a new cookie or token would then miss its row, and do the work again.
 func (t *ticket) addCredentials(c *handler.Call, key string) {
@@ -34,9 +49,12 @@ func (t *ticket) addCredentials(c *handler.Call, key string) {
 // callerConflict says why the first call may have been another caller's, or returns "".
 func (t *ticket) callerConflict(first *record) string {
 	const otherTokens = "with other credentials: use a new key, or the same Authorization and API key"
-	firstTokens := tokensOf(first.arguments)
+	firstTokens := sumOf(first.arguments, tokensColumn)
+	firstPrincipal, principal := sumOf(first.arguments, principalColumn), sumOf(t.arguments, principalColumn)
 	switch {
-	case firstTokens != "" && firstTokens != tokensOf(t.arguments):
+	case firstPrincipal != "" && principal != "" && firstPrincipal != principal:
+		return "by a caller with other roles, scopes or details, and that call succeeded: use a new key for a new call"
+	case firstTokens != "" && firstTokens != sumOf(t.arguments, tokensColumn):
 		return otherTokens
 	case first.credentials == t.credentials:
 		return ""
@@ -49,10 +67,10 @@ func (t *ticket) callerConflict(first *record) string {
 	return ""
 }
 
-// tokensOf returns "" for a known caller's outline, or one that is older than the column.
-func tokensOf(outline fingerprint.Outline) string {
+// sumOf returns "" if the outline lacks the column: it does not apply to that call, or the row is older than it.
+func sumOf(outline fingerprint.Outline, name string) string {
 	for _, column := range outline {
-		if slices.Contains(column.Names, tokensColumn) {
+		if slices.Contains(column.Names, name) {
 			return column.Sum
 		}
 	}

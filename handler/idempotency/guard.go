@@ -24,11 +24,14 @@ type guard struct {
 	outliner *fingerprint.Outliner
 	sweeper  sweeper
 	waiter   *waiter
+	// takesSupplied says that the work may depend on all of the principal, by way of a supplied parameter.
+	takesSupplied bool
 }
 
 func newGuard(m *handler.Method, s settings, db *sql.DB) *guard {
 	g := &guard{settings: s, verbs: m.Verbs(), outliner: fingerprint.NewOutliner(m), sweeper: sweeper{db: db}, waiter: newWaiter(m, db)}
 	g.variesBy, _ = m.VariesBy() // registration has checked them
+	g.takesSupplied = len(m.Supplied()) > 0
 	for _, service := range append(m.ServiceAliases(), m.Service()) {
 		for _, method := range append(m.Aliases(), m.Name()) {
 			g.names = append(g.names, [2]string{strings.ToLower(service), strings.ToLower(method)})
@@ -92,6 +95,11 @@ func (g *guard) newTicket(c *handler.Call, key string) (*ticket, error) {
 		t.addCredentials(c, key)
 	} else {
 		caller = c.Principal().Name
+	}
+	if g.takesSupplied {
+		if err := t.addPrincipal(c, key); err != nil {
+			return nil, err
+		}
 	}
 	for _, name := range g.names {
 		id := g.printer.New(name[0], name[1], caller, key)

@@ -44,3 +44,35 @@ func TestAKeyIsOneTenants(t *testing.T) {
 		}
 	}
 }
+
+func TestAKeyIsNotReplayedToANamesake(t *testing.T) {
+	var runs int
+	supply := framework.Supply(func(context.Context) (tenant, error) {
+		runs++
+		return "a", nil
+	}, framework.VariesBy())
+	srv := newServer()
+	must(t, srv.Register(Branch{}, guarded(testdb.SQLite(t)), supply))
+	type claims = map[string]any
+	for _, tc := range []struct {
+		name   string
+		who    handler.Principal
+		status int
+	}{
+		{"first", handler.Principal{Value: claims{"org": "a", "exp": 1}}, 200},
+		{"refreshed token", handler.Principal{Value: claims{"org": "a", "exp": 2}}, 200},
+		{"other value", handler.Principal{Value: claims{"org": "b"}}, 422},
+		{"other roles", handler.Principal{Value: claims{"org": "a"}, Roles: []string{"b"}}, 422},
+		{"other scopes", handler.Principal{Value: claims{"org": "a"}, Scopes: []string{"b"}}, 422},
+		{"no plain data", handler.Principal{Value: func() {}}, 500},
+	} {
+		tc.who.Name = "ann"
+		r := httptest.NewRequestWithContext(handler.WithPrincipal(t.Context(), &tc.who), http.MethodPost, "/service/Branch/Open", nil)
+		r.Header.Set("Idempotency-Key", "the-same-key")
+		w := httptest.NewRecorder()
+		srv.ServeHTTP(w, r)
+		if w.Code != tc.status || runs != 1 {
+			t.Errorf("%s: got %d %s after %d runs", tc.name, w.Code, w.Body, runs)
+		}
+	}
+}

@@ -2,7 +2,10 @@ package fingerprint
 
 import (
 	"fmt"
+	"maps"
 	"net/http"
+	"reflect"
+	"strings"
 
 	"github.com/structrpc/structrpc/handler"
 )
@@ -25,4 +28,29 @@ func (p *Print) Varying(r *http.Request, names []string) {
 			p.Texts(r.Host)
 		}
 	}
+}
+
+// refreshedClaims are the claims in which two tokens of one caller differ.
+const refreshedClaims = "exp iat nbf jti auth_time nonce sid at_hash c_hash aio rh uti"
+
+// PrincipalValue adds the Value of the call's principal, from which a supplied parameter may be made. Of a token's claims
+// it leaves out those that a refresh changes. With no Value it adds nothing. It fails on one that is not plain data.
+func (p *Print) PrincipalValue(c *handler.Call) error {
+	who := c.Principal()
+	if who == nil || who.Value == nil {
+		return nil
+	}
+	value := who.Value
+	if claims, ok := value.(map[string]any); ok {
+		claims = maps.Clone(claims)
+		for name := range strings.FieldsSeq(refreshedClaims) {
+			delete(claims, name)
+		}
+		value = claims
+	}
+	p.Texts("value")
+	if err := p.value(reflect.ValueOf(&value).Elem(), 0); err != nil {
+		return fmt.Errorf("the principal's Value, a %T, must be plain data to tell callers apart: %w", value, err)
+	}
+	return nil
 }
