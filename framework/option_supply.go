@@ -1,12 +1,15 @@
 package framework
 
 import (
+	"cmp"
 	"context"
+	"log/slog"
 	"net/http"
 	"reflect"
 	"slices"
 	"strings"
 
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -67,4 +70,42 @@ func isNoHeaderName(name string) bool {
 
 func (in *inherited) isSupplied(t reflect.Type) bool {
 	return handler.IsSupplied(t) || slices.ContainsFunc(in.supplies, func(s handler.Supply) bool { return s.Type == t })
+}
+
+// boundSupply is a service that binds a type which is supplied elsewhere.
+type boundSupply struct {
+	service *Service
+	goType  reflect.Type
+}
+
+// warnOfBoundSupplies logs, once for each service, a type that it binds and that another method is supplied with.
+// The option may have been forgotten, and a caller could then choose who they are.
+func (s *Server) warnOfBoundSupplies() {
+	services := s.table.Load().services
+	for _, t := range suppliedTypes(services) {
+		for _, service := range services {
+			i := slices.IndexFunc(service.endpoints, func(e *endpoint) bool { return e.method.Binds(t) })
+			if i < 0 {
+				continue
+			}
+			if _, isKnown := s.warnedOf.LoadOrStore(boundSupply{service, t}, true); !isKnown {
+				cmp.Or(s.config.logger, slog.Default()).Warn("a request can fill a type that is supplied to other methods: "+
+					"give the Supply to this one too, or bind a type of another name",
+					"method", service.endpoints[i].String(), "type", t.String())
+			}
+		}
+	}
+}
+
+func suppliedTypes(services []*Service) (types []reflect.Type) {
+	for _, service := range services {
+		for _, e := range service.endpoints {
+			for _, supply := range e.supplies {
+				if t := shape.Deref(supply.Type); !slices.Contains(types, t) {
+					types = append(types, t)
+				}
+			}
+		}
+	}
+	return types
 }

@@ -24,12 +24,16 @@ import (
 // Register is all or nothing: its error lists every mistake, in the server's options too. It is safe while serving.
 func (s *Server) Register(service any, opts ...ServiceOption) error {
 	described, errs := s.describe(service, opts)
-	return s.changeTable(func(t *table) error {
+	err := s.changeTable(func(t *table) error {
 		if described != nil {
 			errs = append(errs, t.addService(described)...)
 		}
 		return errors.Join(slices.Concat(s.mistakes, errs)...)
 	})
+	if err == nil {
+		s.warnOfBoundSupplies()
+	}
+	return err
 }
 
 // MustRegister is like [Server.Register], but panics on a mistake.
@@ -134,7 +138,7 @@ func (s *Server) buildEndpoint(spec handler.Spec, c *methodConfig) (*endpoint, [
 	}
 	e := &endpoint{
 		naming: c.naming, service: spec.Service, goName: spec.Func.Name, path: spec.Path, verbs: c.verbs,
-		routesOnly: c.routesOnly, errorBody: c.errorBody,
+		routesOnly: c.routesOnly, errorBody: c.errorBody, supplies: c.supplies,
 	}
 	method, h, err := handler.New(spec)
 	if err != nil {

@@ -24,7 +24,7 @@ type Server struct {
 	builtIn  []handler.Module
 	streams  streamEnder
 	entrance http.Handler
-	// warnedOf holds the types whose tags have been warned about.
+	// warnedOf holds what has been warned about: types for their tags, and each boundSupply.
 	warnedOf sync.Map
 
 	mu    sync.Mutex // orders changes to table

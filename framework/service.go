@@ -29,6 +29,7 @@ type endpoint struct {
 	routes          []pattern.Pattern
 	routesOnly      bool
 	errorBody       *handler.ErrorBody
+	supplies        []handler.Supply
 
 	// The rest is unset if the method has a mistake. It is then never served, but its URLs can still clash.
 	method         *handler.Method

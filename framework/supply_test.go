@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -160,5 +161,20 @@ func TestTheCacheKeepsPrincipalsValuesApart(t *testing.T) {
 	}
 	if runs != 5 {
 		t.Errorf("the method ran %d times", runs)
+	}
+}
+
+func TestATypeThatIsSuppliedElsewhereIsWarnedOf(t *testing.T) {
+	opts := map[string][]framework.ServiceOption{"Guarded": {framework.Supply(tenantOf)}}
+	for _, order := range [][]string{{"Guarded", "Open"}, {"Open", "Guarded"}} {
+		var log strings.Builder
+		srv := framework.New(framework.Logger(slog.New(slog.NewTextHandler(&log, nil))))
+		for _, name := range order {
+			srv.MustRegister(Taker[*Tenant]{}, append(opts[name], framework.Name(name))...)
+		}
+		srv.MustRegister(Calc{}, addParams())
+		if strings.Count(log.String(), "\n") != 1 || !strings.Contains(log.String(), "method=Open.Do type=framework_test.Tenant") {
+			t.Errorf("%v: got %s", order, &log)
+		}
 	}
 }
