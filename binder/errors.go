@@ -8,6 +8,7 @@ import (
 
 	"github.com/structrpc/structrpc/binder/internal/check"
 	"github.com/structrpc/structrpc/binder/internal/text"
+	"github.com/structrpc/structrpc/internal/paramrule"
 )
 
 // Error is a request that cannot be bound. All of it is fit to show to the caller.
@@ -17,18 +18,16 @@ type Error struct {
 	Detail string
 	// Params lists up to 20 bad parameters. It is empty when the request is unreadable as a whole.
 	Params []ParamError
-
-	// rules holds the rule that each of Params breaks.
-	rules map[ParamError]string
 }
 
 func (e *Error) Error() string { return e.Detail }
 
 // RuleOf returns the rule that a listed parameter breaks, or "" if it is not listed. That is a name from its validate
 // tag, such as "min"; "required" if it is missing; "type" if it cannot be read; or "unknown" under [Strict].
+// The rules go with Params as it was made: a copy of that slice, or an append to it, loses them.
 func (e *Error) RuleOf(param string) string {
 	if i := slices.IndexFunc(e.Params, func(p ParamError) bool { return p.Param == param }); i >= 0 {
-		return e.rules[e.Params[i]]
+		return paramrule.Of(e.Params, e.Params[i])
 	}
 	return ""
 }
@@ -79,11 +78,13 @@ func invalid(unreadable, broken []check.Failure) *Error {
 		return slices.ContainsFunc(unreadable, func(f check.Failure) bool { return within(rule.Path, f.Path) })
 	})
 	failures := slices.Concat(unreadable, broken)
-	err := &Error{Status: http.StatusBadRequest, rules: map[ParamError]string{}}
+	err := &Error{Status: http.StatusBadRequest}
+	var rules []string
 	for _, f := range failures[:min(len(failures), maxListed)] {
 		bad := ParamError{Param: text.Clip(strings.TrimPrefix(f.Path, "."), maxPathLength), Message: f.Message}
-		err.Params, err.rules[bad] = append(err.Params, bad), f.Rule
+		err.Params, rules = append(err.Params, bad), append(rules, f.Rule)
 	}
+	err.Params = paramrule.Attach(err.Params, rules)
 	var sentences []string
 	for _, p := range err.Params[:min(len(err.Params), maxInDetail)] {
 		sentences = append(sentences, p.Param+" "+p.Message)

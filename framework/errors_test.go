@@ -1,16 +1,19 @@
 package framework_test
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/asmx"
 	"github.com/structrpc/structrpc/framework/client"
@@ -197,5 +200,25 @@ func TestMistakesWithErrors(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestErrorsWithRulesEqualTheirLiterals(t *testing.T) {
+	params := []binder.ParamError{{Param: "email", Message: "is required"}}
+	want := handler.Problem{Title: "Bad Request", Status: 400, Code: handler.InvalidArgument, Detail: "email is required", Errors: params}
+	refusal := servicetest.Fail(t, boothServer(t, nil), "Booth.Check", Ticket{Seat: 1})
+	if text, _ := json.Marshal(refusal); !reflect.DeepEqual(refusal.Problem, want) || strings.Contains(string(text), "Body") {
+		t.Errorf("got %s", text)
+	}
+	plan, _ := binder.Compile([]binder.Param{{Type: reflect.TypeFor[Ticket]()}})
+	_, err := plan.Bind(httptest.NewRequest(http.MethodGet, "/?seat=1", nil))
+	if !reflect.DeepEqual(err, &binder.Error{Status: 400, Detail: want.Detail, Params: params}) {
+		t.Errorf("got %#v", err)
+	}
+	if got := handler.ProblemOf(err); !reflect.DeepEqual(got, want) || got.RuleOf("email") != "required" {
+		t.Errorf("got %s", got.JSON())
+	}
+	if got := handler.ProblemOf(errors.Join(handler.InvalidParam("a", "is odd"), err)); got.RuleOf("email") != "required" {
+		t.Errorf("joined: got %s", got.JSON())
 	}
 }

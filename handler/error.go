@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/binder"
+	"github.com/structrpc/structrpc/internal/paramrule"
 )
 
 // codedError is an error that has been given a code. Callers see detail and params, and never the cause.
@@ -19,23 +20,9 @@ type codedError struct {
 	status int
 	detail string
 	params []binder.ParamError
-	rules  rules
 	// data is the JSON of a typed error.
 	data  []byte
 	cause error
-}
-
-// rules holds the rule that each bad parameter breaks, where it is known.
-type rules map[binder.ParamError]string
-
-func (r *rules) set(bad binder.ParamError, rule string) {
-	if rule == "" {
-		return
-	}
-	if *r == nil {
-		*r = rules{}
-	}
-	(*r)[bad] = rule
 }
 
 func (e *codedError) Error() string { return e.cause.Error() }
@@ -102,9 +89,6 @@ func fromBinder(bad *binder.Error) *codedError {
 	if bad.Status == http.StatusRequestTimeout { // it has no code of its own
 		coded.status = bad.Status
 	}
-	for _, p := range bad.Params {
-		coded.rules.set(p, bad.RuleOf(p.Param))
-	}
 	return coded
 }
 
@@ -115,10 +99,7 @@ func withJoinedParams(first *codedError, err error) *codedError {
 	walk(err, func(err error) (goesOn bool) {
 		coded := ownCode(err)
 		if coded != nil && len(coded.params) > 0 {
-			joined.params, details = append(joined.params, coded.params...), append(details, coded.detail)
-			for bad, rule := range coded.rules {
-				joined.rules.set(bad, rule)
-			}
+			joined.params, details = paramrule.Concat(joined.params, coded.params), append(details, coded.detail)
 		}
 		return coded == nil
 	})

@@ -12,12 +12,14 @@ import (
 	jsonv2 "github.com/goccy/go-json/v2"
 
 	"github.com/structrpc/structrpc/binder"
+	"github.com/structrpc/structrpc/internal/paramrule"
 )
 
 // Problem is an error as callers see it: an RFC 9457 problem document.
 //
 // On the wire each of its errors also has a rule. [Problem.JSON] and [ParseProblem] carry those, and a JSON library
-// alone does not: methods for it would take over every struct that embeds a Problem.
+// alone does not: methods for it would take over every struct that embeds a Problem. The rules go with Errors as it was
+// made: a copy of that slice, or an append to it, loses them.
 type Problem struct {
 	Title  string              `json:"title"`
 	Status int                 `json:"status"`
@@ -28,8 +30,6 @@ type Problem struct {
 	ID string `json:"id,omitempty"`
 	// Data holds the fields of an error whose type was given to framework.FailsWith.
 	Data json.RawMessage `json:"data,omitempty"`
-
-	rules rules
 }
 
 // ProblemOf returns what a caller may be told about err. An error with no code yields a 500 that tells nothing.
@@ -41,7 +41,7 @@ func ProblemOf(err error) Problem {
 	status := cmp.Or(coded.status, coded.code.Status())
 	return Problem{
 		Title: titleOf(status), Status: status, Code: coded.code, Detail: coded.detail,
-		Errors: slices.Clone(coded.params), Data: slices.Clone(coded.data), rules: coded.rules,
+		Errors: paramrule.Concat(coded.params), Data: slices.Clone(coded.data),
 	}
 }
 
@@ -56,7 +56,7 @@ func titleOf(status int) string {
 // not listed, and for one from [InvalidParam].
 func (p Problem) RuleOf(param string) string {
 	if i := slices.IndexFunc(p.Errors, func(bad binder.ParamError) bool { return bad.Param == param }); i >= 0 {
-		return p.rules[p.Errors[i]]
+		return paramrule.Of(p.Errors, p.Errors[i])
 	}
 	return ""
 }
@@ -81,7 +81,7 @@ type ruledParam struct {
 func (p Problem) JSON() []byte {
 	d := document{Title: p.Title, Status: p.Status, Code: p.Code, Detail: p.Detail, ID: p.ID}
 	for _, bad := range p.Errors {
-		d.Errors = append(d.Errors, ruledParam{bad, p.rules[bad]})
+		d.Errors = append(d.Errors, ruledParam{bad, paramrule.Of(p.Errors, bad)})
 	}
 	if jsontext.Value(p.Data).IsValid() {
 		d.Data = p.Data
@@ -97,10 +97,11 @@ func ParseProblem(data []byte) (Problem, error) {
 		return Problem{}, err
 	}
 	p := Problem{Title: d.Title, Status: d.Status, Code: d.Code, Detail: d.Detail, ID: d.ID, Data: d.Data}
+	var rules []string
 	for _, bad := range d.Errors {
-		p.Errors = append(p.Errors, bad.ParamError)
-		p.rules.set(bad.ParamError, bad.Rule)
+		p.Errors, rules = append(p.Errors, bad.ParamError), append(rules, bad.Rule)
 	}
+	p.Errors = paramrule.Attach(p.Errors, rules)
 	return p, nil
 }
 

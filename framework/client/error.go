@@ -34,7 +34,7 @@ type Error struct {
 	// Header holds the reply's headers, such as Retry-After.
 	Header http.Header
 	// Body is the reply, if the server has a framework.ErrorBody in place of the problem document.
-	Body []byte
+	Body []byte `json:"-"`
 
 	// typed is the error that [FailsWith] has made of the problem's data.
 	typed error
