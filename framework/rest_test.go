@@ -116,3 +116,18 @@ func TestMistakesWithRoutesAndStatuses(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestRoutesOnlyFreesThePrefix(t *testing.T) {
+	tree := []framework.ServiceOption{framework.Only("Tree"), framework.Method("Tree", framework.Route("GET /api/{path...}"), framework.Params("path"))}
+	whole := newServer(framework.Prefix("/api"), framework.RoutesOnly())
+	whole.MustRegister(Posts{}, tree...)
+	exchange{send: "GET /api/a/b", says: "tree a/b"}.run(t, whole)
+	whole.MustRegister(Calc{}, addParams(framework.Route("GET /api/{a}/{b}")))
+	exchange{send: "GET /api/1/2", says: "3"}.run(t, whole)
+
+	mixed := newServer(framework.Prefix("/api"))
+	mixed.MustRegister(Posts{}, append(tree, framework.RoutesOnly())...)
+	mixed.MustRegister(Calc{}, addParams())
+	exchange{send: "GET /api/a/b", says: "tree a/b"}.run(t, mixed)
+	exchange{send: "GET /api/calc/add?a=1&b=2", says: "3"}.run(t, mixed)
+}

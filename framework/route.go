@@ -140,7 +140,13 @@ func (t *table) find(path string) (d destination, values []string, ok bool) {
 			return d, values, true
 		}
 	}
-	return t.match(t.mux, path)
+	d, values, ok = t.match(t.mux, path)
+	if ok && d.isService() && t.byName[strings.ToLower(values[0])].atURL[strings.ToLower(values[1])] == nil {
+		if route, itsValues, isRoute := t.match(t.ofRoutesOnly, path); isRoute {
+			return route, itsValues, true
+		}
+	}
+	return d, values, ok
 }
 
 func (t *table) match(mux *chi.Mux, path string) (d destination, values []string, ok bool) {

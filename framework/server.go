@@ -37,7 +37,7 @@ func New(opts ...ServerOption) *Server {
 	for _, opt := range opts {
 		opt.applyServer(&s.config)
 	}
-	t := newTable(s.config.prefix)
+	t := newTable(s.config.prefix, s.config.routesOnly)
 	for _, rw := range s.config.rewrites {
 		if err := t.claim(rw.from, destination{rewrite: rw, owner: fmt.Sprintf("the rewrite of %q", rw.from.Text)}); err != nil {
 			s.config.errs = append(s.config.errs, err)

@@ -25,6 +25,8 @@ type table struct {
 	mux     *chi.Mux
 	// byVerb has, for each verb, only the routes that name it.
 	byVerb map[string]*chi.Mux
+	// ofRoutesOnly has the routes of RoutesOnly methods, which may lie under the prefix.
+	ofRoutesOnly *chi.Mux
 	// patterns holds every pattern and usual path as it was written.
 	patterns map[string]bool
 	matchers []matcher
@@ -64,11 +66,13 @@ type matcher struct {
 	handler http.Handler
 }
 
-func newTable(prefix string) *table {
-	return &table{
-		prefix: prefix, byName: map[string]namedService{}, exact: map[string]target{},
-		byShape: map[string]destination{prefix + "/{0}/{1}": {owner: "the services' own URLs"}},
+// newTable reserves the services' own URLs, unless the whole server is RoutesOnly.
+func newTable(prefix string, routesOnly bool) *table {
+	t := &table{prefix: prefix, byName: map[string]namedService{}, exact: map[string]target{}, byShape: map[string]destination{}}
+	if !routesOnly {
+		t.byShape[prefix+"/{0}/{1}"] = destination{owner: "the services' own URLs"}
 	}
+	return t
 }
 
 func (t *table) clone() *table {
@@ -81,6 +85,7 @@ func (t *table) clone() *table {
 // compiled gives chi the patterns under one verb. Verbs are judged later, where the methods' own are known.
 func (t *table) compiled() *table {
 	t.mux, t.patterns, t.byVerb = chi.NewMux(), map[string]bool{}, map[string]*chi.Mux{}
+	t.ofRoutesOnly = chi.NewMux()
 	for _, shape := range slices.Sorted(maps.Keys(t.byShape)) {
 		t.mux.Method(http.MethodGet, shape, http.NotFoundHandler())
 		d := t.byShape[shape]
@@ -88,6 +93,9 @@ func (t *table) compiled() *table {
 		for _, c := range d.target {
 			t.patterns[c.route.Text] = true
 			t.addByVerb(shape, c)
+			if c.routesOnly {
+				t.ofRoutesOnly.Method(http.MethodGet, shape, http.NotFoundHandler())
+			}
 		}
 	}
 	for path := range t.exact {
