@@ -1,6 +1,7 @@
 package framework_test
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -220,5 +221,20 @@ func TestErrorsWithRulesEqualTheirLiterals(t *testing.T) {
 	}
 	if got := handler.ProblemOf(errors.Join(handler.InvalidParam("a", "is odd"), err)); got.RuleOf("email") != "required" {
 		t.Errorf("joined: got %s", got.JSON())
+	}
+}
+
+func TestTheClientReadsAnErrorBodyThatEndsAStream(t *testing.T) {
+	srv := boothServer(t, handler.Errorf(handler.NotFound, "no"), framework.ErrorBody(complain))
+	var booth struct {
+		Watch func(context.Context) iter.Seq2[int, error] `retry:"readonly"`
+	}
+	servicetest.Fill(t, srv, "Booth", &booth)
+	var err error
+	for _, err = range booth.Watch(t.Context()) { //nolint:revive // only the last pair matters
+	}
+	got, _ := errors.AsType[*client.Error](err)
+	if got == nil || got.Status != 404 || got.Code != handler.NotFound || string(got.Body) != `{"why":"not_found"}` || strings.Contains(err.Error(), "attempt") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -87,8 +87,11 @@ func (b *ErrorBody) Write(w http.ResponseWriter, p Problem) {
 	b.renderOrLog(p, slog.Default).write(w, p)
 }
 
+// isOwnBody is false for the problem document.
+func (r rendering) isOwnBody() bool { return r.mediaType == "application/json" }
+
 func (r rendering) write(w http.ResponseWriter, p Problem) {
-	if r.mediaType == "application/json" {
+	if r.isOwnBody() {
 		w.Header().Set("Problem-Code", string(cmp.Or(p.Code, CodeFor(p.Status))))
 	}
 	writeFailure(w, r.status, r.mediaType, r.body)

@@ -34,7 +34,7 @@ func (c *Call) fail(err error) {
 		c.dropCoding()
 		sent.write(c.writer, problem)
 	case c.rare != nil && c.rare.stream != nil:
-		c.rare.stream.writeError(problem.Code, sent.body)
+		c.rare.stream.writeError(problem.Code, sent)
 	case panicked != nil:
 		c.abort(c.request)
 	}

@@ -5,8 +5,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"net/http"
+	"net/url"
 	"reflect"
 	"slices"
 	"sync"
@@ -163,8 +165,12 @@ func (s *stream) writeEnd() {
 }
 
 // writeError ends the stream for good, unless it was only interrupted: then an EventSource should come back.
-func (s *stream) writeError(code Code, body []byte) {
-	frame := s.beforeErr + string(body) + s.afterErr
+func (s *stream) writeError(code Code, sent rendering) {
+	frame := s.beforeErr + string(sent.body) + s.afterErr
+	if s.mediaType == eventStream && sent.isOwnBody() {
+		// It is too late for a status and a Problem-Code header. A comment tells the Go client, and other readers skip it.
+		frame = fmt.Sprintf(": problem %d %s\n", sent.status, url.PathEscape(string(code))) + frame
+	}
 	if !slices.Contains([]Code{Unavailable, DeadlineExceeded, Canceled, TooManyRequests}, code) {
 		frame += s.end
 	}

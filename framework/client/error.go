@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/structrpc/structrpc/framework/internal/pattern"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -126,9 +127,7 @@ func (x *exchange) refusal(response *http.Response) *Error {
 	}
 	if code := response.Header.Get("Problem-Code"); code != "" && mediaTypeOf(response) == "application/json" {
 		data, _ := readAtMost(response, maxProblemBytes) // the status and the code stand
-		refused := x.newError(handler.Problem{Status: status, Code: handler.Code(code), Detail: excerpt(data)}, response.Header)
-		refused.Body = data
-		return refused
+		return x.ownBody(data, status, code, response.Header)
 	}
 	var detail string
 	if location, err := response.Location(); err == nil && status < http.StatusBadRequest {
@@ -139,6 +138,23 @@ func (x *exchange) refusal(response *http.Response) *Error {
 		detail = "the reply is no problem document: " + text
 	}
 	return x.newError(handler.Problem{Status: status, Detail: detail}, response.Header)
+}
+
+// ownBody takes the body that a server's framework.ErrorBody has made.
+func (x *exchange) ownBody(data []byte, status int, code string, header http.Header) *Error {
+	refused := x.newError(handler.Problem{Status: status, Code: handler.Code(code), Detail: excerpt(data)}, header)
+	refused.Body = data
+	return refused
+}
+
+// streamError reads the event that ends a stream. Before a body of its own, the server tells the status and the code.
+func (x *exchange) streamError(last event, header http.Header) *Error {
+	var status int
+	var code string
+	if _, err := fmt.Sscanf(last.comment, "problem %d %s", &status, &code); err != nil {
+		return x.problem(last.data, 0, header)
+	}
+	return x.ownBody(last.data, status, pattern.Unescape(code), header)
 }
 
 // problem reads a problem document. The status is zero within a stream, where only the document has one.

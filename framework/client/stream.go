@@ -42,7 +42,7 @@ func (x *exchange) readStream(ctx context.Context, response *http.Response, yiel
 
 func (x *exchange) readItems(ctx context.Context, header http.Header, events eventReader, yield func(reflect.Value) bool) error {
 	for {
-		name, data, err := events.next()
+		e, err := events.next()
 		switch {
 		case ctx.Err() != nil: // items may still lie in the buffer
 			return x.broken(ctx, ctx.Err())
@@ -50,12 +50,12 @@ func (x *exchange) readItems(ctx context.Context, header http.Header, events eve
 			return nil
 		case err != nil:
 			return x.broken(ctx, err)
-		case name == "error":
-			return x.problem(data, 0, header)
-		case name != "" && name != "message":
+		case e.name == "error":
+			return x.streamError(e, header)
+		case e.name != "" && e.name != "message":
 			continue // a later server may send other events
 		}
-		item, err := x.to.decoder.Decode(data)
+		item, err := x.to.decoder.Decode(e.data)
 		if err != nil {
 			return x.broken(ctx, unfitf("an item does not fit %s: %w", itemOf(x.to.typ), err))
 		}
@@ -65,6 +65,13 @@ func (x *exchange) readItems(ctx context.Context, header http.Header, events eve
 	}
 }
 
+type event struct {
+	name string
+	data []byte
+	// comment is the last one within the event.
+	comment string
+}
+
 // eventReader reads server-sent events whose lines end in LF or CRLF.
 type eventReader struct {
 	source *bufio.Reader
@@ -72,10 +79,11 @@ type eventReader struct {
 }
 
 // next returns the next event that has data, or io.EOF if the stream ends between events.
-func (r eventReader) next() (name string, data []byte, err error) {
+func (r eventReader) next() (event, error) {
+	var e event
 	for hasData := false; ; {
 		line, err := r.line()
-		if err == io.EOF && (len(line) > 0 || hasData || name != "") { //nolint:errorlint // as above
+		if err == io.EOF && (len(line) > 0 || hasData || e.name != "") { //nolint:errorlint // as above
 			err = io.ErrUnexpectedEOF
 		}
 		if errors.Is(err, io.ErrUnexpectedEOF) {
@@ -84,20 +92,22 @@ func (r eventReader) next() (name string, data []byte, err error) {
 		field, value, _ := bytes.Cut(line, []byte(":"))
 		switch value = bytes.TrimPrefix(value, []byte(" ")); {
 		case err != nil:
-			return "", nil, err
+			return event{}, err
 		case len(line) == 0 && hasData:
-			return name, data, nil
+			return e, nil
 		case len(line) == 0:
-			name = ""
+			e = event{}
+		case len(field) == 0:
+			e.comment = string(value)
 		case string(field) == "event":
-			name = string(value)
+			e.name = string(value)
 		case string(field) == "data" && hasData:
-			data = append(append(data, '\n'), value...)
+			e.data = append(append(e.data, '\n'), value...)
 		case string(field) == "data":
-			data, hasData = value, true
+			e.data, hasData = value, true
 		}
-		if int64(len(data)) > r.limit {
-			return "", nil, tooLarge("an item", r.limit)
+		if int64(len(e.data)) > r.limit {
+			return event{}, tooLarge("an item", r.limit)
 		}
 	}
 }

@@ -11,6 +11,8 @@ import (
 // FailsWith matches the server's option of the same name. A refusal with this code, and with data that fits an E, is
 // still an [*Error], and errors.As finds the E in it too. Of two for one code the later wins, so give it to a call if
 // methods use the code for different types.
+//
+// It does nothing if the server has a framework.ErrorBody: decode [Error.Body] instead.
 func FailsWith[E error](code handler.Code) Option {
 	return sharedOption{func(s *settings) {
 		t := reflect.TypeFor[E]()
