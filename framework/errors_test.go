@@ -238,3 +238,15 @@ func TestTheClientReadsAnErrorBodyThatEndsAStream(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestLogRequestsHasTheCodeOfAnErrorBody(t *testing.T) {
+	for _, status := range []int{http.StatusOK, http.StatusUnprocessableEntity} {
+		var log strings.Builder
+		srv := newServer(framework.ErrorBody(func(handler.Problem) (int, Complaint) { return status, Complaint{} }),
+			framework.Use(telemetry.LogRequests(slog.New(slog.NewTextHandler(&log, nil)))))
+		exchange{send: "GET /nowhere", status: status}.run(t, srv)
+		if !strings.Contains(log.String(), fmt.Sprintf("status=%d code=not_found", status)) {
+			t.Errorf("got %s", &log)
+		}
+	}
+}

@@ -30,9 +30,18 @@ func protocolOf(c *handler.Call) string { return cmp.Or(c.Protocol(), "http") }
 
 // codeOfCall returns how a finished call ended: ok, one of package handler's codes, or other.
 func codeOfCall(c *handler.Call) handler.Code {
-	switch code := handler.CodeOf(c.Err()); {
+	return codeOf(handler.CodeOf(c.Err()), c.Status())
+}
+
+// codeOfReply prefers the code that an ErrorBody is sent with, since its status may be any.
+func codeOfReply(status int, header http.Header) handler.Code {
+	return codeOf(handler.Code(header.Get("Problem-Code")), status)
+}
+
+func codeOf(code handler.Code, status int) handler.Code {
+	switch {
 	case code == "":
-		return codeOfStatus(c.Status()) // a method may answer with an error status, and return none
+		return codeOfStatus(status) // a method may answer with an error status, and return none
 	case handler.CodeFor(code.Status()) == code:
 		return code
 	}

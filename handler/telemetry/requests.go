@@ -13,7 +13,7 @@ import (
 )
 
 // LogRequests returns middleware that logs the requests which [AccessLog] does not see: those that find no method, or
-// that routing or later middleware refuses. A status from 400 up is logged at level Info, and any other, such as a
+// that routing or later middleware refuses. A refusal is logged at level Info, and any other reply, such as a
 // health check's, at Debug. The path is left out, since it may hold arguments. A nil logger is slog's default.
 //
 // Every reply gets an X-Request-Id, and all calls of a batch share it. Give it to the server, ahead of the middleware
@@ -26,7 +26,7 @@ func LogRequests(logger *slog.Logger) func(http.Handler) http.Handler {
 			unwritten := http.StatusInternalServerError // if next panics
 			defer func() {
 				if !v.hasCall.Load() {
-					v.write(cmp.Or(logger, slog.Default()), r, cmp.Or(v.reply.Code, unwritten))
+					v.write(cmp.Or(logger, slog.Default()), r, cmp.Or(v.reply.Code, unwritten), w.Header())
 				}
 			}()
 			v.reply.CaptureMetrics(w, func(w http.ResponseWriter) {
@@ -46,9 +46,9 @@ type visit struct {
 	reply   httpsnoop.Metrics
 }
 
-func (v *visit) write(logger *slog.Logger, r *http.Request, status int) {
-	ctx, level := r.Context(), slog.LevelInfo
-	if status < http.StatusBadRequest {
+func (v *visit) write(logger *slog.Logger, r *http.Request, status int, reply http.Header) {
+	ctx, level, code := r.Context(), slog.LevelInfo, codeOfReply(status, reply)
+	if code == codeOK {
 		level = slog.LevelDebug
 	}
 	if !logger.Enabled(ctx, level) {
@@ -56,7 +56,7 @@ func (v *visit) write(logger *slog.Logger, r *http.Request, status int) {
 	}
 	logger.LogAttrs(ctx, level, "request", withTraceID([]slog.Attr{
 		slog.String("id", v.id), slog.String("verb", verbOf(r)),
-		slog.Int("status", status), slog.String("code", string(codeOfStatus(status))),
+		slog.Int("status", status), slog.String("code", string(code)),
 		slog.Duration("duration", v.reply.Duration), slog.String("remote", r.RemoteAddr),
 	}, trace.SpanContextFromContext(ctx), propagation.HeaderCarrier(r.Header))...)
 }
