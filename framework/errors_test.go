@@ -250,3 +250,20 @@ func TestLogRequestsHasTheCodeOfAnErrorBody(t *testing.T) {
 		}
 	}
 }
+
+func TestATypedErrorFromAMapper(t *testing.T) {
+	for _, mapped := range []error{&SoldOut{1}, handler.Errorf(handler.Conflict, "%w", &SoldOut{1})} {
+		srv := boothServer(t, errors.New("no rows"), framework.MapErrors(func(error) error { return mapped }))
+		exchange{send: "POST /service/Booth/Buy", status: 409, says: `"detail":"only 1 left","data":{"left":1}`}.run(t, srv)
+	}
+}
+
+func TestATypedErrorBesideBadParameters(t *testing.T) {
+	const want = `"errors":[{"param":"a","message":"is odd"},{"param":"b","message":"is even"}],"data":{"left":1}`
+	a, b, typed := handler.InvalidParam("a", "is odd"), handler.InvalidParam("b", "is even"), &SoldOut{1}
+	for _, err := range []error{errors.Join(a, b, typed), errors.Join(a, typed, b), errors.Join(typed, a, b)} {
+		srv := newServer()
+		srv.MustRegister(Booth{err}, framework.FailsWith[*SoldOut](handler.InvalidArgument))
+		exchange{send: "POST /service/Booth/Buy", status: 400, says: want}.run(t, srv)
+	}
+}

@@ -94,7 +94,7 @@ func fromBinder(bad *binder.Error) *codedError {
 
 // withJoinedParams adds to first the bad parameters of the errors that stand beside it in err.
 func withJoinedParams(first *codedError, err error) *codedError {
-	joined := codedError{code: first.code, status: first.status, cause: err}
+	joined := codedError{code: first.code, status: first.status, data: first.data, cause: err}
 	var details []string
 	walk(err, func(err error) (goesOn bool) {
 		coded := ownCode(err)
@@ -154,7 +154,7 @@ func (e *endpoint) classify(ctx context.Context, err error) error {
 		return err
 	}
 	for _, mapper := range e.mappers {
-		if mapped := codeIn(mapper(err)); mapped != nil {
+		if mapped := codeIn(e.method.codeByType(mapper(err))); mapped != nil {
 			return mapped.causedBy(err)
 		}
 	}

@@ -70,6 +70,12 @@ func (m *Method) codeByType(err error) error {
 	if outer != nil {
 		coded = *outer
 	}
+	if beside := codeIn(err); beside != nil && beside.code == code && len(beside.params) > 0 {
+		coded.params = beside.params
+		if outer != nil {
+			coded.detail = beside.detail
+		}
+	}
 	return m.withData(coded, typed, err)
 }
 
