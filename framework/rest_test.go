@@ -131,3 +131,20 @@ func TestRoutesOnlyFreesThePrefix(t *testing.T) {
 	exchange{send: "GET /api/a/b", says: "tree a/b"}.run(t, mixed)
 	exchange{send: "GET /api/calc/add?a=1&b=2", says: "3"}.run(t, mixed)
 }
+
+func TestARouteMovesNoTextBetweenArguments(t *testing.T) {
+	srv := newServer()
+	srv.MustRegister(Calc{}, addParams(framework.Route("GET /sum/{a}-{b}")))
+	var calc struct {
+		Add func(context.Context, int, int) (int, error) `route:"GET /sum/{a}-{b}" params:"a,b"`
+	}
+	if err := servicetest.Client(t, srv).Fill("Calc", &calc); err != nil {
+		t.Fatal(err)
+	}
+	if sum, err := calc.Add(t.Context(), 3, -1); sum != 2 {
+		t.Errorf("got %d, %v", sum, err)
+	}
+	if _, err := calc.Add(t.Context(), -1, 3); client.CodeOf(err) != "invalid_argument" || !strings.Contains(err.Error(), "do not fit the route") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -150,19 +150,9 @@ func (t *table) find(path string) (d destination, values []string, ok bool) {
 }
 
 func (t *table) match(mux *chi.Mux, path string) (d destination, values []string, ok bool) {
-	if mux == nil {
-		return destination{}, nil, false
-	}
-	for _, candidate := range []string{pattern.TrimSlash(path), path} {
-		match := chi.NewRouteContext()
-		if d, ok = t.byShape[mux.Find(match, http.MethodGet, candidate)]; ok {
-			for _, value := range match.URLParams.Values {
-				values = append(values, pattern.Unescape(value))
-			}
-			return d, values, true
-		}
-	}
-	return destination{}, nil, false
+	shape, values := pattern.Find(mux, path)
+	d, ok = t.byShape[shape]
+	return d, values, ok
 }
 
 // Dispatch serves r with the named method, as routing does once it has the names: aliases, verbs, the cross-site

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/url"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/structrpc/structrpc/framework/client/internal/wire"
@@ -36,6 +37,7 @@ func (s *stub) checkPlaceholders() {
 // fillRoute returns the route's path for the given arguments.
 func fillRoute(route pattern.Pattern, codec *wire.Codec, args []wire.Arg) (string, error) {
 	var path strings.Builder
+	var values []string
 	for rest := route.Text; rest != ""; {
 		literal, placeholder, after, _ := pattern.Cut(rest) // Fill has checked the route
 		path.WriteString((&url.URL{Path: literal}).EscapedPath())
@@ -52,8 +54,19 @@ func fillRoute(route pattern.Pattern, codec *wire.Codec, args []wire.Arg) (strin
 			return "", fmt.Errorf("the argument %s is empty, but the route needs it for its path", name)
 		}
 		path.WriteString(escapePath(value, takesRest))
+		values = append(values, value)
 	}
-	return path.String(), nil
+	return path.String(), checkPath(route, path.String(), values)
+}
+
+// checkPath reads the path back as the server will. In /{a}-{b}, an a of "x-y" would arrive as "x", with the rest in b.
+func checkPath(route pattern.Pattern, path string, values []string) error {
+	read, ok := route.Match(pattern.PathOf(&url.URL{Path: pattern.Unescape(path), RawPath: path}))
+	if !ok || !slices.Equal(read, values) {
+		return fmt.Errorf("the arguments do not fit the route %s: one breaks its placeholder's pattern, "+
+			"or holds the text that follows it", route.Text)
+	}
+	return nil
 }
 
 // escapePath keeps the slashes of a value that takes the rest of the path, but for those that a router would clean away.

@@ -22,6 +22,9 @@ type Pattern struct {
 	Names []string
 	// Verb is the HTTP method that a route names, if any.
 	Verb string
+
+	// alone is a router with only this pattern.
+	alone *chi.Mux
 }
 
 // CutVerb splits a route such as "GET /a" into its verb, which may be empty, and its path.
@@ -66,7 +69,8 @@ func Parse(text string) (Pattern, error) {
 		}
 		rest = after
 	}
-	return p, p.tryInChi()
+	err := p.compile()
+	return p, err
 }
 
 // Cut splits text round its first placeholder, which it returns without the braces.
@@ -121,15 +125,40 @@ func (p *Pattern) add(literal, placeholder string, isLast bool) error {
 	return nil
 }
 
-// tryInChi turns chi's panic over a pattern into an error.
-func (p *Pattern) tryInChi() (err error) {
+// compile turns chi's panic over a pattern into an error.
+func (p *Pattern) compile() (err error) {
 	defer func() {
 		if reason := recover(); reason != nil {
 			err = fmt.Errorf("%v", reason)
 		}
 	}()
-	chi.NewMux().Method(http.MethodGet, p.Shape, http.NotFoundHandler())
+	p.alone = chi.NewMux()
+	p.alone.Method(http.MethodGet, p.Shape, http.NotFoundHandler())
 	return nil
+}
+
+// Match returns the values of p's placeholders in path, as the server would read them.
+func (p Pattern) Match(path string) (values []string, ok bool) {
+	shape, values := Find(p.alone, path)
+	return values, shape != ""
+}
+
+// Find returns the shape in mux that path matches, or "", and the values of its placeholders. The path is in the form
+// of [PathOf], and may have a trailing slash. A nil mux has no shapes.
+func Find(mux *chi.Mux, path string) (shape string, values []string) {
+	if mux == nil {
+		return "", nil
+	}
+	for _, candidate := range []string{TrimSlash(path), path} {
+		match := chi.NewRouteContext()
+		if shape = mux.Find(match, http.MethodGet, candidate); shape != "" {
+			for _, value := range match.URLParams.Values {
+				values = append(values, Unescape(value))
+			}
+			break
+		}
+	}
+	return shape, values
 }
 
 // TrimSlash removes one trailing slash from anything but the root.
