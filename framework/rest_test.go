@@ -2,6 +2,7 @@ package framework_test
 
 import (
 	"context"
+	"net/http"
 	"strings"
 	"testing"
 
@@ -146,5 +147,32 @@ func TestARouteMovesNoTextBetweenArguments(t *testing.T) {
 	}
 	if _, err := calc.Add(t.Context(), -1, 3); client.CodeOf(err) != "invalid_argument" || !strings.Contains(err.Error(), "do not fit the route") {
 		t.Errorf("got %v", err)
+	}
+}
+
+type rawPosts struct{}
+
+func (rawPosts) Read(r *http.Request) string { return "read " + r.PathValue("id") }
+
+func TestServicetestRunsTheMethodThatItNames(t *testing.T) {
+	srv := postServer(t)
+	srv.MustRegister(rawPosts{}, framework.Method("Read", framework.Route("GET /raw/{id}")))
+	srv.MustRegister(Files{}, framework.Method("Get", framework.Params("name"), framework.Route("/x/{name:[0-9]+}"), framework.Route("/y/{name}")))
+	var posts struct {
+		Get func(context.Context, string) (string, error)
+	}
+	servicetest.Fill(t, srv, "Posts", &posts)
+	filled, _ := posts.Get(t.Context(), "feed")
+	for _, tc := range [][2]string{
+		{filled, "get feed"},
+		{servicetest.Call[string](t, srv, "Posts.Get", "feed"), "get feed"},
+		{servicetest.Call[string](t, srv, "Posts.Tree", "a/50%/b"), "tree a/50%/b"},
+		{servicetest.Call[string](t, srv, "Files.Get", "abc"), "get abc"},
+		{servicetest.Call[string](t, srv, "rawPosts.Read", "a/b"), "read a/b"},
+		{servicetest.Call[string](t, srv, "rawPosts.Read"), "read "},
+	} {
+		if tc[0] != tc[1] {
+			t.Errorf("got %q, want %q", tc[0], tc[1])
+		}
 	}
 }

@@ -39,7 +39,7 @@ func plan(tb testing.TB, srv *framework.Server, name string, given []any) *call 
 	check(tb, found.checkCount(len(args)))
 	in := []reflect.Value{reflect.ValueOf(&ctx).Elem()}
 	var mistakes []error
-	for i, param := range found.method.Args()[:len(args)] {
+	for i, param := range found.args()[:len(args)] {
 		value, ok := convert(args[i], param.Type)
 		if in = append(in, value); !ok {
 			mistakes = append(mistakes, fmt.Errorf("argument %d of %s must be of type %s, not %T (%.64v)",
@@ -89,9 +89,9 @@ func (c *call) run(tb testing.TB, results ...reflect.Type) []reflect.Value {
 	for i, value := range c.in {
 		types[i] = value.Type()
 	}
-	tag := c.tag("", namesOf(c.method.Args()[:len(c.in)-2]))
+	tag := c.tag(namesOf(c.args()[:len(c.in)-2]))
 	field := reflect.StructField{Name: c.method.GoName(), Type: reflect.FuncOf(types, results, true), Tag: tag}
-	fn, err := makeFunc(Client(tb, c.srv), c.service, field)
+	fn, err := makeFunc(clientOf(tb, c.srv, c.handler(c.srv)), c.service, field)
 	check(tb, err)
 	return fn.CallSlice(c.in)
 }

@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"net/http"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/client"
 	"github.com/structrpc/structrpc/framework/internal/pattern"
@@ -21,7 +24,8 @@ func Fill(tb testing.TB, srv *framework.Server, service string, funcs any, opts 
 	tb.Helper()
 	described, err := findService(srv, service)
 	check(tb, err)
-	f := filler{client: Client(tb, srv, opts...), service: described, name: service}
+	f := filler{client: Client(tb, srv, opts...), service: described, name: service, srv: srv}
+	f.clientFor = func(h http.Handler) *client.Client { return clientOf(tb, srv, h, opts...) }
 	if v := reflect.ValueOf(funcs); v.Kind() != reflect.Pointer || v.Elem().Kind() != reflect.Struct {
 		tb.Fatalf("servicetest: got a %T: pass the address of a struct of funcs", funcs)
 	}
@@ -29,8 +33,11 @@ func Fill(tb testing.TB, srv *framework.Server, service string, funcs any, opts 
 }
 
 type filler struct {
-	client  *client.Client
-	service *framework.Service
+	srv    *framework.Server
+	client *client.Client
+	// clientFor is for a method that srv is not to route to.
+	clientFor func(http.Handler) *client.Client
+	service   *framework.Service
 	// name is the service's name or alias, as the test gave it.
 	name string
 }
@@ -57,23 +64,29 @@ func (f filler) fillField(field reflect.StructField, value reflect.Value) error 
 	if err != nil {
 		return err
 	}
+	found.service, found.verb = f.name, verb
 	params, isTagged := field.Tag.Lookup("params")
 	if !isTagged {
 		count := countArgs(field.Type)
 		if err := found.checkCount(count); err != nil {
 			return fmt.Errorf("the field %s: %w", field.Name, err)
 		}
-		params = namesOf(found.method.Args()[:count])
+		params = namesOf(found.args()[:count])
 	} else if err := found.checkNames(params); err != nil {
 		return fmt.Errorf("the field %s: %w", field.Name, err)
 	}
+	c := f.client
 	if route, isTagged := field.Tag.Lookup("route"); isTagged {
 		named, _ := pattern.CutVerb(route)
-		field.Tag = reflect.StructTag(fmt.Sprintf("route:%q ", route)) + found.tag(cmp.Or(verb, named), params) + " " + field.Tag
+		found.verb = cmp.Or(verb, named)
+		field.Tag = reflect.StructTag(fmt.Sprintf("route:%q ", route)) + found.tag(params) + " " + field.Tag
 	} else {
-		field.Tag = found.tag(verb, params) + " " + field.Tag // of two, the first counts
+		field.Tag = found.tag(params) + " " + field.Tag // of two, the first counts
+		if found.method.RoutesOnly() {
+			c = f.clientFor(found.handler(f.srv))
+		}
 	}
-	fn, err := makeFunc(f.client, f.name, field)
+	fn, err := makeFunc(c, f.name, field)
 	if err == nil {
 		value.Set(fn)
 	}
@@ -92,7 +105,7 @@ func countArgs(fn reflect.Type) (count int) {
 // checkNames finds a misspelt name in a params tag, which the server would ignore.
 func (t target) checkNames(tag string) error {
 	for name := range strings.FieldsFuncSeq(tag, func(r rune) bool { return r == ',' || r == ' ' }) {
-		isKnown := false
+		isKnown := slices.ContainsFunc(t.args(), func(p binder.Param) bool { return p.Name == name })
 		for _, p := range t.method.Params() {
 			isKnown = isKnown || publicname.Matches(name, p.Name, p.Aliases)
 		}

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/binder"
-	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/internal/pattern"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
@@ -21,6 +20,8 @@ import (
 type target struct {
 	method        *handler.Method
 	service, name string
+	// verb is empty unless the test has chosen one.
+	verb string
 }
 
 func find(srv *framework.Server, name string) (target, error) {
@@ -79,14 +80,18 @@ func findMethod(service *framework.Service, name, verb string) (target, error) {
 	return target{}, fmt.Errorf("%s has no method %q: it has [%s]", service.Name(), name, strings.Join(slices.Compact(known), ", "))
 }
 
-// tag tells client.Fill how to call the method. verb is empty unless the test has chosen one.
-func (t target) tag(verb, params string) reflect.StructTag {
+// tag tells client.Fill how to call the method.
+func (t target) tag(params string) reflect.StructTag {
 	verbs, route := t.method.Verbs(), ""
 	if t.method.RoutesOnly() {
-		named, path := pattern.CutVerb(t.route(verb))
-		verbs, route = pattern.Verbs(named, verbs), fmt.Sprintf(" route:%q", t.withCurrentNames(path))
+		named, path := pattern.CutVerb(t.route())
+		verbs = pattern.Verbs(named, verbs)
+		lacksValues := t.method.ReadsBody() && params == "" && strings.Contains(path, "{")
+		if !lacksValues {
+			route = fmt.Sprintf(" route:%q", t.withCurrentNames(withoutRestrictions(path)))
+		}
 	}
-	return reflect.StructTag(fmt.Sprintf("name:%q verb:%q params:%q%s", t.name, cmp.Or(verb, bestVerb(verbs)), params, route))
+	return reflect.StructTag(fmt.Sprintf("name:%q verb:%q params:%q%s", t.name, cmp.Or(t.verb, bestVerb(verbs)), params, route))
 }
 
 // bestVerb prefers a verb with a body, which can hold any argument.
@@ -100,10 +105,10 @@ func bestVerb(verbs []string) string {
 }
 
 // route returns the first of those that have the verb, and then the fewest placeholders to fill.
-func (t target) route(verb string) string {
+func (t target) route() string {
 	cost := func(route string) int {
 		parsed, _ := pattern.ParseRoute(route) // registration has checked it
-		if verb != "" && !slices.Contains(pattern.Verbs(parsed.Verb, t.method.Verbs()), strings.ToUpper(verb)) {
+		if t.verb != "" && !slices.Contains(pattern.Verbs(parsed.Verb, t.method.Verbs()), strings.ToUpper(t.verb)) {
 			return math.MaxInt
 		}
 		return len(parsed.Names)
@@ -112,22 +117,29 @@ func (t target) route(verb string) string {
 }
 
 // withCurrentNames replaces the placeholders that are a parameter's alias.
-func (t target) withCurrentNames(path string) (renamed string) {
-	for path != "" {
-		literal, placeholder, after, _ := pattern.Cut(path)
-		renamed, path = renamed+literal, after
-		if placeholder == "" {
-			break
+func (t target) withCurrentNames(path string) string {
+	return mapPlaceholders(path, func(placeholder string) string {
+		name := strings.TrimSuffix(placeholder, "...")
+		for _, p := range t.method.Params() {
+			if publicname.Matches(name, p.Name, p.Aliases) {
+				return p.Name + placeholder[len(name):]
+			}
 		}
-		name, _, _ := strings.Cut(placeholder, ":")
-		name = strings.TrimSuffix(name, "...")
-		params := t.method.Params()
-		if i := slices.IndexFunc(params, func(p shape.Field) bool { return publicname.Matches(name, p.Name, p.Aliases) }); i >= 0 {
-			placeholder = params[i].Name + placeholder[len(name):]
-		}
-		renamed += "{" + placeholder + "}"
+		return placeholder
+	})
+}
+
+// args returns what a test may pass. For a RoutesOnly method that reads the request itself, that is its route's placeholders.
+func (t target) args() []binder.Param {
+	if !t.method.RoutesOnly() || !t.method.ReadsBody() {
+		return t.method.Args()
 	}
-	return renamed
+	var args []binder.Param
+	route, _ := pattern.ParseRoute(t.route()) // registration has checked it
+	for _, name := range route.Names {
+		args = append(args, binder.Param{Name: name, Type: reflect.TypeFor[string]()})
+	}
+	return args
 }
 
 func namesOf(params []binder.Param) string {
@@ -143,7 +155,7 @@ func namesOf(params []binder.Param) string {
 // signature reads like Calc.Add(a int, b int).
 func (t target) signature() string {
 	var params []string
-	for _, p := range t.method.Args() {
+	for _, p := range t.args() {
 		params = append(params, strings.TrimSpace(p.Name+" "+p.Type.String()))
 	}
 	return fmt.Sprintf("%s(%s)", t.method, strings.Join(params, ", "))
@@ -151,12 +163,12 @@ func (t target) signature() string {
 
 // checkCount lets optional parameters be left off the end.
 func (t target) checkCount(given int) error {
-	fits := given <= len(t.method.Args())
+	fits := given <= len(t.args())
 	for _, p := range t.method.Params() {
 		fits = fits && (p.Index[0] < given || !p.Required)
 	}
 	if !fits {
-		return fmt.Errorf("%s takes %d arguments, not %d", t.signature(), len(t.method.Args()), given)
+		return fmt.Errorf("%s takes %d arguments, not %d", t.signature(), len(t.args()), given)
 	}
 	return nil
 }

@@ -75,9 +75,15 @@ func streamOf[E any](tb testing.TB, c *call) iter.Seq2[E, error] {
 // Calls that are still open when the test ends are canceled and waited for.
 func Client(tb testing.TB, srv *framework.Server, opts ...client.Option) *client.Client {
 	tb.Helper()
+	return clientOf(tb, srv, srv, opts...)
+}
+
+// clientOf returns a client for srv whose requests go to h.
+func clientOf(tb testing.TB, srv *framework.Server, h http.Handler, opts ...client.Option) *client.Client {
+	tb.Helper()
 	prefix, err := prefixOf(srv)
 	check(tb, err)
-	wiring := []client.Option{client.HTTPClient(&http.Client{Transport: newTransport(tb, srv)}), client.Prefix(prefix), typesOf(srv)}
+	wiring := []client.Option{client.HTTPClient(&http.Client{Transport: newTransport(tb, h)}), client.Prefix(prefix), typesOf(srv)}
 	c, err := client.New("http://servicetest.invalid", append(wiring, opts...)...)
 	check(tb, err)
 	return c
