@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework"
@@ -266,4 +267,30 @@ func TestATypedErrorBesideBadParameters(t *testing.T) {
 		srv.MustRegister(Booth{err}, framework.FailsWith[*SoldOut](handler.InvalidArgument))
 		exchange{send: "POST /service/Booth/Buy", status: 400, says: want}.run(t, srv)
 	}
+}
+
+func TestErrorBodyBehindAWriterThatDoesNotUnwrap(t *testing.T) {
+	timeout := framework.Use(func(next http.Handler) http.Handler { return http.TimeoutHandler(next, time.Minute, "") })
+	refusing := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodDelete {
+			panic("secret")
+		}
+		handler.WriteError(w, handler.Errorf(handler.NotFound, "no"))
+	})
+	guard := framework.Use(func(http.Handler) http.Handler { return refusing })
+	srv := newServer(framework.ErrorBody(complain), timeout)
+	srv.MustRegister(Booth{}, framework.Method("Buy", guard), framework.Method("Check", timeout, guard))
+	if err := srv.Handle("/plain", refusing); err != nil {
+		t.Fatal(err)
+	}
+	for _, path := range []string{"/service/Booth/Buy", "/service/Booth/Check", "/plain"} {
+		exchange{send: "GET " + path, status: 404, says: `{"why":"not_found"}`}.run(t, srv)
+		exchange{send: "DELETE " + path, status: 500, says: `{"why":"internal"}`}.run(t, srv)
+	}
+}
+
+func TestAServicesErrorBodyCoversItsUnknownMethods(t *testing.T) {
+	srv := newServer()
+	srv.MustRegister(Booth{}, framework.ErrorBody(complain))
+	exchange{send: "GET /service/Booth/Nothing", status: 404, says: `{"why":"not_found"}`}.run(t, srv)
 }

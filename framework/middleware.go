@@ -43,8 +43,9 @@ func (p *passage) Value(key any) any {
 	return p.Context.Value(key)
 }
 
-// wrap puts middleware round h, the first outermost.
-func (s *Server) wrap(h http.Handler, middleware []func(http.Handler) http.Handler, isBeforeRouting bool) http.Handler {
+// wrap puts middleware round h, the first outermost. The error body is set again behind each, since middleware
+// such as http.TimeoutHandler passes on a ResponseWriter through which it cannot be found.
+func (s *Server) wrap(h http.Handler, middleware []func(http.Handler) http.Handler, body *handler.ErrorBody, isBeforeRouting bool) http.Handler {
 	if len(middleware) == 0 {
 		return h
 	}
@@ -53,7 +54,7 @@ func (s *Server) wrap(h http.Handler, middleware []func(http.Handler) http.Handl
 	c := &chain{last: h, isBeforeRouting: isBeforeRouting, everyRoute: everyRoute}
 	c.first = http.HandlerFunc(c.leave)
 	for _, wrap := range slices.Backward(middleware) {
-		c.first = wrap(c.tellingRoute(c.first))
+		c.first = wrap(body.Around(c.tellingRoute(c.first)))
 	}
 	return handler.Recover(c, s.config.logger)
 }

@@ -56,7 +56,7 @@ func (s *Server) describe(service any, opts []ServiceOption) (*Service, []error)
 		opt.applyService(config)
 	}
 	config.check(&config.inherited)
-	described := &Service{naming: config.naming, goType: t}
+	described := &Service{naming: config.naming, goType: t, errorBody: config.errorBody}
 	if config.describer != nil {
 		described.doc = config.describer.Doc(withoutPointer(t), "")
 	}
@@ -149,7 +149,7 @@ func (s *Server) buildEndpoint(spec handler.Spec, c *methodConfig) (*endpoint, [
 	s.warnOfWrappedTags(method)
 	s.warnOfBadExamples(method)
 	e.routes = c.parseRoutes(method.Params(), method.ReadsBody())
-	e.method, e.handler, e.pathValueNames = method, s.wrap(h, c.middleware, false), pathValueNames(method.Input())
+	e.method, e.handler, e.pathValueNames = method, s.wrap(h, c.middleware, c.errorBody, false), pathValueNames(method.Input())
 	if c.errorBody != s.config.errorBody {
 		e.handler = c.errorBody.Around(e.handler)
 	}

@@ -169,7 +169,7 @@ func (s *Server) serveNamed(w http.ResponseWriter, r *http.Request, named namedS
 	}
 	found, ok := named.methods[strings.ToLower(method)]
 	if !ok {
-		s.notFound(w, r, "the service %s has no method %.*q", named.name, maxEchoed, method)
+		refuse(w, r, named.errorBody, handler.Errorf(handler.NotFound, "the service %s has no method %.*q", named.name, maxEchoed, method))
 		return
 	}
 	s.serveTarget(w, r, found, named.alias)

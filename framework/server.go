@@ -62,7 +62,7 @@ func (s *Server) behindEntrance(h http.Handler) http.Handler {
 	if s.config.methodOverride {
 		middleware = slices.Concat([]func(http.Handler) http.Handler{overridingMethod}, middleware)
 	}
-	return s.answeringCORS(s.config.errorBody.Around(s.wrap(h, middleware, true)))
+	return s.answeringCORS(s.config.errorBody.Around(s.wrap(h, middleware, s.config.errorBody, true)))
 }
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.entrance.ServeHTTP(w, r) }

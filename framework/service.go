@@ -18,6 +18,7 @@ type Service struct {
 	goType    reflect.Type
 	doc       string
 	endpoints []*endpoint
+	errorBody *handler.ErrorBody
 }
 
 // endpoint is a method together with its middleware, and the URLs that lead to it.

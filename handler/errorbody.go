@@ -104,7 +104,7 @@ func (b *ErrorBody) Around(next http.Handler) http.Handler {
 		return next
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if ArrivalFrom(r.Context()).Protocol == "" {
+		if ArrivalFrom(r.Context()).Protocol == "" && errorBodyOf(w) != b {
 			w = errorBodyWriter{watchedWriter{&output{writer: w}}, b}
 		}
 		next.ServeHTTP(w, r)
