@@ -21,6 +21,7 @@ import (
 	"github.com/structrpc/structrpc/framework/client"
 	"github.com/structrpc/structrpc/framework/jsonrpc"
 	"github.com/structrpc/structrpc/framework/mcp"
+	"github.com/structrpc/structrpc/framework/openapi"
 	"github.com/structrpc/structrpc/framework/servicetest"
 	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/telemetry"
@@ -293,4 +294,16 @@ func TestAServicesErrorBodyCoversItsUnknownMethods(t *testing.T) {
 	srv := newServer()
 	srv.MustRegister(Booth{}, framework.ErrorBody(complain))
 	exchange{send: "GET /service/Booth/Nothing", status: 404, says: `{"why":"not_found"}`}.run(t, srv)
+}
+
+func TestOpenAPIAsksAnErrorBodyAboutEachRule(t *testing.T) {
+	srv := boothServer(t, nil, framework.ErrorBody(func(p handler.Problem) (int, Complaint) {
+		return map[string]int{"required": 422, "email": 418}[p.RuleOf("email")], Complaint{}
+	}))
+	document, err := openapi.Document(srv)
+	for _, status := range []string{`"400"`, `"418"`, `"422"`} {
+		if !strings.Contains(string(document), status) {
+			t.Errorf("the document lacks %s: %v", status, err)
+		}
+	}
 }

@@ -8,10 +8,12 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/binder"
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/internal/keyed"
 	"github.com/structrpc/structrpc/framework/internal/schema"
 	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/auth"
+	"github.com/structrpc/structrpc/internal/paramrule"
 )
 
 const problemType = "application/problem+json"
@@ -61,17 +63,44 @@ func (d *describer) addFailures(byStatus map[string]response, m *handler.Method)
 	}
 }
 
-// statuses asks the method's ErrorBody, which may treat bad parameters and an unreadable request differently.
+// statuses asks the method's ErrorBody, which may treat an unreadable request and each broken rule differently.
 func (f failure) statuses(m *handler.Method) []int {
 	example := handler.ProblemOf(handler.Errorf(f.Code, "an example"))
 	if f.Type != nil {
 		example.Data = []byte("{}")
 	}
 	statuses := []int{m.ErrorBody().StatusOf(example)}
-	if f.Code == handler.InvalidArgument {
-		statuses = append(statuses, m.ErrorBody().StatusOf(handler.ProblemOf(handler.InvalidParam("example", "is required"))))
+	if f.Code == handler.InvalidArgument && m.ErrorBody() != nil {
+		statuses = append(statuses, m.ErrorBody().StatusOf(brokenRule("example", "")))
+		for p := range m.Input().Properties() {
+			for _, rule := range append(ruleNames(&p.Checks), "required", "type") {
+				statuses = append(statuses, m.ErrorBody().StatusOf(brokenRule(p.Name, rule)))
+			}
+		}
+		if m.Strict() {
+			statuses = append(statuses, m.ErrorBody().StatusOf(brokenRule("example", "unknown")))
+		}
 	}
+	slices.Sort(statuses)
 	return slices.Compact(statuses)
+}
+
+// brokenRule returns the problem of a parameter that breaks the rule.
+func brokenRule(param, rule string) handler.Problem {
+	problem := handler.ProblemOf(handler.InvalidParam(param, "is required"))
+	problem.Errors = paramrule.Attach(problem.Errors, []string{rule})
+	return problem
+}
+
+// ruleNames lists the rules of a value, its keys and its items.
+func ruleNames(rules *shape.Rules) (names []string) {
+	if rules == nil {
+		return nil
+	}
+	for _, rule := range rules.Own {
+		names = append(names, rule.Name)
+	}
+	return slices.Concat(names, ruleNames(rules.Keys), ruleNames(rules.Elem))
 }
 
 // failureResponse describes the failures that share a status.
