@@ -192,12 +192,16 @@ func (unsendable) Error() string { return "unsendable" }
 
 func TestMistakesWithErrors(t *testing.T) {
 	for want, opt := range map[string]framework.Option{
-		"callers could not tell apart": framework.FailsWith[unsendable](handler.Conflict),
-		"sends the error's fields":     framework.FailsWith[unsendable](handler.NotFound),
-		"an interface has no fields":   framework.FailsWith[error](handler.NotFound),
-		"lists nothing":                framework.Fails(),
-		"has no function":              framework.ErrorBody[Complaint](nil),
-		"chan bool":                    framework.ErrorBody(func(handler.Problem) (int, unsendable) { return 0, unsendable{} }),
+		"callers could not tell apart":    framework.FailsWith[unsendable](handler.Conflict),
+		"sends the error's fields":        framework.FailsWith[unsendable](handler.NotFound),
+		"an interface has no fields":      framework.FailsWith[error](handler.NotFound),
+		"which has no status":             framework.Fails("404"),
+		`"sold_out", which has no status`: framework.FailsWith[*SoldOut]("sold_out"),
+		"would never match":               framework.FailsWith[*client.Error](handler.NotFound),
+		"does not suit a stream":          framework.Status(201),
+		"lists nothing":                   framework.Fails(),
+		"has no function":                 framework.ErrorBody[Complaint](nil),
+		"chan bool":                       framework.ErrorBody(func(handler.Problem) (int, unsendable) { return 0, unsendable{} }),
 	} {
 		err := newServer(framework.FailsWith[*SoldOut](handler.Conflict)).Register(Booth{}, opt)
 		if err == nil || !strings.Contains(err.Error(), want) {

@@ -44,6 +44,8 @@ func (in *inherited) addFailure(f handler.Failure) {
 	switch i := slices.IndexFunc(in.failures, func(other handler.Failure) bool { return other.Code == f.Code }); {
 	case f.Code == "":
 		in.refuse("Fails or FailsWith has an empty code: give one such as handler.NotFound")
+	case handler.CodeFor(f.Code.Status()) != f.Code:
+		in.refuse("Fails or FailsWith has the code %q, which has no status: give one of package handler's, such as handler.NotFound", f.Code)
 	case i < 0:
 		in.failures = append(in.failures, f)
 	case in.failures[i].Type == nil:

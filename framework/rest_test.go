@@ -176,3 +176,26 @@ func TestServicetestRunsTheMethodThatItNames(t *testing.T) {
 		}
 	}
 }
+
+type (
+	feeder   interface{ Feed() string }
+	feedFunc func() string
+)
+
+func (f feedFunc) Feed() string { return f() }
+
+func TestAnInterfaceNeedsAFuncThatIsNotNil(t *testing.T) {
+	if err := newServer().Register(framework.Interface[feeder](feedFunc(nil))); err == nil || !strings.Contains(err.Error(), "was given nil") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestARewriteToARemovedURL(t *testing.T) {
+	for route, isDead := range map[string]bool{"/feed": true, "/service/Posts/Feed": false} {
+		err := newServer(framework.RoutesOnly(), framework.Rewrite("/old", "/service/Posts/Feed?a=1")).
+			Register(Posts{}, framework.Method("Feed", framework.Route(route)))
+		if isDead != (err != nil) || isDead && !strings.Contains(err.Error(), "which RoutesOnly removes") {
+			t.Errorf("%s: got %v", route, err)
+		}
+	}
+}

@@ -2,6 +2,8 @@ package framework
 
 import (
 	"errors"
+	"fmt"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
@@ -65,6 +67,33 @@ func (rw *rewrite) parseTemplate(text string) (template, error) {
 			rw.consumed = append(rw.consumed, name)
 		}
 	}
+}
+
+// deadRewrites reports the rewrites that lead to the usual URL of one of s's RoutesOnly methods.
+func (t *table) deadRewrites(s *Service) (errs []error) {
+	for _, shape := range slices.Sorted(maps.Keys(t.byShape)) {
+		d := t.byShape[shape]
+		if d.rewrite == nil {
+			continue
+		}
+		path, _, _ := strings.Cut(d.rewrite.to, "?")
+		named, method := t.namesIn(pattern.TrimSlash(path))
+		if named.Service == s && named.methods[method] != nil && named.atURL[method] == nil && !t.hasPatternFor(path) {
+			errs = append(errs, fmt.Errorf("%s: %s leads to %s, which RoutesOnly removes: rewrite to one of the method's routes",
+				named.methods[method][0].endpoint, d.owner, path))
+		}
+	}
+	return errs
+}
+
+// hasPatternFor reports whether a route or a plain handler takes the path.
+func (t *table) hasPatternFor(path string) bool {
+	for _, d := range t.byShape {
+		if _, ok := d.patternFor("").Match(path); ok && d.rewrite == nil {
+			return true
+		}
+	}
+	return false
 }
 
 // fill returns the name of the first placeholder that has no value, if any.

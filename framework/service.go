@@ -96,7 +96,7 @@ func (f Factory) resolve() (handler.Spec, reflect.Type, error) {
 		return handler.Spec{NewReceiver: f.build}, f.goType, nil
 	case f.goType.Kind() != reflect.Interface:
 		return handler.Spec{}, nil, fmt.Errorf("framework.Interface[%s] names no interface: write framework.Interface[YourInterface](impl)", f.goType)
-	case !f.value.IsValid(), f.value.Kind() == reflect.Pointer && f.value.IsNil():
+	case !f.value.IsValid(), (f.value.Kind() == reflect.Pointer || f.value.Kind() == reflect.Func) && f.value.IsNil():
 		return handler.Spec{}, nil, fmt.Errorf("framework.Interface[%s] was given nil: pass a value that implements it", f.goType)
 	}
 	return handler.Spec{Receiver: f.value}, f.goType, nil

@@ -149,7 +149,7 @@ func (t *table) addService(s *Service) (errs []error) {
 		}
 	}
 	t.services = append(t.services, s)
-	return append(errs, t.shadowedPatterns()...)
+	return slices.Concat(errs, t.shadowedPatterns(), t.deadRewrites(s))
 }
 
 func (t *table) addEndpoint(methods map[string]target, e *endpoint) (errs []error) {
@@ -202,13 +202,22 @@ func (t *table) claim(p pattern.Pattern, d destination) error {
 // shadowedPatterns reports the patterns that spell out a method's own URL.
 func (t *table) shadowedPatterns() (errs []error) {
 	for _, shape := range slices.Sorted(maps.Keys(t.byShape)) {
-		rest, isBelow := strings.CutPrefix(strings.ToLower(shape), strings.ToLower(t.prefix)+"/")
-		service, method, _ := strings.Cut(rest, "/")
-		if shadowing := t.byName[service].atURL[method]; isBelow && shadowing != nil {
+		named, method := t.namesIn(shape)
+		if shadowing := named.atURL[method]; shadowing != nil {
 			errs = append(errs, fmt.Errorf("%s: its URL clashes with %s: change one", shadowing[0].endpoint, t.byShape[shape].owner))
 		}
 	}
 	return errs
+}
+
+// namesIn returns the service whose URLs a path lies among, if any, and the rest of the path in lower case.
+func (t *table) namesIn(path string) (named namedService, method string) {
+	rest, isBelow := strings.CutPrefix(strings.ToLower(path), strings.ToLower(t.prefix)+"/")
+	if !isBelow {
+		return namedService{}, ""
+	}
+	service, method, _ := strings.Cut(rest, "/")
+	return t.byName[service], method
 }
 
 // overlap returns a method of t that answers one of c's verbs.

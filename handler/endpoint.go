@@ -86,6 +86,9 @@ func checkStatus(m *Method) error {
 	case status == 0:
 	case status < http.StatusOK || status >= http.StatusMultipleChoices || status == http.StatusPartialContent:
 		return fmt.Errorf("Status(%d) is no status of success: give one from 200 to 299, other than 206", status)
+	case status != http.StatusOK && (m.Reply() == StreamReply || m.Reply() == FileReply):
+		return fmt.Errorf("Status(%d) does not suit a stream or a file, since an EventSource and a request for a range need 200: "+
+			"give Status to the other methods only", status)
 	case !allowsBody(status) && m.Reply() != NoReply:
 		return fmt.Errorf("Status(%d) has no body, so the result would be lost: return only an error, or give another status", status)
 	}

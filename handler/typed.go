@@ -31,7 +31,10 @@ func (m *Method) DataOf(f Failure) *shape.Node {
 func checkFailures(m *Method) error {
 	var errs []error
 	for _, f := range m.spec.Failures {
-		if err := checkResult(m.DataOf(f)); err != nil {
+		if f.Type != nil && reflect.PointerTo(shape.Deref(f.Type)).Implements(reflect.TypeFor[carriesProblem]()) {
+			errs = append(errs, fmt.Errorf("FailsWith[%s] would never match, since an error that embeds a handler.Problem counts as "+
+				"another service's: name a type without one, or use MapErrors", f.Type))
+		} else if err := checkResult(m.DataOf(f)); err != nil {
 			errs = append(errs, fmt.Errorf("FailsWith[%s] sends the error's fields as a result: %w", f.Type, err))
 		}
 	}
