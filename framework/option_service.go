@@ -1,6 +1,12 @@
 package framework
 
-import "github.com/structrpc/structrpc/binder"
+import (
+	"net/http"
+	"slices"
+
+	"github.com/structrpc/structrpc/binder"
+	"github.com/structrpc/structrpc/framework/internal/pattern"
+)
 
 // NameOption may be given to a service or to a method.
 type NameOption interface {
@@ -33,6 +39,22 @@ type methodConfig struct {
 	hasParams bool
 	edits     []paramEdit
 	routes    []string
+}
+
+// servedVerbs takes GET and HEAD from a RoutesOnly method whose routes lack them. Otherwise a link could run a method
+// whose only route is DELETE, through a protocol or [Server.Handler].
+func (c *methodConfig) servedVerbs() []string {
+	if !c.routesOnly {
+		return c.verbs
+	}
+	var routed []string
+	for _, route := range c.routes {
+		named, _ := pattern.CutVerb(route)
+		routed = append(routed, pattern.Verbs(named, c.verbs)...)
+	}
+	return slices.DeleteFunc(slices.Clone(c.verbs), func(verb string) bool {
+		return (verb == http.MethodGet || verb == http.MethodHead) && !slices.Contains(routed, verb)
+	})
 }
 
 // paramEdit is an option that refers to a parameter by name.

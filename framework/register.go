@@ -128,7 +128,7 @@ func (n naming) check(mistakes *inherited) {
 func (s *Server) buildEndpoint(spec handler.Spec, c *methodConfig) (*endpoint, []error) {
 	spec.Name, spec.Aliases, spec.Routes = c.name, c.aliases, c.routes
 	spec.Path = s.config.prefix + "/" + spec.Service + "/" + c.name
-	spec.Verbs, spec.ReadOnly, spec.RoutesOnly, spec.Status = c.verbs, c.readOnly, c.routesOnly, c.status
+	spec.Verbs, spec.ReadOnly, spec.RoutesOnly, spec.Status = c.servedVerbs(), c.readOnly, c.routesOnly, c.status
 	spec.Supplies, spec.Failures, spec.ErrorBody = c.supplies, c.failures, c.errorBody
 	spec.Args, spec.Binding = c.arguments(spec.Func), c.binding
 	spec.Modules = slices.Concat(c.modules, s.builtIn)
@@ -137,7 +137,7 @@ func (s *Server) buildEndpoint(spec handler.Spec, c *methodConfig) (*endpoint, [
 		spec.Docs = c.describer.Doc
 	}
 	e := &endpoint{
-		naming: c.naming, service: spec.Service, goName: spec.Func.Name, path: spec.Path, verbs: c.verbs,
+		naming: c.naming, service: spec.Service, goName: spec.Func.Name, path: spec.Path, verbs: spec.Verbs,
 		routesOnly: c.routesOnly, errorBody: c.errorBody, supplies: c.supplies,
 	}
 	method, h, err := handler.New(spec)

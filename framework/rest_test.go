@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/framework/asmx"
 	"github.com/structrpc/structrpc/framework/client"
 	"github.com/structrpc/structrpc/framework/jsonrpc"
 	"github.com/structrpc/structrpc/framework/servicetest"
@@ -197,5 +198,19 @@ func TestARewriteToARemovedURL(t *testing.T) {
 		if isDead != (err != nil) || isDead && !strings.Contains(err.Error(), "which RoutesOnly removes") {
 			t.Errorf("%s: got %v", route, err)
 		}
+	}
+}
+
+func TestNoGETRunsAMethodWhoseRoutesLackIt(t *testing.T) {
+	srv := postServer(t)
+	if err := asmx.Mount(srv); err != nil {
+		t.Fatal(err)
+	}
+	exchange{send: "GET /?slug=a", status: 405}.run(t, srv.Handler("Posts", "Drop"))
+	exchange{send: "DELETE /?slug=a", says: "drop a"}.run(t, srv.Handler("Posts", "Drop"))
+	exchange{send: "GET /Posts.asmx/Drop?slug=a", status: 500, says: "does not answer"}.run(t, srv)
+	exchange{send: "GET /Posts.asmx/Get?slug=a", says: "get a"}.run(t, srv)
+	if got := postTo(srv, "/rpc", `{"jsonrpc":"2.0","id":1,"method":"Posts.Drop","params":["a"]}`); !strings.Contains(got, "drop a") {
+		t.Errorf("got %s", got)
 	}
 }
