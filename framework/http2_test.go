@@ -131,6 +131,9 @@ func TestEveryTransportFinishesCallsAndEndsStreamsAtShutdown(t *testing.T) {
 		if stream.ProtoMajor != tr.major || (stream.TLS != nil) != tr.hasTLS {
 			t.Errorf("the reply came by %s, with TLS: %t", stream.Proto, stream.TLS != nil)
 		}
+		first := make([]byte, len("data: 1\n\n"))
+		_, err = io.ReadFull(stream.Body, first) // the header comes before it, and a shutdown could come between them
+		must(t, err)
 		var caller sync.WaitGroup
 		caller.Go(func() {
 			if status, body, err := fetch(r.client, url+"Wait"); status != 200 || body != `"done"` {
@@ -140,7 +143,7 @@ func TestEveryTransportFinishesCallsAndEndsStreamsAtShutdown(t *testing.T) {
 		<-slow.begun
 		r.stop()
 		events, err := io.ReadAll(stream.Body)
-		if err != nil || !strings.HasPrefix(string(events), "data: 1\n\n") || !strings.Contains(string(events), `"code":"unavailable"`) {
+		if err != nil || string(first) != "data: 1\n\n" || !strings.Contains(string(events), `"code":"unavailable"`) {
 			t.Errorf("the stream ended with %q, %v", events, err)
 		}
 		close(slow.release)
