@@ -9,6 +9,7 @@ import (
 
 	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/auth"
+	"github.com/structrpc/structrpc/internal/paramrule"
 )
 
 func (d describer) additions(m *handler.Method) additions {
@@ -39,6 +40,7 @@ func usualStatus(hasNoResult bool) int {
 	return http.StatusOK
 }
 
+// changedStatuses asks about each code, and about the commonest rules. The list is fixed, so that a new rule is no change.
 func changedStatuses(body *handler.ErrorBody) map[string]int {
 	changed := map[string]int{}
 	for status := http.StatusBadRequest; status <= http.StatusGatewayTimeout; status++ {
@@ -52,6 +54,14 @@ func changedStatuses(body *handler.ErrorBody) map[string]int {
 		}
 		if sent := body.StatusOf(handler.ProblemOf(example)); sent != status {
 			changed[string(code)] = sent
+		}
+	}
+	refusal := handler.ProblemOf(handler.InvalidParam("example", "is required"))
+	usual := body.StatusOf(refusal)
+	for _, rule := range []string{"required", "type", "unknown", "min", "max", "oneof", "email"} {
+		refusal.Errors = paramrule.Attach(refusal.Errors, []string{rule})
+		if sent := body.StatusOf(refusal); sent != usual {
+			changed[string(refusal.Code)+" "+rule] = sent
 		}
 	}
 	return changed

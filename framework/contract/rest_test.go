@@ -72,3 +72,28 @@ func TestALiteralRouteGivesWayInTheContractToo(t *testing.T) {
 	check(t, "", server("GET /a/feed", "DELETE /a/{slug}"), file).passes()
 	check(t, "", server("GET /a/feed", "PUT /a/{slug}"), file).fails("no longer answers DELETE")
 }
+
+func TestRoutesUnderThePrefixAreFollowed(t *testing.T) {
+	server := func(feed string) *framework.Server {
+		return with(framework.New(framework.RoutesOnly(), framework.Prefix("/api")), restless{}, framework.Only("Drop"),
+			framework.Method("Drop", framework.Route(feed), framework.Params("slug"), framework.Default("slug", "x")))
+	}
+	file := recorded(t, server("/api/a/b"))
+	check(t, "", server("/api/{slug...}"), file).passes()
+	check(t, "", server("/other/{slug...}"), file).fails("/api/a/b")
+}
+
+func TestAStatusThatDependsOnTheRule(t *testing.T) {
+	server := func(ifMissing int) *framework.Server {
+		body := framework.ErrorBody(func(p handler.Problem) (int, string) {
+			if len(p.Errors) > 0 && p.RuleOf(p.Errors[0].Param) == "required" {
+				return ifMissing, p.Detail
+			}
+			return p.Status, p.Detail
+		})
+		return with(framework.New(body), restless{}, framework.Only("Feed"))
+	}
+	file := recorded(t, server(422))
+	check(t, "", server(422), file).passes()
+	check(t, "", server(400), file).fails("invalid_argument required:422")
+}

@@ -63,16 +63,14 @@ func newRouter(api *snapshot) *router {
 func (r *router) follow(url string) arrival { return r.arrive(url, "", true) }
 
 func (r *router) arrive(path, query string, mayRewrite bool) (a arrival) {
-	for _, m := range r.closestOrWider(path) {
+	for _, m := range r.orRoutesOnly(path, r.closestOrWider(path)) {
 		switch {
 		case m.method != nil:
 			a.calls = append(a.calls, call{m.method, withPairs(m.values, query), m.verbs})
 		case m.rewrite == "":
 			a.byName = strings.ToLower(m.values["service"]+"/"+m.values["method"]) + "?" + query
-			for _, named := range methodsNamed(r.api.serviceNamed(m.values["service"]), m.values["method"]) {
-				if !named.RoutesOnly {
-					a.calls = append(a.calls, call{named, withPairs(map[string]string{}, query), named.Verbs})
-				}
+			for _, named := range r.atOwnURL(m) {
+				a.calls = append(a.calls, call{named, withPairs(map[string]string{}, query), named.Verbs})
 			}
 		case mayRewrite:
 			path, query, _ := strings.Cut(m.rewrite, "?")
@@ -82,6 +80,23 @@ func (r *router) arrive(path, query string, mayRewrite bool) (a arrival) {
 		}
 	}
 	return a
+}
+
+// orRoutesOnly lets the services' own URLs give way to the routes of RoutesOnly methods, where they name no method.
+func (r *router) orRoutesOnly(path string, matches []match) []match {
+	if len(matches) != 1 || matches[0].method != nil || matches[0].rewrite != "" || r.atOwnURL(matches[0]) != nil {
+		return matches
+	}
+	if routes := r.closest(path, func(d destination) bool { return d.method != nil && d.method.RoutesOnly }); routes != nil {
+		return routes
+	}
+	return matches
+}
+
+// atOwnURL returns the methods that a match of the services' own URLs names.
+func (r *router) atOwnURL(m match) []*method {
+	named := methodsNamed(r.api.serviceNamed(m.values["service"]), m.values["method"])
+	return filter(named, func(m *method) bool { return !m.RoutesOnly })
 }
 
 func (s *snapshot) serviceNamed(name string) *service {

@@ -105,7 +105,7 @@ type additions struct {
 	// Fails has the type of each documented code's data, or "" for a code that has none.
 	Fails map[string]string `json:"fails,omitempty"`
 	// ErrorBody is the type that takes the place of the problem document, and ErrorStatuses has each code that it sends
-	// with another status than the code's own.
+	// with another status than the code's own. A key such as "invalid_argument required" is for a rule that differs again.
 	ErrorBody     string         `json:"errorBody,omitempty"`
 	ErrorStatuses map[string]int `json:"errorStatuses,omitempty"`
 }
