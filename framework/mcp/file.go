@@ -40,7 +40,7 @@ func fileContent(file *relay.File) sdk.Content {
 
 func isText(mediaType string) bool {
 	syntax := mediaType[strings.LastIndexAny(mediaType, "/+")+1:]
-	return strings.HasPrefix(mediaType, "text/") || slices.Contains([]string{"json", "xml", "yaml", "x-ndjson"}, syntax)
+	return strings.HasPrefix(mediaType, "text/") || slices.Contains([]string{"json", "xml", "yaml", "x-yaml", "x-ndjson"}, syntax)
 }
 
 func isUTF8(charset string, content []byte) bool {

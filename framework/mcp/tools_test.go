@@ -118,6 +118,7 @@ func TestAFileIsContentOfItsType(t *testing.T) {
 		{"a.svg", "", "svg", `"mimeType":"image/svg+xml","text":"svg"}`},
 		{"a.pdf", "", "%PDF", `{"type":"resource","resource":{"uri":"file:///a.pdf","mimeType":"application/pdf","blob":"JVBERg=="}}`},
 		{"a", "text/plain; charset=utf-16le", "a\x00", `"mimeType":"text/plain; charset=utf-16le","blob":"YQA="}`},
+		{"a", "application/x-yaml", "a: 1", `"mimeType":"application/x-yaml","text":"a: 1"}`},
 		{"a", "text/plain", "\xff", `"mimeType":"text/plain","blob":"/w=="}`},
 		{"a", "text/plain", "", `"mimeType":"text/plain","blob":""}`},
 		{"", "?", "x", `{"uri":"file:///download","mimeType":"application/octet-stream","blob":"eA=="}`},

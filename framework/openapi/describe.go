@@ -2,6 +2,7 @@ package openapi
 
 import (
 	"cmp"
+	"maps"
 	"net/http"
 	"reflect"
 	"slices"
@@ -35,6 +36,8 @@ type served struct {
 // listing is one URL of a method.
 type listing struct {
 	served
+	// outline is a route's path with each placeholder as {}.
+	outline      string
 	path         string
 	placeholders []placeholder
 	// verb is the one that a route names, if any.
@@ -98,11 +101,13 @@ func usualURL(m served) []listing {
 // mainURL returns the method's first route, or else its usual URL. A route that OpenAPI could not tell from one that is
 // listed already is passed over.
 func (d *describer) mainURL(m served) []listing {
+	listed := maps.Clone(d.templates)
 	all := slices.Concat(d.routes(m), usualURL(m))
 	chosen := all[max(0, slices.IndexFunc(all, func(l listing) bool {
 		return d.doc.Paths[l.path][strings.ToLower(mainVerb(l, d.fieldsOf(l)))] == nil
 	}))]
 	chosen.id = m.Service() + "_" + m.Name()
+	maps.DeleteFunc(d.templates, func(outline string, _ []string) bool { return listed[outline] == nil && outline != chosen.outline })
 	return []listing{chosen}
 }
 

@@ -31,14 +31,14 @@ func (d *describer) routes(m served) []listing {
 		}
 		l.verb, route = pattern.CutVerb(route)
 		literals, placeholders := split(route)
-		key := strings.Join(literals, "{}")
-		if _, listed := d.templates[key]; !listed {
+		l.outline = strings.Join(literals, "{}")
+		if _, listed := d.templates[l.outline]; !listed {
 			for _, p := range placeholders {
-				d.templates[key] = append(d.templates[key], p.param)
+				d.templates[l.outline] = append(d.templates[l.outline], p.param)
 			}
 		}
 		l.path, l.placeholders = literals[0], placeholders
-		for j, name := range d.templates[key] {
+		for j, name := range d.templates[l.outline] {
 			l.placeholders[j].name = name
 			l.path += "{" + name + "}" + literals[j+1]
 		}

@@ -6,13 +6,16 @@ import (
 	"encoding/json"
 	"fmt"
 	"log/slog"
+	"math/big"
 	"net/http/httptest"
+	"net/netip"
 	"reflect"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/openapi"
 )
@@ -148,4 +151,60 @@ func TestAStreamListsItsEventsFirst(t *testing.T) {
 	if before, _, _ := strings.Cut(track, `"application/x-ndjson"`); !strings.Contains(before, `"text/event-stream"`) {
 		t.Error(track)
 	}
+}
+
+type (
+	Board string
+	Stay  interface{ isStay() }
+	Night struct {
+		Beds int  `json:"beds"`
+		Size Size `json:"size"`
+	}
+	Wishes struct {
+		Board   Board         `json:"board,string" validate:"required"`
+		Meal    Board         `json:"meal" validate:"omitempty,oneof=half"`
+		Short   time.Duration `json:"short" validate:"required,max=30s"`
+		Long    time.Duration `json:"long" validate:"gt=5m"`
+		Budget  *big.Int      `json:"budget" validate:"required"`
+		From    netip.Addr    `json:"from" validate:"required"`
+		Level   *slog.Level   `json:"level" validate:"required"`
+		Country string        `json:"country" validate:"required,uppercase,len=3"`
+	}
+	Desk struct{}
+)
+
+func (Board) Values() []Board { return []Board{"half", "full"} }
+func (Night) isStay()         {}
+
+func (Desk) Wish(Wishes) {}
+func (Desk) Stay(struct {
+	Stay Stay `json:"stay" example:"{\"kind\":\"night\",\"beds\":2}"`
+}) {
+}
+
+func TestExamplesOfOddTypesRun(t *testing.T) {
+	srv := framework.New()
+	srv.MustRegister(Desk{}, framework.Types(shape.Union("kind", map[string]Stay{"night": Night{}})))
+	d := describe(t, srv)
+	for _, path := range []string{"/service/Desk/Wish", "/service/Desk/Stay"} {
+		body, err := json.Marshal(d.at("paths " + path + " post requestBody content application/json example"))
+		must(t, err)
+		reply := httptest.NewRecorder()
+		srv.ServeHTTP(reply, request("POST "+path, string(body)))
+		if ok, faults := d.validator.ValidateHttpRequestSync(request("POST "+path, string(body))); !ok || reply.Code != 204 {
+			t.Errorf("%s: %s %v", body, reply.Body, faults)
+		}
+	}
+	d.want(t, "paths /service/Desk/Stay post requestBody content application/json example", `{"stay":{"kind":"night","beds":2}}`)
+	d.want(t, "paths /service/Desk/Wish get parameters 0 example", `"half"`)
+	d.want(t, "components schemas Wishes properties meal enum", `["half",""]`)
+}
+
+func TestConciseNamesPlaceholdersAfterListedRoutes(t *testing.T) {
+	srv := framework.New()
+	srv.MustRegister(Hotel{}, framework.Except("Book"),
+		framework.Method("Key", framework.Params("code"), framework.Default("code", "a"),
+			framework.Route("GET /keys"), framework.Route("GET /doors/{code}")),
+		framework.Method("Room", framework.Params("name"), framework.Route("PUT /doors/{name}")))
+	describe(t, srv, openapi.Concise()).want(t, "paths /doors/{name} put operationId", `"Hotel_Room"`)
 }

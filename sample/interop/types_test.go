@@ -66,9 +66,9 @@ func realTypes() map[string]realType {
 		"optional.Option":    {try[optional.Option[int]], `0`, "required,max=0", "omitempty,min=1", "integer null"},
 		"omitnull.Val":       {try[omitnull.Val[int]], `3`, "min=3", "min=4", "integer null"},
 		"nullable.Nullable":  {try[nullable.Nullable[string]], `"abcd"`, "min=2", "max=3", "string null"},
-		"shopspring":         {try[decimal.Decimal], `"100.00000000000000001"`, "gt=100", "lte=100", "string number"},
-		"shopspring, null":   {try[decimal.NullDecimal], `"0"`, "required,gte=0", "gt=0", "string number null"},
-		"govalues":           {try[govalues.Decimal], `"1.50"`, "oneof=1.5 2", "min=2", "string number"},
+		"shopspring":         {try[decimal.Decimal], `"100.00000000000000001"`, "gt=100", "lte=100", "string"},
+		"shopspring, null":   {try[decimal.NullDecimal], `"0"`, "required,gte=0", "gt=0", "string null"},
+		"govalues":           {try[govalues.Decimal], `"1.50"`, "oneof=1.5 2", "min=2", "string"},
 		"apd":                {try[apd.Decimal], `"-1.5"`, "lt=0", "gt=0", "string"},
 		"big.Int":            {try[big.Int], `123456789012345678901234567890`, "gt=0", "max=9", "integer"},
 		"civil.Date":         {try[civil.Date], day, "lt,datetime=2006-01-02", "gt", "string"},
@@ -208,7 +208,7 @@ type Product struct {
 }
 
 func TestAGORMModel(t *testing.T) {
-	wantAsStandard[Product](t, `{"ID":7,"CreatedAt":"2025-03-09T08:15:00Z","DeletedAt":null,"name":"tea","price":1.5,"note":null,
+	wantAsStandard[Product](t, `{"ID":7,"CreatedAt":"2025-03-09T08:15:00Z","DeletedAt":null,"name":"tea","price":"1.5","note":null,
 		"home":{"city":"Oslo"},"settings":{"city":"Rome"},"from":"2025-01-01","until":"2025-02-01","floor":null}`)
 	srv, got := echoing[Product](t)
 	if w := post(srv, "Run", `{"name":"tea","price":null,"note":null}`); got.Price.String() != "9.99" || got.Note.Valid {

@@ -14,7 +14,10 @@ import (
 func (u subject) constrain(s *Schema) *Schema {
 	bare := *s
 	stated, others := u.stateAll(s)
-	stated.sample(s)
+	u.sample(s)
+	if s.samples == nil { // a value of the right type still helps
+		stated.sample(s)
+	}
 	u.mention(s, others)
 	switch empty := u.empty(); {
 	case empty == "" || stated.accepts(empty) || !u.accepts(empty):

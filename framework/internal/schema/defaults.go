@@ -33,7 +33,9 @@ func (c Config) defaultOf(f *shape.Property) Value {
 
 // quotes reports whether f's schema is that of a string, for the json option of that name.
 func (c Config) quotes(f *shape.Property) bool {
-	return c.Plain && f.IsQuoted && !f.Node.Deref().IsOpaque() && f.Node.Deref().Kind != shape.String
+	n := f.Node.Deref()
+	isString := n.Kind == shape.String || n.Kind == shape.Enum && n.Type.Kind() == reflect.String
+	return c.Plain && f.IsQuoted && !n.IsOpaque() && !isString
 }
 
 // asField spells a canonical value as a JSON body's schema has it for f.
@@ -67,6 +69,8 @@ func (c Config) canonical(n *shape.Node, v reflect.Value) Value {
 		return enclose("[", items, "]")
 	case shape.Map, shape.Struct:
 		return enclose("{", c.canonicalMembers(n, v), "}")
+	case shape.OneOf:
+		return c.canonicalVariant(n, v)
 	case shape.Bool, shape.Int, shape.Uint, shape.Float, shape.String:
 		return written(n.Model(), withoutMethods(v))
 	default:
@@ -87,6 +91,20 @@ func (c Config) canonicalWithin(n *shape.Node, v reflect.Value) Value {
 		}
 	}
 	return "null"
+}
+
+func (c Config) canonicalVariant(n *shape.Node, v reflect.Value) Value {
+	if v.IsNil() {
+		return "null"
+	}
+	variant, _ := n.Variant(v.Elem().Type()) // the binder has made v
+	if variant.Node.Deref().IsOpaque() {
+		return written(n.Model(), v)
+	}
+	members := slices.DeleteFunc(c.canonicalMembers(variant.Node.Deref(), reflect.Indirect(v.Elem())), func(m Value) bool {
+		return strings.HasPrefix(string(m), string(quote(n.Tag))+":")
+	})
+	return enclose("{", slices.Insert(members, 0, member(n.Tag, quote(variant.Name))), "}")
 }
 
 // withoutMethods keeps a type that only writes itself from doing so.

@@ -85,11 +85,18 @@ func (u subject) enum() *Schema {
 	case isDefinition:
 		s = u.define(u.Type, func(walk) *Schema { return byName(allowed) })
 	case asWritten:
-		s = u.writtenEnum(u.Node, allowed)
+		s = u.writtenEnum(u.Node, append(allowed, u.acceptedUnset()...))
 	default:
 		s = byName(allowed)
 	}
 	return u.mention(s, slices.DeleteFunc(slices.Clone(u.rules), u.canJudge))
+}
+
+// acceptedUnset returns the unset value if a request may give it, as it may a blank that omitempty excuses.
+func (u subject) acceptedUnset() []shape.Member {
+	return slices.DeleteFunc(withUnset(u.Node)[len(u.Members):], func(m shape.Member) bool {
+		return !u.accepts(written(u.Model(), m.Value))
+	})
 }
 
 // requestEnum equals the schema of replies, so that both have one definition. Examples avoid its unset value.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	jsonv2 "github.com/goccy/go-json/v2"
 
@@ -146,7 +147,9 @@ func (u subject) sample(s *Schema) {
 	case shape.Time:
 		s.samples = []Value{`"2030-01-02T15:04:05Z"`, `"2030-01-03T15:04:05Z"`}
 	case shape.Duration:
-		s.samples = s.Examples
+		u.sampleDuration(s)
+	case shape.Text, shape.JSON:
+		u.sampleOpaque(s)
 	case shape.Bytes:
 		s.samples = []Value{`"c3RyaW5n"`}
 	case shape.Any:
@@ -157,6 +160,38 @@ func (u subject) sample(s *Schema) {
 			u.fits(candidate) && u.accepts(candidate) {
 			s.samples = append(s.samples, candidate)
 		}
+	}
+}
+
+// sampleDuration keeps the usual example if it passes the rules, and else tries their bounds and some round lengths.
+func (u subject) sampleDuration(s *Schema) {
+	lengths := []time.Duration{90 * time.Second}
+	for _, rule := range u.rules {
+		if bound, err := time.ParseDuration(rule.Param); err == nil {
+			lengths = append(lengths, bound, bound*2, bound/2)
+		}
+	}
+	s.Examples = nil
+	for _, length := range lengths {
+		if value := u.config.canonical(u.Node, reflect.ValueOf(length)); u.accepts(value) {
+			s.Examples, s.samples = []Value{value}, []Value{value}
+			return
+		}
+	}
+}
+
+// sampleOpaque has a type that reads itself try some likely values, and its own zero value.
+func (u subject) sampleOpaque(s *Schema) {
+	if s.samples != nil {
+		return
+	}
+	candidates := slices.Concat([]Value{`"string"`}, formattedStrings(), []Value{`"1"`, written(u.Model(), reflect.New(u.Type).Elem())})
+	if !slices.Contains(s.Type, "string") {
+		candidates = []Value{"1", "true", "{}", "[]"}
+	}
+	field := u.binder.Field(u.declared.Type, shape.Rules{Own: u.rules}, nil)
+	if i := slices.IndexFunc(candidates, func(v Value) bool { return v != "" && v != "null" && field.Takes(string(v)) }); i >= 0 {
+		s.samples, s.doubtful = candidates[i:i+1], true // it may mean nothing, so only a required field shows it
 	}
 }
 
@@ -194,7 +229,7 @@ func (u subject) stringsFor(s *Schema) []Value {
 	}
 	before, after := affix["startswith"]+affix["contains"], affix["endswith"]
 	var candidates []Value
-	for _, word := range []string{"string", "text", "word", "12345678"} {
+	for _, word := range []string{"string", "text", "word", "12345678", "STRING"} {
 		room := len([]rune(before + after))
 		length := max(len(word), min(s.MinLength, maxExampleSize)-room)
 		if s.MaxLength != nil {
@@ -205,10 +240,14 @@ func (u subject) stringsFor(s *Schema) []Value {
 	if s.Format == "" && s.Pattern == "" {
 		return candidates
 	}
-	return append([]Value{
+	return append(formattedStrings(), candidates...)
+}
+
+func formattedStrings() []Value {
+	return []Value{
 		`"ann@example.com"`, `"https://example.com"`, `"example.com"`, `"192.0.2.1"`, `"2001:db8::1"`, `"2030-01-02"`,
 		`"2030-01-02T15:04:05Z"`, `"3f2b8c1e-7a4d-4e9b-8c55-0d6f1a2b3c4d"`, `"#336699"`,
 		`"bob@example.com"`, `"https://example.org"`, `"example.org"`, `"192.0.2.2"`, `"2001:db8::2"`, `"2030-01-03"`,
 		`"2030-01-03T15:04:05Z"`, `"9c1d4e7f-2b5a-4c8d-9e0f-3a6b9c2d5e8f"`, `"#996633"`,
-	}, candidates...)
+	}
 }
