@@ -8,7 +8,6 @@ import (
 
 	"github.com/structrpc/structrpc/binder/internal/check"
 	"github.com/structrpc/structrpc/binder/internal/text"
-	"github.com/structrpc/structrpc/internal/paramrule"
 )
 
 // Error is a request that cannot be bound. All of it is fit to show to the caller.
@@ -27,7 +26,7 @@ func (e *Error) Error() string { return e.Detail }
 // The rules go with Params as it was made: a copy of that slice, or an append to it, loses them.
 func (e *Error) RuleOf(param string) string {
 	if i := slices.IndexFunc(e.Params, func(p ParamError) bool { return p.Param == param }); i >= 0 {
-		return paramrule.Of(e.Params, e.Params[i])
+		return RulesOf(e.Params)[i]
 	}
 	return ""
 }
@@ -84,7 +83,7 @@ func invalid(unreadable, broken []check.Failure) *Error {
 		bad := ParamError{Param: text.Clip(strings.TrimPrefix(f.Path, "."), maxPathLength), Message: f.Message}
 		err.Params, rules = append(err.Params, bad), append(rules, f.Rule)
 	}
-	err.Params = paramrule.Attach(err.Params, rules)
+	err.Params = WithRules(err.Params, rules)
 	var sentences []string
 	for _, p := range err.Params[:min(len(err.Params), maxInDetail)] {
 		sentences = append(sentences, p.Param+" "+p.Message)

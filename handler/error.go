@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/binder"
-	"github.com/structrpc/structrpc/internal/paramrule"
 )
 
 // codedError is an error that has been given a code. Callers see detail and params, and never the cause.
@@ -99,7 +98,7 @@ func withJoinedParams(first *codedError, err error) *codedError {
 	walk(err, func(err error) (goesOn bool) {
 		coded := ownCode(err)
 		if coded != nil && len(coded.params) > 0 {
-			joined.params, details = paramrule.Concat(joined.params, coded.params), append(details, coded.detail)
+			joined.params, details = concatParams(joined.params, coded.params), append(details, coded.detail)
 		}
 		return coded == nil
 	})

@@ -12,7 +12,6 @@ import (
 	jsonv2 "github.com/goccy/go-json/v2"
 
 	"github.com/structrpc/structrpc/binder"
-	"github.com/structrpc/structrpc/internal/paramrule"
 )
 
 // Problem is an error as callers see it: an RFC 9457 problem document.
@@ -41,8 +40,17 @@ func ProblemOf(err error) Problem {
 	status := cmp.Or(coded.status, coded.code.Status())
 	return Problem{
 		Title: titleOf(status), Status: status, Code: coded.code, Detail: coded.detail,
-		Errors: paramrule.Concat(coded.params), Data: slices.Clone(coded.data),
+		Errors: concatParams(coded.params), Data: slices.Clone(coded.data),
 	}
+}
+
+// concatParams is slices.Concat, but keeps the rules.
+func concatParams(lists ...[]binder.ParamError) []binder.ParamError {
+	var rules []string
+	for _, list := range lists {
+		rules = append(rules, binder.RulesOf(list)...)
+	}
+	return binder.WithRules(slices.Concat(lists...), rules)
 }
 
 func titleOf(status int) string {
@@ -56,7 +64,7 @@ func titleOf(status int) string {
 // not listed, and for one from [InvalidParam].
 func (p Problem) RuleOf(param string) string {
 	if i := slices.IndexFunc(p.Errors, func(bad binder.ParamError) bool { return bad.Param == param }); i >= 0 {
-		return paramrule.Of(p.Errors, p.Errors[i])
+		return binder.RulesOf(p.Errors)[i]
 	}
 	return ""
 }
@@ -80,8 +88,8 @@ type ruledParam struct {
 // JSON returns the document as it is sent, on one line. Data that is not valid JSON is left out.
 func (p Problem) JSON() []byte {
 	d := document{Title: p.Title, Status: p.Status, Code: p.Code, Detail: p.Detail, ID: p.ID}
-	for _, bad := range p.Errors {
-		d.Errors = append(d.Errors, ruledParam{bad, paramrule.Of(p.Errors, bad)})
+	for i, rule := range binder.RulesOf(p.Errors) {
+		d.Errors = append(d.Errors, ruledParam{p.Errors[i], rule})
 	}
 	if jsontext.Value(p.Data).IsValid() {
 		d.Data = p.Data
@@ -101,7 +109,7 @@ func ParseProblem(data []byte) (Problem, error) {
 	for _, bad := range d.Errors {
 		p.Errors, rules = append(p.Errors, bad.ParamError), append(rules, bad.Rule)
 	}
-	p.Errors = paramrule.Attach(p.Errors, rules)
+	p.Errors = binder.WithRules(p.Errors, rules)
 	return p, nil
 }
 

@@ -7,9 +7,9 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/auth"
-	"github.com/structrpc/structrpc/internal/paramrule"
 )
 
 func (d describer) additions(m *handler.Method) additions {
@@ -59,7 +59,7 @@ func changedStatuses(body *handler.ErrorBody) map[string]int {
 	refusal := handler.ProblemOf(handler.InvalidParam("example", "is required"))
 	usual := body.StatusOf(refusal)
 	for _, rule := range []string{"required", "type", "unknown", "min", "max", "oneof", "email"} {
-		refusal.Errors = paramrule.Attach(refusal.Errors, []string{rule})
+		refusal.Errors = binder.WithRules(refusal.Errors, []string{rule})
 		if sent := body.StatusOf(refusal); sent != usual {
 			changed[string(refusal.Code)+" "+rule] = sent
 		}

@@ -13,7 +13,6 @@ import (
 	"github.com/structrpc/structrpc/framework/internal/schema"
 	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/auth"
-	"github.com/structrpc/structrpc/internal/paramrule"
 )
 
 const problemType = "application/problem+json"
@@ -88,7 +87,7 @@ func (f failure) statuses(m *handler.Method) []int {
 // brokenRule returns the problem of a parameter that breaks the rule.
 func brokenRule(param, rule string) handler.Problem {
 	problem := handler.ProblemOf(handler.InvalidParam(param, "is required"))
-	problem.Errors = paramrule.Attach(problem.Errors, []string{rule})
+	problem.Errors = binder.WithRules(problem.Errors, []string{rule})
 	return problem
 }
 
