@@ -1,11 +1,12 @@
 package mcp
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/goccy/go-json/jsontext"
 	jsonv2 "github.com/goccy/go-json/v2"
+
+	"github.com/structrpc/structrpc/framework/internal/schema"
 )
 
 // keywords is a JSON object that keeps its members in order, so that a model sees fields as they were declared.
@@ -19,13 +20,8 @@ type keyword struct {
 
 func parseKeywords(object jsontext.Value) keywords {
 	var parsed keywords
-	decoder := jsontext.NewDecoder(bytes.NewReader(object))
-	_, _ = decoder.ReadToken()
-	for decoder.PeekKind() == '"' {
-		token, _ := decoder.ReadToken()
-		name := token.String()
-		value, _ := decoder.ReadValue()
-		parsed = append(parsed, keyword{name, value.Clone()})
+	for name, value := range schema.Members(object) {
+		parsed = append(parsed, keyword{name, value})
 	}
 	return parsed
 }

@@ -56,22 +56,16 @@ func (o inOrder) MarshalJSONTo(to *jsontext.Encoder) error {
 	return to.WriteValue(text)
 }
 
-func (o inOrder) members(values map[string]any) (members object) {
+func (o inOrder) members(values map[string]any) (members schema.Object) {
 	added := maps.Clone(values)
-	from := jsontext.NewDecoder(bytes.NewReader(o.original))
-	if opening, _ := from.ReadToken(); opening.Kind() == '{' { // the original is valid, or empty
-		for from.PeekKind() == '"' {
-			token, _ := from.ReadToken()
-			name := token.String()
-			original, _ := from.ReadValue()
-			if value, isKept := values[name]; isKept {
-				members = append(members, member{name, inOrder{value, original.Clone()}})
-				delete(added, name)
-			}
+	for name, original := range schema.Members(o.original) {
+		if value, isKept := values[name]; isKept {
+			members = append(members, schema.Member{Name: name, Value: inOrder{value, original}})
+			delete(added, name)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(added)) {
-		members = append(members, member{name, inOrder{value: added[name]}})
+		members = append(members, schema.Member{Name: name, Value: inOrder{value: added[name]}})
 	}
 	return members
 }

@@ -1,12 +1,10 @@
 package openapi
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
 	"github.com/goccy/go-json/jsontext"
-	jsonv2 "github.com/goccy/go-json/v2"
 
 	"github.com/structrpc/structrpc/framework/internal/schema"
 )
@@ -110,30 +108,13 @@ type header struct {
 
 // MarshalJSONTo lists a stream's events before its lines, since some generators take the first type that they find.
 func (c content) MarshalJSONTo(to *jsontext.Encoder) error {
-	var members object
+	var members schema.Object
 	for _, name := range slices.Sorted(maps.Keys(c)) {
 		if name == eventStream {
-			members = slices.Insert(members, 0, member{name, c[name]})
+			members = slices.Insert(members, 0, schema.Member{Name: name, Value: c[name]})
 		} else {
-			members = append(members, member{name, c[name]})
+			members = append(members, schema.Member{Name: name, Value: c[name]})
 		}
 	}
 	return members.MarshalJSONTo(to)
-}
-
-// object is a JSON object whose members keep their order.
-type object []member
-
-type member struct {
-	name  string
-	value any
-}
-
-// MarshalJSONTo writes o.
-func (o object) MarshalJSONTo(to *jsontext.Encoder) error {
-	errs := []error{to.WriteToken(jsontext.BeginObject)}
-	for _, m := range o {
-		errs = append(errs, to.WriteToken(jsontext.String(m.name)), jsonv2.MarshalEncode(to, m.value))
-	}
-	return cmp.Or(append(errs, to.WriteToken(jsontext.EndObject))...)
 }

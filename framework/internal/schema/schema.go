@@ -124,18 +124,11 @@ type Properties []Property
 
 // MarshalJSONTo writes p as an object.
 func (p Properties) MarshalJSONTo(to *jsontext.Encoder) error {
-	if err := to.WriteToken(jsontext.BeginObject); err != nil {
-		return err
+	members := make(Object, len(p))
+	for i, property := range p {
+		members[i] = Member{property.Name, property.Schema}
 	}
-	for _, property := range p {
-		if err := to.WriteToken(jsontext.String(property.Name)); err != nil {
-			return err
-		}
-		if err := jsonv2.MarshalEncode(to, property.Schema); err != nil {
-			return err
-		}
-	}
-	return to.WriteToken(jsontext.EndObject)
+	return members.MarshalJSONTo(to)
 }
 
 // Marshal encodes a schema, or a document that holds some. Equal values give equal bytes.
