@@ -2,6 +2,7 @@ package binder
 
 import (
 	"reflect"
+	"strconv"
 
 	json "github.com/goccy/go-json"
 
@@ -48,6 +49,9 @@ func (s *state) looseValue(e *entry) any {
 	case !s.spend(1, looseBytes), e.isScalar() && !s.spend(len(e.text), 1):
 	case e.kind == kindBroken:
 		s.fail(e.text)
+	case e.kind == kindReady:
+		position, _ := strconv.Atoi(e.text)
+		return s.ready[position]
 	case e.kind == kindPart:
 		s.readPart(e, false)
 		return s.looseValue(e)

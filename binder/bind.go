@@ -55,9 +55,13 @@ func (p *Plan) Bind(r *http.Request) (Bound, error) {
 	return p.bindAnyRequest(r)
 }
 
-func (p *Plan) bindAnyRequest(r *http.Request) (Bound, error) {
+// bindAnyRequest is Bind without the shortcut for plain queries.
+func (p *Plan) bindAnyRequest(r *http.Request) (Bound, error) { return p.BindFrom(r, Source{}) }
+
+// BindFrom is [Plan.Bind] for a request that came by another protocol.
+func (p *Plan) BindFrom(r *http.Request, from Source) (Bound, error) {
 	s, _ := p.states.Get().(*state)
-	s.request = r
+	s.request, s.from = r, from
 	handedOver := false
 	defer func() {
 		if !handedOver { // also when a type's own code panics
@@ -111,6 +115,9 @@ func (p *Plan) verdict(s *state, frame reflect.Value) error {
 }
 
 func (p *Plan) fillFrame(s *state, frame reflect.Value) error {
+	if s.from.Read != nil {
+		return p.fillFromSource(s, frame)
+	}
 	doc, pairs, err := s.readRequest()
 	if err != nil {
 		return err

@@ -37,6 +37,7 @@ const (
 	kindArray
 	kindElement // XML
 	kindPart    // a multipart part that is a file or is labelled as JSON
+	kindReady   // text holds the position of a Go value in state.ready
 	kindBroken  // text holds the reason
 )
 

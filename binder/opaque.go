@@ -94,7 +94,7 @@ func (o *opaque) readKey(name string, dst reflect.Value) error {
 func bindOpaque(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	mark, isNested := len(s.failures), given.key != "" || given.kind == kindElement && given.children != nil
 	spare := given
-	if isNested || given.kind == kindObject && given.text == "" {
+	if isNested || (given.kind == kindObject || given.kind == kindArray) && given.text == "" {
 		spare = s.clone(given)
 		s.readNested(c, dst, given)
 	} else {

@@ -111,6 +111,9 @@ func readScalar(s *state, c *codec, dst reflect.Value, e *entry) error {
 	if keepsText := c.Kind == shape.String || c.Kind == shape.Bytes || c.Kind == shape.Number; keepsText && !s.spend(len(e.text), 1) {
 		return s.fatal
 	}
+	if s.from.Parse != nil && c.opaque == nil && s.from.Parse(c.Node, e.text, dst) {
+		return nil
+	}
 	return c.parse(e.text, dst)
 }
 

@@ -164,7 +164,7 @@ func (s *state) fillAbsent(f *field, dst reflect.Value) {
 	case f.constant.IsValid():
 		dst.Set(f.constant)
 	case f.HasDefault && s.fill(f.codec, dst, s.newEntry(entry{text: f.Default})):
-	case f.Required:
+	case f.Required && !s.from.ZeroIfAbsent:
 		s.failRule("", check.RuleRequired, "is required")
 	case f.codec.Kind == shape.Struct:
 		bindStruct(s, f.codec, dst, nil)

@@ -1,8 +1,10 @@
 package framework
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"slices"
 	"strings"
@@ -69,6 +71,12 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.entrance.
 
 // Services returns the registered services in the order of their registration.
 func (s *Server) Services() []*Service { return slices.Clone(s.table.Load().services) }
+
+// NumServices returns the length of [Server.Services]. Services are only ever added, so it tells whether any are new.
+func (s *Server) NumServices() int { return len(s.table.Load().services) }
+
+// Logger returns the server's logger.
+func (s *Server) Logger() *slog.Logger { return cmp.Or(s.config.logger, slog.Default()) }
 
 // Limits returns the limits that hold for a method which has none of its own.
 func (s *Server) Limits() binder.Limits { return s.limits }

@@ -18,6 +18,8 @@ import (
 type Call struct {
 	endpoint *endpoint
 	request  *http.Request
+	// exchange is nil for a plain HTTP call.
+	exchange *Exchange
 	// root is the first context of the call, and ctx the current one.
 	root callContext
 	ctx  context.Context //nolint:containedctx // modules replace it from stage to stage

@@ -11,7 +11,7 @@ type (
 	principalKey struct{}
 )
 
-// callContext carries a Call. It hides the call's Arrival from any request that the method makes in turn.
+// callContext carries a Call. It hides the call's Arrival and Exchange from any request that the method makes in turn.
 type callContext struct {
 	context.Context //nolint:containedctx // it is a context
 	call            *Call
@@ -21,7 +21,7 @@ func (c *callContext) Value(key any) any {
 	switch key.(type) {
 	case callKey:
 		return c.call
-	case arrivalKey:
+	case arrivalKey, exchangeKey:
 		return nil
 	}
 	return c.Context.Value(key)

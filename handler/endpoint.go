@@ -143,7 +143,7 @@ func (e *endpoint) boundary(step Step) Step {
 }
 
 func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	c := &Call{endpoint: e, request: r}
+	c := &Call{endpoint: e, request: r, exchange: exchangeFor(r.Context(), e.method)}
 	c.root = callContext{r.Context(), c}
 	if timeout := e.method.spec.Timeout; timeout > 0 {
 		var cancel context.CancelFunc

@@ -20,7 +20,10 @@ func (c *Call) fail(err error) {
 		problem.ID = c.ID()
 	}
 	c.extras().failure = err
-	sent := c.render(problem)
+	sent := rendering{status: problem.Status}
+	if !c.isUnwatched() || c.rare.stream != nil {
+		sent = c.render(problem)
+	}
 	if !c.started {
 		c.status = sent.status
 	}
@@ -29,13 +32,18 @@ func (c *Call) fail(err error) {
 	} else if level, ok := logLevel(err, problem); ok {
 		c.Logger().Log(c.ctx, level, "call failed", "code", problem.Code, "error", err)
 	}
+	if c.exchange != nil {
+		c.exchange.outcome.Store(&Outcome{Err: err, Problem: new(problem)})
+	}
 	switch {
+	case !c.started && c.isUnwatched():
+		prepareFailure(c.header, problem.Status)
 	case !c.started:
 		c.dropCoding()
 		sent.write(c.writer, problem)
 	case c.rare != nil && c.rare.stream != nil:
 		c.rare.stream.writeError(problem.Code, sent)
-	case panicked != nil:
+	case panicked != nil && (c.exchange == nil || c.exchange.Item == nil):
 		c.abort(c.request)
 	}
 }

@@ -15,7 +15,7 @@ func (e *endpoint) binding(next Step) Step {
 			return c.rare.bindErr
 		}
 		if !c.isBound && !e.leavesBody {
-			if c.bound, err = e.method.plan.Bind(c.request); err != nil {
+			if c.bound, err = c.bind(); err != nil {
 				c.extras().bindErr = err
 				return err
 			}

@@ -121,18 +121,23 @@ func WriteError(w http.ResponseWriter, err error) { ProblemOf(err).Write(w) }
 // dropped; the rest are kept.
 func (p Problem) Write(w http.ResponseWriter) { errorBodyOf(w).Write(w, p) }
 
-func writeFailure(w http.ResponseWriter, status int, mediaType string, body []byte) {
-	h := w.Header()
+// prepareFailure drops the headers that describe a successful reply, and adds a challenge if one is due.
+func prepareFailure(h http.Header, status int) {
 	for _, name := range []string{"Content-Disposition", "Content-Length", "Etag", "Expires", "Last-Modified", "Location"} {
 		delete(h, name)
 	}
+	addChallenge(h, status)
+}
+
+func writeFailure(w http.ResponseWriter, status int, mediaType string, body []byte) {
+	h := w.Header()
+	prepareFailure(h, status)
 	h.Set("Content-Type", mediaType)
 	if h["Content-Encoding"] == nil { // else middleware compresses what is written
 		h.Set("Content-Length", strconv.Itoa(len(body)))
 	}
 	h.Set("X-Content-Type-Options", noSniff)
 	h.Set("Cache-Control", noStore)
-	addChallenge(h, status)
 	w.WriteHeader(status)
 	_, _ = w.Write(body) // a caller who has left cannot be told
 }

@@ -21,6 +21,8 @@ type reply struct {
 	values [5]string
 
 	hasBody, needsEncoding bool
+	// isInFormat says that the body was written by the format that the caller asked for, and not by a module.
+	isInFormat bool
 	// isBound and hasRun say how far the call has got, and stand here to share a word with the flags above. hasRun
 	// says that the method ran, or that a module past the guards answered with its stored reply.
 	isBound, hasRun bool
@@ -124,6 +126,7 @@ func (c *Call) encodeResult() error {
 		c.setHeader("Content-Type", typeSlot, mediaType)
 	}
 	c.buffer, c.body, c.hasBody, c.needsEncoding = buffer, buffer.Bytes(), true, false
+	c.isInFormat = mediaType == c.format.MediaType
 	return nil
 }
 
@@ -132,6 +135,7 @@ func (c *Call) dropResult() {
 		c.endpoint.buffers.put(c.buffer)
 	}
 	c.result, c.body, c.buffer, c.hasBody, c.needsEncoding = nil, nil, nil, false, false
+	c.isInFormat = false
 	if file := c.takeFile(); file != nil {
 		c.closeFile(file)
 	}

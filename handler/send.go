@@ -103,6 +103,9 @@ func (c *Call) statusToSend() int {
 }
 
 func (c *Call) send() {
+	if c.exchange != nil && c.handOver() {
+		return
+	}
 	if c.isPlainReply() {
 		c.sendPlain()
 		return

@@ -70,6 +70,9 @@ type stream struct {
 
 // streamItems sends each item of an iter.Seq or iter.Seq2 as it comes.
 func (c *Call) streamItems(sequence reflect.Value) error {
+	if c.exchange != nil && c.exchange.Item != nil {
+		return c.handOverItems(sequence)
+	}
 	s := c.openStream()
 	if c.request.Method == http.MethodHead || sequence.IsNil() {
 		return nil
@@ -79,21 +82,30 @@ func (c *Call) streamItems(sequence reflect.Value) error {
 	}
 	defer s.keepAlive()()
 	var frame bytes.Buffer
+	return c.eachItem(sequence, func(item any) error {
+		frame.Reset()
+		if s.mediaType == eventStream {
+			writeEventID(&frame, eventIDOf(item))
+		}
+		frame.WriteString(s.beforeItem)
+		if err := c.Method().encoder.Encode(&frame, item); err != nil {
+			return errors.New("encode an item: " + err.Error())
+		}
+		frame.WriteString(s.afterItem)
+		return s.write(frame.Bytes())
+	})
+}
+
+// eachItem passes on the items of a sequence until it ends, fails or the call's context does.
+func (c *Call) eachItem(sequence reflect.Value, send func(item any) error) error {
+	if sequence.IsNil() {
+		return nil
+	}
 	for item, err := range itemsOf(sequence) {
 		if err = cmp.Or(err, c.ctx.Err()); err != nil {
 			return err
 		}
-		value := item.Interface()
-		frame.Reset()
-		if s.mediaType == eventStream {
-			writeEventID(&frame, eventIDOf(value))
-		}
-		frame.WriteString(s.beforeItem)
-		if err := c.Method().encoder.Encode(&frame, value); err != nil {
-			return errors.New("encode an item: " + err.Error())
-		}
-		frame.WriteString(s.afterItem)
-		if err := s.write(frame.Bytes()); err != nil {
+		if err := send(item.Interface()); err != nil {
 			return err
 		}
 	}

@@ -84,7 +84,7 @@ func registerShop(srv *framework.Server, db *sql.DB, replies *cache.Cache) error
 
 func serveProtocols(srv *framework.Server) error {
 	return errors.Join(
-		asmx.Mount(srv),
+		asmx.Mount(srv, asmx.SOAP()),
 		jsonrpc.Mount(srv, "/rpc"),
 		mcp.Mount(srv, "/mcp", mcp.Name("Sample shop"), mcp.Services("Calc", "SimpleService", "Catalog", "Orders")),
 	)

@@ -143,7 +143,7 @@ func tagName(sf reflect.StructField, key string) string {
 }
 
 func aliasesOf(sf reflect.StructField, name string) []string {
-	candidates := append(strings.Split(sf.Tag.Get("alias"), ","), tagName(sf, "form"), tagName(sf, "query"), xmlName(sf))
+	candidates := append(strings.Split(sf.Tag.Get("alias"), ","), tagName(sf, "form"), tagName(sf, "query"), xmlAlias(sf))
 	var aliases []string
 	for _, alias := range candidates {
 		alias = strings.TrimSuffix(strings.TrimSpace(alias), "[]")
@@ -153,17 +153,6 @@ func aliasesOf(sf reflect.StructField, name string) []string {
 		}
 	}
 	return aliases
-}
-
-// xmlName drops a namespace, and reads a list's "wrapper>item" as the wrapper.
-func xmlName(sf reflect.StructField) string {
-	name := tagName(sf, "xml")
-	name = name[strings.LastIndexByte(name, ' ')+1:]
-	name, _, nested := strings.Cut(name, ">")
-	if sf.Name == "XMLName" || nested && sf.Type.Kind() != reflect.Slice {
-		return ""
-	}
-	return name
 }
 
 // dominant applies JSON's rule for fields of one name: the shallowest wins, then the one with a tag.

@@ -16,6 +16,7 @@ import (
 // replies, and is safe for concurrent use. The zero Model has no declarations.
 type Model struct {
 	declarations []Declaration
+	dialect      Dialect
 	// compiled maps a nodeKey to its finished *Node.
 	compiled sync.Map
 	mu       sync.Mutex // lets one goroutine compile at a time
@@ -190,7 +191,8 @@ func (c *compiler) addFields(n *Node, fields []Field) {
 			OmitsEmpty: slices.Contains(f.Options, "omitempty"), OmitsZero: slices.Contains(f.Options, "omitzero"),
 		}
 		if f.Owner != nil {
-			p.Example = n.Type.FieldByIndex(f.Index).Tag.Get("example")
+			declared := n.Type.FieldByIndex(f.Index)
+			p.Example, p.XML = declared.Tag.Get("example"), xmlTagOf(declared)
 		}
 		if slices.ContainsFunc(p.Embeddings, func(e Embedding) bool { return e.Checks.SkipsInside() }) {
 			p.Checks = ParseRules("-")

@@ -60,6 +60,8 @@ type Property struct {
 	OmitsEmpty, OmitsZero bool
 	// Example is the text of the example tag, written as a default is.
 	Example string
+	// XML is the xml tag. It is zero for a plain parameter.
+	XML XMLTag
 	// Parsed is the default as the binder has read it. It is not valid if there is none, or outside a binder's plan.
 	Parsed reflect.Value
 }

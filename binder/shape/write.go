@@ -48,10 +48,10 @@ type writer struct {
 }
 
 // needs lists the corrections that a graph calls for. What an any holds is only known when it is written.
-type needs struct{ optionals, unions, texts, keys, methods, anys bool }
+type needs struct{ optionals, unions, texts, keys, methods, anys, spellings bool }
 
 func allNeeds() needs {
-	return needs{optionals: true, unions: true, texts: true, keys: true, methods: true}
+	return needs{optionals: true, unions: true, texts: true, keys: true, methods: true, spellings: true}
 }
 
 func needsOf(root *Node) (found needs) {
@@ -65,6 +65,7 @@ func needsOf(root *Node) (found needs) {
 		found.unions = found.unions || n.Kind == OneOf
 		found.texts = found.texts || !n.WritesJSON && implements[bothTexts](n.Type)
 		found.keys = found.keys || n.Kind == Map && needsKeyForm(n.Key)
+		found.spellings = found.spellings || n.model.dialect.respells(n.Type)
 		found.methods = found.methods || implements[bothJSONs](n.Type)
 	}
 	return found
@@ -100,6 +101,7 @@ func newWriter(m *Model, wanted needs) *writer {
 	if wanted.optionals || wanted.anys {
 		w.absence = []byte(`"` + rareByte + rand.Text() + `"`)
 	}
+	add(wanted.spellings && m.dialect.Speller != nil, m.dialect.marshalers())
 	add(wanted.optionals, jsonv2.MarshalToFunc(w.writeOptional))
 	add(wanted.unions, m.unionWriters()...)
 	add(wanted.anys, jsonv2.MarshalToFunc(w.writeAny))
@@ -107,7 +109,8 @@ func newWriter(m *Model, wanted needs) *writer {
 		jsonv2.MarshalToFunc(writeKey[encoding.TextMarshaler]))
 	add(wanted.methods, jsonv2.MarshalFunc(bothJSONs.MarshalJSON))
 	add(wanted.texts, jsonv2.MarshalToFunc(writeText))
-	w.options = jsonv2.JoinOptions(json.DefaultOptionsV1(), jsonv2.FormatNilSliceAsNull(false), jsonv2.FormatNilMapAsNull(false),
+	w.options = jsonv2.JoinOptions(json.DefaultOptionsV1(),
+		jsonv2.FormatNilSliceAsNull(m.dialect.HasNullCollections), jsonv2.FormatNilMapAsNull(m.dialect.HasNullCollections),
 		json.CallMethodsWithLegacySemantics(false), json.FormatBytesWithLegacySemantics(false))
 	if corrections != nil {
 		w.options = jsonv2.JoinOptions(w.options, jsonv2.WithMarshalers(jsonv2.JoinMarshalers(corrections...)))

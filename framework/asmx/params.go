@@ -8,7 +8,6 @@ import (
 	"net/url"
 	"slices"
 	"strings"
-	"sync"
 	"unicode/utf8"
 
 	"github.com/goccy/go-json/jsontext"
@@ -18,45 +17,100 @@ import (
 	"github.com/structrpc/structrpc/framework/asmx/internal/literal"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
 	"github.com/structrpc/structrpc/framework/internal/relay"
+	"github.com/structrpc/structrpc/handler"
 )
 
 // parameters returns those of a JSON call as strict JSON. Nothing is read before the result is, so guards come first.
 // Its errors are the binder's, which passes them on as its own.
-func parameters(r *http.Request, t relay.Target) io.Reader {
-	return lazyReader(sync.OnceValues(func() (io.Reader, error) {
-		translate := fromBody
+func (op *operation) parameters(r *http.Request) io.Reader {
+	return lazily(func() (io.Reader, error) {
+		translate := op.fromBody
 		if usesQuery(r) {
-			translate = fromQuery
+			translate = op.fromQuery
 		}
-		object, err := translate(r, t)
+		object, err := translate(r)
+		if err == nil {
+			object = op.literals.withEmptyStrings(object)
+		}
 		return bytes.NewReader(object), err
-	}))
+	})
+}
+
+// literalRules is what the JSON dialect does for one method beyond translating.
+type literalRules struct {
+	// plainStrings are the parameters for which null is an empty string, since a C# string may be null.
+	plainStrings []*shape.Property
+	// translate drops __type, unless a union has that as its tag.
+	translate func(dst, src []byte, depth, maxDepth int) ([]byte, error)
+}
+
+func literalRulesOf(m *handler.Method, hasSOAP bool) (rules literalRules) {
+	for _, p := range m.Input().Fields {
+		if hasSOAP && p.Required && p.Node.Kind == shape.String {
+			rules.plainStrings = append(rules.plainStrings, p)
+		}
+	}
+	rules.translate = literal.Append
+	for n := range m.Input().All() {
+		if n.Tag == literal.TypeHint {
+			rules.translate = literal.AppendWithHints
+		}
+	}
+	return rules
+}
+
+// withEmptyStrings changes object in place.
+func (rules literalRules) withEmptyStrings(object []byte) []byte {
+	if len(rules.plainStrings) == 0 || object[0] != '{' || !bytes.Contains(object, []byte("null")) {
+		return object
+	}
+	in := jsontext.NewDecoder(bytes.NewBuffer(object), jsontext.AllowDuplicateNames(true))
+	for _, err := in.ReadToken(); err == nil && in.PeekKind() == '"'; {
+		token, _ := in.ReadToken() // an error shows in the next read too
+		name := token.String()
+		isNamed := func(p *shape.Property) bool { return publicname.Matches(name, p.Name, p.Aliases) }
+		isNull := in.PeekKind() == 'n'
+		err = in.SkipValue()
+		if err == nil && isNull && slices.ContainsFunc(rules.plainStrings, isNamed) {
+			copy(object[int(in.InputOffset())-len("null"):], `""  `)
+		}
+	}
+	return object
 }
 
 func usesQuery(r *http.Request) bool {
 	return r.Method == http.MethodGet || r.Method == http.MethodHead
 }
 
-type lazyReader func() (io.Reader, error)
+// lazyReader opens its source at the first read.
+type lazyReader struct {
+	open   func() (io.Reader, error)
+	source io.Reader
+	err    error
+}
 
-func (open lazyReader) Read(p []byte) (int, error) {
-	r, err := open()
-	if err != nil {
-		return 0, err
+func lazily(open func() (io.Reader, error)) io.Reader { return &lazyReader{open: open} }
+
+func (l *lazyReader) Read(p []byte) (int, error) {
+	if l.source == nil {
+		l.source, l.err = l.open()
 	}
-	return r.Read(p)
+	if l.err != nil {
+		return 0, l.err
+	}
+	return l.source.Read(p)
 }
 
 func badRequest(format string, args ...any) error {
 	return &binder.Error{Status: http.StatusBadRequest, Detail: fmt.Sprintf(format, args...)}
 }
 
-func fromBody(r *http.Request, t relay.Target) ([]byte, error) {
-	body, err := binder.ReadBody(r, t.Limits().BodyBytes)
+func (op *operation) fromBody(r *http.Request) ([]byte, error) {
+	body, err := binder.ReadBody(r, op.Limits().BodyBytes)
 	if err != nil || literal.IsBlank(body) {
 		return []byte("{}"), err
 	}
-	object, err := literal.Append(make([]byte, 0, len(body)), body, 0, t.Limits().Depth)
+	object, err := op.literals.translate(make([]byte, 0, len(body)), body, 0, op.Limits().Depth)
 	if err != nil {
 		return nil, badRequest("the body %s", err)
 	}
@@ -64,8 +118,8 @@ func fromBody(r *http.Request, t relay.Target) ([]byte, error) {
 }
 
 // fromQuery gathers the pairs that the relay takes out of the URL. The others, such as an API key, are no literals.
-func fromQuery(r *http.Request, t relay.Target) ([]byte, error) {
-	object, params, limits, pairs := []byte("{"), t.Params(), t.Limits(), 0
+func (op *operation) fromQuery(r *http.Request) ([]byte, error) {
+	object, params, limits, pairs := []byte("{"), op.Params(), op.Limits(), 0
 	for pair := range strings.FieldsFuncSeq(r.URL.RawQuery, func(c rune) bool { return c == '&' }) {
 		if pairs++; pairs > limits.Pairs {
 			return nil, badRequest("the request has more than %d parameters", limits.Pairs)
@@ -76,7 +130,7 @@ func fromQuery(r *http.Request, t relay.Target) ([]byte, error) {
 		case err != nil:
 			return nil, badRequest("the name %.64q has a %% that is not followed by two hex digits", escaped)
 		case slices.ContainsFunc(params, func(p shape.Field) bool { return publicname.Matches(key, p.Name, p.Aliases) }):
-			if object, err = appendMember(object, key, value, limits.Depth); err != nil {
+			if object, err = op.appendMember(object, key, value); err != nil {
 				return nil, err
 			}
 		case relay.LeadsToParam(key, params):
@@ -87,8 +141,8 @@ func fromQuery(r *http.Request, t relay.Target) ([]byte, error) {
 }
 
 // appendMember reads a blank value as null, as ASP.NET does.
-func appendMember(object []byte, name, escaped string, maxDepth int) ([]byte, error) {
-	value, err := url.QueryUnescape(escaped)
+func (op *operation) appendMember(object []byte, name, escaped string) ([]byte, error) {
+	value, err := url.QueryUnescape(mendEscapes(escaped, false))
 	if err != nil || !utf8.ValidString(value) {
 		return nil, badRequest("%s is not percent-encoded UTF-8", name)
 	}
@@ -99,7 +153,7 @@ func appendMember(object []byte, name, escaped string, maxDepth int) ([]byte, er
 		object = append(object, ',')
 	}
 	object, _ = jsontext.AppendQuote(object, name) // it is a parameter's name, and so UTF-8
-	if object, err = literal.Append(append(object, ':'), []byte(value), 1, maxDepth); err != nil {
+	if object, err = op.literals.translate(append(object, ':'), []byte(value), 1, op.Limits().Depth); err != nil {
 		return nil, badRequest("%s %s", name, err)
 	}
 	return object, nil

@@ -42,9 +42,9 @@ func (r replier) answer(t relay.Target, reply relay.Reply) {
 	case r.isJSON && isEmpty:
 		r.send(http.StatusOK, jsonType, []byte(`{"d":null}`))
 	case r.isJSON:
-		r.send(http.StatusOK, jsonType, slices.Concat([]byte(`{"d":`), reply.Body, []byte("}")))
+		r.send(http.StatusOK, jsonType, []byte(`{"d":`), reply.Body, []byte("}"))
 	case isEmpty && (!r.isHead || t.Reply() == handler.NoReply):
-		r.send(http.StatusOK, "", nil)
+		r.send(http.StatusOK, "")
 	default:
 		r.send(http.StatusOK, xmlType, reply.Body)
 	}
@@ -107,16 +107,19 @@ func (r replier) markFailure(code handler.Code, id string) {
 }
 
 // send gives no length for HEAD, since the method's reply to that has no body to measure.
-func (r replier) send(status int, contentType string, body []byte) {
+func (r replier) send(status int, contentType string, body ...[]byte) {
 	h := r.w.Header()
+	values := []string{contentType, "no-store"} // one allocation for both
 	if contentType != "" {
-		h.Set("Content-Type", contentType)
+		h["Content-Type"] = values[:1:1]
 	}
 	if h["Cache-Control"] == nil {
-		h.Set("Cache-Control", "no-store")
+		h["Cache-Control"] = values[1:]
 	}
-	if h.Add("Vary", "Content-Type"); r.isHead {
+	h["Vary"] = append(h["Vary"], "Content-Type")
+	delete(h, replyHeaderField)
+	if r.isHead {
 		body = nil
 	}
-	relay.Send(r.w, status, body)
+	relay.Send(r.w, status, body...)
 }

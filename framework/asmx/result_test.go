@@ -142,6 +142,9 @@ func TestAnUnencodableResultFailsWithinThePipeline(t *testing.T) {
 	loop.Boss = loop
 	for _, value := range []any{loop, math.NaN(), make(chan int)} {
 		for _, dialect := range []string{asJSON, asForm} {
+			if _, isFloat := value.(float64); isFloat && dialect == asForm {
+				continue // XML has a NaN
+			}
 			var seen error
 			srv := mounted(t)
 			srv.MustRegister(Fixed{value}, framework.With(outcomeInto(&seen)))

@@ -2,13 +2,14 @@ package asmx
 
 import (
 	"errors"
-	"io"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
+	"sync"
 
-	"github.com/structrpc/structrpc/framework/asmx/internal/result"
+	"github.com/structrpc/structrpc/binder"
+	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/framework/asmx/internal/mapping"
 	"github.com/structrpc/structrpc/framework/internal/pattern"
 	"github.com/structrpc/structrpc/framework/internal/relay"
 	"github.com/structrpc/structrpc/handler"
@@ -16,8 +17,11 @@ import (
 
 type server struct {
 	config
-	relay   *relay.Relay
-	results result.Encoders
+	srv    *framework.Server
+	relay  *relay.Relay
+	mapper *mapping.Mapper
+	// operations has an *operation for each *handler.Method, and services a *service for each name in lower case.
+	operations, services sync.Map
 }
 
 // address is what a path names. The method is empty for the service's own page.
@@ -62,39 +66,61 @@ func mediaTypeOf(r *http.Request) string {
 
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	to, _ := parseAddress(pattern.PathOf(r.URL))
-	out := replier{w: w, isJSON: mediaTypeOf(r) == "application/json", isHead: r.Method == http.MethodHead}
-	target, err := s.relay.FindByVerb(to.service, to.method, r.Method)
-	wrongVerb, isWrongVerb := errors.AsType[*relay.WrongVerb](err)
-	switch {
-	case isSOAP(r, to):
-		out.refuseSOAP(mediaTypeOf(r))
-	case isWrongVerb:
-		w.Header().Set("Allow", allow(wrongVerb.Allowed))
-		if r.Method == http.MethodOptions {
-			w.WriteHeader(http.StatusNoContent)
-			return
-		}
-		out.fail(handler.ProblemOf(err), nil)
-	case err != nil && pageAt(r, to) != "":
-		out.refusePage(pageAt(r, to))
-	case err != nil:
-		out.fail(handler.ProblemOf(err), nil)
-	case out.isJSON:
-		format := &handler.Format{MediaType: jsonType, Encode: s.results.For(target.Method).JSON}
-		out.answer(target, s.relay.Call(r, w.Header(), target, parameters(r, target), format))
-	default:
-		out.answer(target, s.relay.Forward(r, w.Header(), target, s.xmlFormat(target.Method, s.namespaceOf(to.service, target.Service()))))
+	mediaType := mediaTypeOf(r)
+	out := replier{w: w, isJSON: mediaType == "application/json", isHead: r.Method == http.MethodHead}
+	if s.hasSOAP && to.method == "" {
+		s.serveService(out, r, to)
+		return
 	}
+	target, err := s.relay.FindByVerb(to.service, to.method, r.Method)
+	switch {
+	case isEnvelope(r, to, mediaType):
+		out.refuseMisplaced(mediaType, s.hasSOAP)
+	case err != nil:
+		s.serveWithoutMethod(out, r, to, err)
+	default:
+		out.answer(target, s.call(w, r, to, target, out.isJSON))
+	}
+}
+
+// isEnvelope counts any XML body, as ASP.NET does. The binder would take an envelope for a call with no parameters.
+func isEnvelope(r *http.Request, to address, mediaType string) bool {
+	if to.method == "" && r.Header["Soapaction"] != nil {
+		return true
+	}
+	return r.ContentLength != 0 && (strings.HasSuffix(mediaType, "/xml") || strings.HasSuffix(mediaType, "+xml"))
+}
+
+// serveWithoutMethod answers a request for which the relay has found no method.
+func (s *server) serveWithoutMethod(out replier, r *http.Request, to address, err error) {
+	wrongVerb, isWrongVerb := errors.AsType[*relay.WrongVerb](err)
+	if isWrongVerb {
+		out.w.Header().Set("Allow", allow(wrongVerb.Allowed))
+	}
+	switch {
+	case isWrongVerb && r.Method == http.MethodOptions:
+		out.w.WriteHeader(http.StatusNoContent)
+	case isWrongVerb, pageAt(r, to) == "":
+		out.fail(handler.ProblemOf(err), nil)
+	case s.hasSOAP:
+		s.serveService(out, r, to)
+	default:
+		out.refusePage(pageAt(r, to))
+	}
+}
+
+// call runs a method for JSON, a form or a query.
+func (s *server) call(w http.ResponseWriter, r *http.Request, to address, target relay.Target, isJSON bool) relay.Reply {
+	op := s.operationOf(target.Method)
+	message := relay.Message{Source: binder.Source{Parse: spellings{s.hasSOAP, !isJSON}.parse}}
+	if isJSON {
+		message.Body, message.Format = op.parameters(r), op.json
+	} else {
+		r, message.Format = op.withMendedForm(r, s.hasSOAP), op.formFormat(s.namespaceOf(to.service, target.Service()))
+	}
+	return s.relay.Enter(r, w.Header(), target, message)
 }
 
 func allow(verbs []string) string {
 	return strings.Join(slices.Compact(slices.Sorted(slices.Values(append(verbs, http.MethodOptions)))), ", ")
-}
-
-// xmlFormat puts the namespace into the media type, which callers never see, because caches tell formats apart by it.
-func (s *server) xmlFormat(m *handler.Method, namespace string) *handler.Format {
-	return &handler.Format{
-		MediaType: xmlType + "; namespace=" + url.QueryEscape(namespace),
-		Encode:    func(w io.Writer, value any) error { return s.results.For(m).XML(w, value, namespace) },
-	}
 }

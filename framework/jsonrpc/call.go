@@ -19,7 +19,7 @@ func (e *endpoint) run(outer *http.Request, req request, preset, header http.Hea
 	if err != nil {
 		return response{id: req.id, failure: newFailure(codeMethodNotFound, handler.ProblemOf(err))}
 	}
-	reply := e.relay.Call(outer, preset, target, paramsFor(target.Method, req.params), new(target.JSON()))
+	reply := e.relay.Call(outer, preset, target, paramsFor(target.Method, req.params), nil)
 	reply.AmendHeader(header)
 	if reply.Problem != nil {
 		return response{id: req.id, failure: e.callFailure(withStructHint(*reply.Problem, target.Method, req.params))}

@@ -2,6 +2,7 @@ package jsonrpc
 
 import (
 	"net/http"
+	"sync"
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework"
@@ -14,8 +15,9 @@ const allowedVerbs = "OPTIONS, POST"
 // endpoint is the HTTP side of the protocol.
 type endpoint struct {
 	settings
-	srv   *framework.Server
-	relay *relay.Relay
+	srv     *framework.Server
+	relay   *relay.Relay
+	readers sync.Pool // of *messageReader
 }
 
 func newEndpoint(srv *framework.Server, s settings) *endpoint {
@@ -42,7 +44,7 @@ func (e *endpoint) servePost(w http.ResponseWriter, r *http.Request) {
 		refuse(w, unreadable(err))
 		return
 	}
-	requests, isBatch, refusal := readMessage(body, e.maxBatch)
+	requests, isBatch, refusal := e.readMessage(body)
 	switch {
 	case refusal != nil:
 		refuse(w, refusal)

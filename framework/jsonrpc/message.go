@@ -29,50 +29,100 @@ type request struct {
 	fault *failure
 }
 
+// messageReader checks the syntax of a body as it splits it. It is pooled.
+type messageReader struct {
+	decoder jsontext.Decoder
+	input   bytes.Buffer
+	body    []byte
+	// err is the first error in the syntax. After it, nothing more is read.
+	err error
+}
+
+// reset leaves repeated names and unpaired surrogates to the binder, so that they fail one call and not its batch.
+func (r *messageReader) reset(body []byte) {
+	r.input, r.body, r.err = *bytes.NewBuffer(body), body, nil
+	r.decoder.Reset(&r.input, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+}
+
 // readMessage splits a body into its requests, or refuses it as a whole.
-func readMessage(body []byte, maxBatch int) (requests []request, isBatch bool, refusal *failure) {
-	if refusal = checkSyntax(body); refusal != nil {
-		return nil, false, refusal
+func (e *endpoint) readMessage(body []byte) (requests []request, isBatch bool, refusal *failure) {
+	r, ok := e.readers.Get().(*messageReader)
+	if !ok {
+		r = new(messageReader)
 	}
-	if body = bytes.Trim(body, jsonSpace); body[0] != '[' {
-		return []request{readRequest(body)}, false, nil
+	defer e.readers.Put(r)
+	defer r.reset(nil)
+	r.reset(body)
+	if r.decoder.PeekKind() != '[' {
+		return []request{r.request()}, false, r.syntaxFailure()
 	}
-	n := count(body, maxBatch)
-	switch {
-	case n == 0:
+	elements := r.elements(min(e.maxBatch, len(body)) + 1)
+	switch refusal = r.syntaxFailure(); {
+	case refusal != nil:
+		return nil, true, refusal
+	case len(elements) == 0:
 		return nil, true, invalid("the batch is empty")
-	case n > maxBatch:
-		return nil, true, failureOf(codeInvalidRequest, handler.TooLarge, "the batch has more than %d requests; none was run", maxBatch)
+	case len(elements) > e.maxBatch:
+		return nil, true, failureOf(codeInvalidRequest, handler.TooLarge, "the batch has more than %d requests; none was run", e.maxBatch)
 	}
-	requests = make([]request, 0, n)
-	for _, element := range children(body) {
-		requests = append(requests, readRequest(element))
+	for _, element := range elements {
+		r.reset(element)
+		requests = append(requests, r.request())
 	}
 	return requests, true, nil
 }
 
-// newDecoder leaves repeated names and unpaired surrogates to the binder, so that they fail one call and not its batch.
-func newDecoder(data []byte) *jsontext.Decoder {
-	return jsontext.NewDecoder(bytes.NewBuffer(data), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+// elements reads a whole array, and returns its first values.
+func (r *messageReader) elements(most int) (first [][]byte) {
+	for r.delimiter(); r.hasMore(); {
+		if value := r.value(); len(first) < most {
+			first = append(first, value)
+		}
+	}
+	r.delimiter()
+	return first
 }
 
-// checkSyntax wants one JSON value with nothing after it. The decoder limits nesting.
-func checkSyntax(body []byte) *failure {
+// delimiter passes the bracket or brace that comes next.
+func (r *messageReader) delimiter() {
+	if r.err == nil {
+		_, r.err = r.decoder.ReadToken()
+	}
+}
+
+// hasMore reports whether the open object or array goes on.
+func (r *messageReader) hasMore() bool {
+	return r.err == nil && r.decoder.PeekKind() != '}' && r.decoder.PeekKind() != ']'
+}
+
+// value returns the next value or quoted name, as a part of the body. It is nil after an error.
+func (r *messageReader) value() []byte {
+	var value jsontext.Value
+	if r.err == nil {
+		value, r.err = r.decoder.ReadValue()
+	}
+	if r.err != nil {
+		return nil
+	}
+	end := int(r.decoder.InputOffset())
+	return r.body[end-len(value) : end : end]
+}
+
+// syntaxFailure wants one JSON value with nothing after it. The decoder limits nesting.
+func (r *messageReader) syntaxFailure() *failure {
 	malformed := func(format string, args ...any) *failure {
 		return failureOf(codeParseError, handler.InvalidArgument, "the body is not valid JSON: "+format, args...)
 	}
-	decoder := newDecoder(body)
-	_, err := decoder.ReadValue()
-	syntax, _ := errors.AsType[*jsontext.SyntacticError](err)
-	switch {
-	case errors.Is(err, io.EOF):
+	syntax, _ := errors.AsType[*jsontext.SyntacticError](r.err)
+	switch end := r.decoder.InputOffset(); {
+	case errors.Is(r.err, io.EOF):
 		return malformed("it is empty")
-	case syntax != nil && !errors.Is(err, io.ErrUnexpectedEOF):
+	case syntax != nil && !errors.Is(r.err, io.ErrUnexpectedEOF):
 		return malformed("%.100v, at byte %d", syntax.Err, syntax.ByteOffset)
-	case err != nil:
+	case r.err != nil:
 		return malformed("it ends too soon")
-	case len(bytes.Trim(body[decoder.InputOffset():], jsonSpace)) > 0:
-		return malformed("text follows the value, at byte %d", decoder.InputOffset())
+	case len(bytes.Trim(r.body[end:], jsonSpace)) > 0:
+		return malformed("text follows the value, at byte %d", end)
 	}
 	return nil
 }
@@ -80,21 +130,14 @@ func checkSyntax(body []byte) *failure {
 // children yields the quoted names and the values in a valid object, or the values in a valid array, as parts of it.
 func children(container []byte) iter.Seq2[[]byte, []byte] {
 	return func(yield func(name, value []byte) bool) {
-		decoder := newDecoder(container)
-		next := func() []byte {
-			if kind := decoder.PeekKind(); kind == '}' || kind == ']' {
-				return nil
-			}
-			value, _ := decoder.ReadValue() // the syntax has been checked
-			end := int(decoder.InputOffset())
-			return container[end-len(value) : end : end]
-		}
-		for _, _ = decoder.ReadToken(); ; {
+		var r messageReader
+		r.reset(container)
+		for r.delimiter(); r.hasMore(); {
 			var name []byte
 			if container[0] == '{' {
-				name = next()
+				name = r.value()
 			}
-			if value := next(); len(value) == 0 || !yield(name, value) {
+			if !yield(name, r.value()) {
 				return
 			}
 		}
@@ -111,22 +154,36 @@ func count(array []byte, limit int) (n int) {
 	return n
 }
 
-// text returns what a JSON string says, and false for any other value.
-func text(value []byte) (string, bool) {
+// text returns what a valid JSON string says, and false for any other value. It may return a part of value.
+func text(value []byte) ([]byte, bool) {
+	if len(value) > 0 && value[0] == '"' && bytes.IndexByte(value, '\\') < 0 {
+		return value[1 : len(value)-1], true
+	}
 	unquoted, err := jsontext.AppendUnquote(nil, value)
-	return string(unquoted), err == nil
+	return unquoted, err == nil
 }
 
 func invalid(format string, args ...any) *failure {
 	return failureOf(codeInvalidRequest, handler.InvalidArgument, format, args...)
 }
 
-// readRequest never takes an invalid request for a notification: it has its own id if that is legible, else null.
-func readRequest(value []byte) request {
-	if value[0] != '{' {
+// request never takes an invalid request for a notification: it has its own id if that is legible, else null.
+func (r *messageReader) request() request {
+	if r.decoder.PeekKind() != '{' {
+		r.value()
 		return request{id: []byte(null), fault: invalid("a request must be an object")}
 	}
-	m, fault := readMembers(value)
+	var m members
+	for r.delimiter(); r.hasMore(); {
+		name, _ := text(r.value())
+		m.add(name, r.value())
+	}
+	r.delimiter()
+	return m.request()
+}
+
+func (m *members) request() request {
+	fault := m.fault
 	req := request{id: m.id}
 	if string(m.params) != null { // many clients write null for none
 		req.params = m.params
@@ -137,43 +194,43 @@ func readRequest(value []byte) request {
 	case m.id != nil && strings.IndexByte("{[tf", m.id[0]) >= 0:
 		req.id, fault = nil, invalid(`"id" must be a string, a number or null`)
 	case fault != nil:
-	case version != "2.0":
+	case string(version) != "2.0":
 		fault = invalid(`"jsonrpc" must be "2.0"`)
 	case !hasMethod:
 		fault = invalid(`"method" must be a string`)
 	case req.params != nil && req.params[0] != '{' && req.params[0] != '[':
 		fault = invalid(`"params" must be an object or an array`)
 	}
-	if req.method, req.fault = method, fault; fault != nil && req.id == nil {
+	req.method, req.fault = string(method), fault
+	if fault != nil && req.id == nil {
 		req.id = []byte(null)
 	}
 	return req
 }
 
 // members holds the values that the specification defines for a request.
-type members struct{ version, method, params, id []byte }
+type members struct {
+	version, method, params, id []byte
+	fault                       *failure
+	hasTwoIDs                   bool
+}
 
-// readMembers ignores unknown members. It refuses a known one that is repeated or in the wrong case, since a proxy
+// add ignores an unknown member. It refuses a known one that is repeated or in the wrong case, since a proxy
 // may have read that otherwise, and since to ignore "ID" or "Params" would run a call that the caller did not mean.
-func readMembers(object []byte) (m members, fault *failure) {
-	names := []string{"jsonrpc", "method", "params", "id"}
-	slots := []*[]byte{&m.version, &m.method, &m.params, &m.id}
-	for quoted, value := range children(object) {
-		name, _ := text(quoted)
-		i := slices.IndexFunc(names, func(known string) bool { return strings.EqualFold(known, name) })
-		switch {
-		case i < 0:
-		case name == names[i] && *slots[i] == nil:
-			*slots[i] = value
-		case name == "id":
-			m.id = nil
-			return m, invalid(`"id" is given twice`)
-		case fault != nil:
-		case name == names[i]:
-			fault = invalid("%q is given twice", name)
-		default:
-			fault = invalid("%q must be written %q", name, names[i])
-		}
+func (m *members) add(name, value []byte) {
+	names := [...]string{"jsonrpc", "method", "params", "id"}
+	slots := [...]*[]byte{&m.version, &m.method, &m.params, &m.id}
+	i := slices.IndexFunc(names[:], func(known string) bool { return strings.EqualFold(known, string(name)) })
+	switch {
+	case i < 0, m.hasTwoIDs:
+	case string(name) == names[i] && *slots[i] == nil:
+		*slots[i] = value
+	case string(name) == "id":
+		m.id, m.hasTwoIDs, m.fault = nil, true, invalid(`"id" is given twice`)
+	case m.fault != nil:
+	case string(name) == names[i]:
+		m.fault = invalid("%q is given twice", name)
+	default:
+		m.fault = invalid("%q must be written %q", name, names[i])
 	}
-	return m, fault
 }

@@ -1,6 +1,10 @@
 package jsonrpc
 
-import json "github.com/goccy/go-json"
+import (
+	"slices"
+
+	json "github.com/goccy/go-json"
+)
 
 // response is the outcome of a request. It is put together by hand, so that id and result keep their bytes.
 type response struct {
@@ -22,6 +26,7 @@ func (r response) appendTo(out []byte) []byte {
 	} else if len(value) == 0 {
 		value = []byte(null)
 	}
+	out = slices.Grow(out, len(member)+len(value)+len(r.id)+len(`,"id":}`))
 	out = append(append(out, member...), value...)
 	out = append(append(out, `,"id":`...), r.id...)
 	return append(out, '}')

@@ -37,7 +37,7 @@ func holdsWholeStruct(m *handler.Method, params []byte) bool {
 	for quoted, value := range children(params) {
 		name, isNamed := text(quoted)
 		switch {
-		case isNamed && !leadsToOne(name, fields) && fitsOuter(value, fields, nil):
+		case isNamed && !leadsToOne(string(name), fields) && fitsOuter(value, fields, nil):
 			return true
 		case !isNamed && position == start:
 			return fitsOuter(value, fields, fields[start].Node.Base().Fields)

@@ -50,7 +50,7 @@ func (b *toolbox) call(ctx context.Context, request *sdk.CallToolRequest) (*sdk.
 	x.turn.Lock()
 	defer x.turn.Unlock()
 	to.target.MaxFileBytes = maxFileBytes - x.fileBytes
-	reply := b.relay.Call(x.request, x.preset, to.target, bytes.NewReader(arguments), new(to.target.JSON()))
+	reply := b.relay.Call(x.request, x.preset, to.target, bytes.NewReader(arguments), nil)
 	reply.AmendHeader(x.callHeader)
 	if x.resource != nil {
 		x.resource.nameMetadata(x.callHeader)

@@ -78,7 +78,7 @@ func newProbe(identifiers []handler.Module) (probe, error) {
 func (g *gate) refusal(r *http.Request, header http.Header) *handler.Problem {
 	var refused relay.Reply
 	for _, p := range g.probes {
-		reply := p.relay.Call(r, header, p.target, strings.NewReader("{}"), new(p.target.JSON()))
+		reply := p.relay.Call(r, header, p.target, strings.NewReader("{}"), nil)
 		if reply.Problem == nil {
 			return nil
 		}

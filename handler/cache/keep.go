@@ -112,6 +112,9 @@ func (k *keeper) keyOf(c *handler.Call) (string, error) {
 	}
 	key.Roles(c)
 	key.Varying(c.Request(), k.variesBy)
+	if err := key.Metadata(c); err != nil {
+		return "", err
+	}
 	if k.takesSupplied {
 		if err := key.PrincipalValue(c); err != nil {
 			return "", err

@@ -104,6 +104,9 @@ func (g *guard) newTicket(c *handler.Call, key string) (*ticket, error) {
 	for _, name := range g.names {
 		id := g.printer.New(name[0], name[1], caller, key)
 		id.Varying(c.Request(), g.variesBy)
+		if err := id.Metadata(c); err != nil {
+			return nil, err
+		}
 		t.ids = append(t.ids, id.Sum())
 	}
 	slices.Sort(t.ids)

@@ -90,6 +90,39 @@ func TestTheServersForScaleAnswer(t *testing.T) {
 	}
 }
 
+func TestEveryProtocolAnswers(t *testing.T) {
+	h, err := withProtocols()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range protocolCalls() {
+		for _, spelt := range c.spellings() {
+			if err := spelt.verify(h); err != nil {
+				t.Errorf("%s: %v", c.name, err)
+			}
+		}
+	}
+}
+
+// BenchmarkProtocols is for profiles: go test -run '^$' -bench Protocols/JSON-RPC/Two -cpuprofile cpu.out.
+func BenchmarkProtocols(b *testing.B) {
+	h, err := withProtocols()
+	if err != nil {
+		b.Fatal(err)
+	}
+	for _, c := range protocolCalls() {
+		for _, spelt := range c.spellings() {
+			b.Run(spelt.protocol+"/"+c.name, func(b *testing.B) {
+				serve := repeater(h, spelt.request)
+				b.ReportAllocs()
+				for b.Loop() {
+					serve()
+				}
+			})
+		}
+	}
+}
+
 // BenchmarkCalls is for profiles: go test -run '^$' -bench Calls/structrpc/json-30-pascal -cpuprofile cpu.out.
 func BenchmarkCalls(b *testing.B) {
 	for _, who := range contenders() {

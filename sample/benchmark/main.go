@@ -58,5 +58,8 @@ func compareInProcess(chosen selection, s schedule) error {
 	if chosen.rows.MatchString(scaleID) {
 		measureScale(s)
 	}
+	if chosen.rows.MatchString(protocolsID) {
+		return measureProtocols(s)
+	}
 	return nil
 }

@@ -2,34 +2,102 @@ package relay
 
 import (
 	"bufio"
+	"cmp"
+	"context"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
 
+	"github.com/structrpc/structrpc/binder"
+
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/handler"
 )
 
-// Call runs t for the caller of outer, with a JSON object of parameters that is read only once the caller has passed
-// the guards. The method sees outer's context, headers and address, and those query pairs that name no parameter,
-// such as an API key. The result is encoded in the given format, which must be the same for equal media types.
+// Message is what a protocol has made of a caller's request.
+type Message struct {
+	// Body, if set, takes the place of the request's body, and the URL then fills no parameter. It is read only once the
+	// caller has passed the guards. Its media type is JSON, unless ContentType names another.
+	Body        io.Reader
+	ContentType string
+	// Source and Metadata are those of the call's handler.Exchange.
+	Source   binder.Source
+	Metadata []any
+	// Format writes the result, and must do so alike for equal media types. Nil is the method's ordinary JSON.
+	Format *handler.Format
+}
+
+// Call is [Relay.Enter] for a message that has nothing but a JSON object of parameters.
+func (r *Relay) Call(outer *http.Request, preset http.Header, t Target, params io.Reader, format *handler.Format) Reply {
+	return r.Enter(outer, preset, t, Message{Body: params, Format: format})
+}
+
+// Enter runs t for the caller of outer. The method sees outer's context, headers and address, and those query pairs that
+// name no parameter, such as an API key.
 //
 // The call's reply header begins as a copy of preset, which is what the server's middleware has set: the cache, for
 // one, must see a new session's cookie.
-func (r *Relay) Call(outer *http.Request, preset http.Header, t Target, params io.Reader, format *handler.Format) Reply {
-	inner := r.request(outer, t, format)
-	inner.URL.RawQuery = withoutParams(inner.URL.RawQuery, t.Params())
-	inner.Body, inner.ContentLength, inner.TransferEncoding = io.NopCloser(params), -1, nil
-	if t.ReadsBody() {
-		dropEmptyObject(inner)
+func (r *Relay) Enter(outer *http.Request, preset http.Header, t Target, m Message) (reply Reply) {
+	w := &recorder{format: cmp.Or(m.Format, t.json), maxFileBytes: t.MaxFileBytes, expectsFile: t.Reply() == handler.FileReply}
+	w.preset, w.header = portable(preset), http.Header{}
+	maps.Copy(w.header, w.preset.Clone())
+	w.exchange = handler.Exchange{Method: t.Method, Source: m.Source, Metadata: m.Metadata, Writer: w}
+	ctx := handler.WithArrival(outer.Context(), handler.Arrival{Protocol: r.protocol, Format: w.format})
+	if w.expectsFile {
+		ctx = abortable(ctx)
 	}
-	inner.Form, inner.PostForm, inner.MultipartForm = nil, nil, nil
-	inner.Header.Del("Content-Encoding")
-	inner.Header.Del("Content-Length")
-	inner.Header.Set("Content-Type", "application/json")
-	return r.dispatch(inner, preset, t, format)
+	inner := innerRequest(handler.WithExchange(ctx, &w.exchange), outer, t, m)
+	defer func() {
+		// Only http.ErrAbortHandler comes this far. A protocol's goroutine may have nothing above it to catch that.
+		switch {
+		case recover() == nil:
+		case w.hasOverflowed:
+			reply = w.reply()
+		default:
+			reply = failure(handler.Errorf(handler.Internal, "the call was aborted"))
+		}
+	}()
+	r.srv.Dispatch(w, inner, t.service, t.name)
+	return w.reply()
+}
+
+// innerRequest gives the method's middleware the method's own URL and verb. It drops the headers that would shape a reply
+// which the protocol has yet to wrap.
+func innerRequest(ctx context.Context, outer *http.Request, t Target, m Message) *http.Request {
+	inner := outer.Clone(ctx)
+	inner.Method, inner.Pattern, inner.GetBody = t.Verb, "", nil
+	inner.URL.Path, inner.URL.RawPath = t.Path(), ""
+	for name := range inner.Header {
+		switch name {
+		case "Accept-Encoding", "Range", "If-Range", "If-None-Match", "If-Modified-Since":
+			delete(inner.Header, name)
+		}
+	}
+	if m.Body != nil {
+		replaceBody(inner, t, m)
+	}
+	inner.RequestURI = t.escapedPath
+	if inner.URL.RawQuery != "" {
+		inner.RequestURI += "?" + inner.URL.RawQuery
+	}
+	return inner
+}
+
+func replaceBody(r *http.Request, t Target, m Message) {
+	if r.URL.RawQuery != "" {
+		r.URL.RawQuery = withoutParams(r.URL.RawQuery, t.Params())
+	}
+	r.Body, r.ContentLength, r.TransferEncoding = io.NopCloser(m.Body), -1, nil
+	if t.ReadsBody() {
+		dropEmptyObject(r)
+	}
+	r.Form, r.PostForm, r.MultipartForm = nil, nil, nil
+	delete(r.Header, "Content-Encoding")
+	delete(r.Header, "Content-Length")
+	r.Header["Content-Type"] = []string{cmp.Or(m.ContentType, "application/json")}
 }
 
 // dropEmptyObject tells "no parameters" from a body. The cache and retries pass over a call whose body goes unbound.
@@ -42,30 +110,8 @@ func dropEmptyObject(r *http.Request) {
 	}
 }
 
-// Forward is [Relay.Call] for a request whose own query and body hold the parameters.
-func (r *Relay) Forward(outer *http.Request, preset http.Header, t Target, format *handler.Format) Reply {
-	return r.dispatch(r.request(outer, t, format), preset, t, format)
-}
-
-// request gives the method's middleware the method's own URL and verb. It drops the headers that would shape a reply
-// which the protocol has yet to wrap.
-func (r *Relay) request(outer *http.Request, t Target, format *handler.Format) *http.Request {
-	inner := outer.Clone(handler.WithArrival(outer.Context(), handler.Arrival{Protocol: r.protocol, Format: format}))
-	inner.Method, inner.Pattern, inner.GetBody = t.Verb, "", nil
-	inner.URL.Path, inner.URL.RawPath = t.Path(), ""
-	for _, name := range []string{
-		"Accept-Encoding", "Range", "If-Range", "If-None-Match", "If-Modified-Since",
-	} {
-		inner.Header.Del(name)
-	}
-	return inner
-}
-
 // withoutParams keeps the URL, which would win over the body, from changing what the protocol's message says.
 func withoutParams(query string, params []shape.Field) string {
-	if query == "" {
-		return ""
-	}
 	return strings.Join(slices.DeleteFunc(strings.Split(query, "&"), func(pair string) bool {
 		key, _, _ := strings.Cut(pair, "=")
 		key, err := url.QueryUnescape(key)
@@ -93,25 +139,4 @@ func leadsTo(key, name string) bool {
 		}
 	}
 	return isName(key)
-}
-
-func (r *Relay) dispatch(inner *http.Request, preset http.Header, t Target, format *handler.Format) (reply Reply) {
-	inner.RequestURI = inner.URL.RequestURI()
-	w := &recorder{preset: portable(preset), header: portable(preset), maxFileBytes: t.MaxFileBytes}
-	if t.Reply() == handler.FileReply {
-		w.expectsFile = true
-		inner = abortable(inner)
-	}
-	defer func() {
-		// Only http.ErrAbortHandler comes this far. A protocol's goroutine may have nothing above it to catch that.
-		switch {
-		case recover() == nil:
-		case w.hasOverflowed:
-			reply = w.reply(format)
-		default:
-			reply = failure(handler.Errorf(handler.Internal, "the call was aborted"))
-		}
-	}()
-	r.srv.Dispatch(w, inner, t.service, t.name)
-	return w.reply(format)
 }

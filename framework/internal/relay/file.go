@@ -17,21 +17,20 @@ type File struct {
 // FindWithFiles is [Relay.Find] for a protocol that can carry a download. A method's file then comes as [Reply.File].
 // One of more than [Target.MaxFileBytes] is not read further, and fails the call with TooLarge.
 func (r *Relay) FindWithFiles(service, method string) (Target, error) {
-	x := r.current()
-	t, err := x.find(service, method)
+	t, err := r.find(service, method)
 	if err != nil {
 		return Target{}, err
 	}
-	return t.unless(x.obstacles[t.Method])
+	return t.unless(t.obstacle)
 }
 
 // abortable lets a file that fails half way abort its call. Package handler aborts only under an http.Server, which
 // recovers from that. So does a relay, and without the abort it would take the half for the whole.
-func abortable(r *http.Request) *http.Request {
-	if r.Context().Value(http.ServerContextKey) != nil {
-		return r
+func abortable(ctx context.Context) context.Context {
+	if ctx.Value(http.ServerContextKey) != nil {
+		return ctx
 	}
-	return r.WithContext(context.WithValue(r.Context(), http.ServerContextKey, new(http.Server)))
+	return context.WithValue(ctx, http.ServerContextKey, new(http.Server))
 }
 
 // holdsFile tells a file from an error, and from a value that a module has put in its place.

@@ -1,42 +1,64 @@
 package relay
 
 import (
-	"maps"
 	"net/http"
 	"slices"
 	"strings"
 )
 
-// portable copies the headers that hold for the caller whatever the protocol, such as Set-Cookie, WWW-Authenticate
-// and Retry-After. It leaves out those that describe one reply's body or its caching.
-func portable(header http.Header) http.Header {
-	kept := http.Header{}
-	maps.Copy(kept, header.Clone())
-	maps.DeleteFunc(kept, func(name string, _ []string) bool {
-		return strings.HasPrefix(name, "Content-") && !strings.HasPrefix(name, "Content-Security-Policy") || slices.Contains([]string{
-			"Accept-Ranges", "Age", "Cache-Control", "Etag", "Expires", "Last-Modified", "Trailer", "Transfer-Encoding", "Vary",
-		}, name)
-	})
+// isPortable reports whether a header holds for the caller whatever the protocol, as Set-Cookie, WWW-Authenticate
+// and Retry-After do. Those that describe one reply's body or its caching do not.
+func isPortable(name string) bool {
+	switch name {
+	case "Accept-Ranges", "Age", "Cache-Control", "Etag", "Expires", "Last-Modified", "Trailer", "Transfer-Encoding", "Vary":
+		return false
+	}
+	return !strings.HasPrefix(name, "Content-") || strings.HasPrefix(name, "Content-Security-Policy")
+}
+
+// portable copies the portable headers. It returns nil if there are none.
+func portable(header http.Header) (kept http.Header) {
+	for name, values := range header {
+		if !isPortable(name) {
+			continue
+		}
+		if kept == nil {
+			kept = http.Header{}
+		}
+		kept[name] = slices.Clone(values)
+	}
 	return kept
 }
 
 // AmendHeader does to the protocol's reply header what the call did to its own. What other calls have added stays.
 func (r Reply) AmendHeader(to http.Header) {
-	names := maps.Clone(r.header)
-	maps.Copy(names, r.preset)
-	for name := range names {
-		removed, added := r.preset[name], r.header[name]
-		for len(removed) > 0 && len(added) > 0 && removed[0] == added[0] {
-			removed, added = removed[1:], added[1:]
+	for name, values := range r.header {
+		if isPortable(name) {
+			amend(to, name, r.preset[name], values)
 		}
-		values := slices.DeleteFunc(slices.Clone(to[name]), func(value string) bool { return slices.Contains(removed, value) })
-		for _, value := range added {
-			if name == "Set-Cookie" || !slices.Contains(values, value) { // the last cookie wins, so repeats count
-				values = append(values, value)
-			}
+	}
+	for name, values := range r.preset {
+		if _, isKept := r.header[name]; !isKept {
+			amend(to, name, values, nil)
 		}
-		if to[name] = values; len(values) == 0 {
-			delete(to, name)
+	}
+}
+
+func amend(to http.Header, name string, removed, added []string) {
+	for len(removed) > 0 && len(added) > 0 && removed[0] == added[0] {
+		removed, added = removed[1:], added[1:]
+	}
+	if len(removed)+len(added) == 0 {
+		return
+	}
+	values := slices.DeleteFunc(slices.Clone(to[name]), func(value string) bool { return slices.Contains(removed, value) })
+	for _, value := range added {
+		if name == "Set-Cookie" || !slices.Contains(values, value) { // the last cookie wins, so repeats count
+			values = append(values, value)
 		}
+	}
+	to[name] = values
+	if len(values) == 0 {
+		delete(to, name)
 	}
 }

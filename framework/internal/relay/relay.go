@@ -1,11 +1,12 @@
-// Package relay carries a call that came by another protocol to its method and back, through the door that plain
-// calls use. A protocol only translates: guards, binding, limits and modules are the method's own.
+// Package relay carries a call that came by another protocol to its method and back, through a handler.Exchange
+// and the routing that plain calls pass. A protocol only translates: guards, binding, limits and modules are the method's own.
 package relay
 
 import (
 	"cmp"
 	"fmt"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -28,33 +29,38 @@ func New(srv *framework.Server, protocol string) *Relay { return &Relay{srv: srv
 // Target is a method, and the way in which a caller reaches it.
 type Target struct {
 	*handler.Method
+	*facts
 	// Verb is the HTTP method that the method's middleware and modules see.
 	Verb string
 	// MaxFileBytes is the most content that the method's file may have.
 	MaxFileBytes int
-	// service and name are as the caller gave them, so that the use of an alias is noticed.
+	// service and name are those that the caller gave, in lower case, so that the use of an alias is noticed.
 	service, name string
+}
+
+// facts is what is worked out once about a method.
+type facts struct {
+	verbs       []string
+	escapedPath string
+	json        *handler.Format
+	// obstacle says why no protocol can carry the method. A download is none, since some can.
+	obstacle string
 }
 
 // index is the services as they were at one time. Registration only adds to them.
 type index struct {
 	services int
 	// methods is keyed by each name and alias in lower case: first the service's, then the method's.
-	methods map[string]map[string][]*handler.Method
-	// obstacles says why no protocol can carry a method. A download is none, since some can.
-	obstacles    map[*handler.Method]string
+	methods      map[string]map[string][]Target
 	maxBodyBytes int64
 }
 
 func (r *Relay) current() *index {
-	services := r.srv.Services()
-	if known := r.index.Load(); known != nil && known.services == len(services) {
+	if known := r.index.Load(); known != nil && known.services == r.srv.NumServices() {
 		return known
 	}
-	x := &index{
-		services: len(services), maxBodyBytes: r.srv.Limits().BodyBytes,
-		methods: map[string]map[string][]*handler.Method{}, obstacles: map[*handler.Method]string{},
-	}
+	services := r.srv.Services()
+	x := &index{services: len(services), maxBodyBytes: r.srv.Limits().BodyBytes, methods: map[string]map[string][]Target{}}
 	for _, service := range services {
 		x.add(service)
 	}
@@ -63,19 +69,25 @@ func (r *Relay) current() *index {
 }
 
 func (x *index) add(service *framework.Service) {
-	methods := map[string][]*handler.Method{}
-	for _, name := range append(service.Aliases(), service.Name()) {
-		x.methods[strings.ToLower(name)] = methods
-	}
 	for _, m := range service.Methods() {
-		for _, name := range append(m.Aliases(), m.Name()) {
-			methods[strings.ToLower(name)] = append(methods[strings.ToLower(name)], m)
+		path := url.URL{Path: m.Path()}
+		known := &facts{verbs: m.Verbs(), escapedPath: path.EscapedPath(), json: new(m.JSON()), obstacle: obstacle(m)}
+		for _, serviceName := range append(service.Aliases(), service.Name()) {
+			for _, name := range append(m.Aliases(), m.Name()) {
+				x.addTarget(Target{Method: m, facts: known, service: strings.ToLower(serviceName), name: strings.ToLower(name)})
+			}
 		}
-		x.obstacles[m] = obstacle(m)
-		if x.obstacles[m] == "" && m.Reply() != handler.FileReply {
+		if known.obstacle == "" && m.Reply() != handler.FileReply {
 			x.maxBodyBytes = max(x.maxBodyBytes, m.Limits().BodyBytes)
 		}
 	}
+}
+
+func (x *index) addTarget(t Target) {
+	if x.methods[t.service] == nil {
+		x.methods[t.service] = map[string][]Target{}
+	}
+	x.methods[t.service][t.name] = append(x.methods[t.service][t.name], t)
 }
 
 func obstacle(m *handler.Method) string {
@@ -97,43 +109,46 @@ func (r *Relay) MaxBodyBytes() int64 { return r.current().maxBodyBytes }
 // Find returns the method that a name or alias means to a protocol that has no verbs: the one that answers POST, else
 // the only one, by its first verb. The error is NotFound, and says why a method that exists is out of reach.
 func (r *Relay) Find(service, method string) (Target, error) {
-	x := r.current()
-	t, err := x.find(service, method)
+	t, err := r.find(service, method)
 	if err != nil {
 		return Target{}, err
 	}
-	return x.carried(t)
+	return t.carried()
 }
 
-func (x *index) find(service, method string) (Target, error) {
-	named, err := x.named(service, method)
+func (r *Relay) find(service, method string) (Target, error) {
+	named, err := r.named(service, method)
 	if err != nil {
 		return Target{}, err
 	}
-	if m := answering(named, http.MethodPost); m != nil {
-		return Target{Method: m, Verb: http.MethodPost, service: service, name: method}, nil
+	if i := answering(named, http.MethodPost); i >= 0 {
+		return named[i].by(http.MethodPost), nil
 	}
 	if len(named) > 1 {
 		return Target{}, handler.Errorf(handler.NotFound,
-			"%s stands for several methods, none of which answers POST: call %s", named[0], addressOf(named[0]))
+			"%s stands for several methods, none of which answers POST: call %s", named[0], addressOf(named[0].Method))
 	}
-	return Target{Method: named[0], Verb: named[0].Verbs()[0], service: service, name: method}, nil
+	return named[0].by(named[0].verbs[0]), nil
+}
+
+func (t Target) by(verb string) Target {
+	t.Verb = verb
+	return t
 }
 
 // FindByVerb is Find for a protocol whose callers choose the verb. Where no method of that name answers it, the error
 // is a [*WrongVerb].
 func (r *Relay) FindByVerb(service, method, verb string) (Target, error) {
-	x := r.current()
-	named, err := x.named(service, method)
+	named, err := r.named(service, method)
 	if err != nil {
 		return Target{}, err
 	}
-	if m := answering(named, verb); m != nil {
-		return x.carried(Target{Method: m, Verb: verb, service: service, name: method})
+	if i := answering(named, verb); i >= 0 {
+		return named[i].by(verb).carried()
 	}
-	wrong := &WrongVerb{method: named[0], verb: verb}
-	for _, m := range named {
-		wrong.Allowed = append(wrong.Allowed, m.Verbs()...)
+	wrong := &WrongVerb{method: named[0].Method, verb: verb}
+	for _, t := range named {
+		wrong.Allowed = append(wrong.Allowed, t.verbs...)
 	}
 	return Target{}, wrong
 }
@@ -152,8 +167,9 @@ func (e *WrongVerb) Error() string {
 
 func (e *WrongVerb) Unwrap() error { return handler.Errorf(handler.MethodNotAllowed, "%s", e.Error()) }
 
-func (x *index) named(service, method string) ([]*handler.Method, error) {
-	methods, ok := x.methods[strings.ToLower(service)]
+// named returns the methods that share a name.
+func (r *Relay) named(service, method string) ([]Target, error) {
+	methods, ok := r.current().methods[strings.ToLower(service)]
 	if !ok {
 		return nil, handler.Errorf(handler.NotFound, "there is no service %.64q", service)
 	}
@@ -164,17 +180,12 @@ func (x *index) named(service, method string) ([]*handler.Method, error) {
 	return named, nil
 }
 
-func answering(methods []*handler.Method, verb string) *handler.Method {
-	for _, m := range methods {
-		if slices.Contains(m.Verbs(), verb) {
-			return m
-		}
-	}
-	return nil
+func answering(named []Target, verb string) int {
+	return slices.IndexFunc(named, func(t Target) bool { return slices.Contains(t.verbs, verb) })
 }
 
-func (x *index) carried(t Target) (Target, error) {
-	why := x.obstacles[t.Method]
+func (t Target) carried() (Target, error) {
+	why := t.obstacle
 	if t.Reply() == handler.FileReply {
 		why = cmp.Or(why, "answers with a download")
 	}

@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"strings"
 
-	json "github.com/goccy/go-json"
+	"github.com/goccy/go-json/jsontext"
 
 	"github.com/structrpc/structrpc/handler"
 )
@@ -16,6 +16,8 @@ import (
 type Reply struct {
 	// Problem is set if the call failed, whoever refused it and in whatever format.
 	Problem *handler.Problem
+	// Err is the Go error behind Problem. It is nil if routing or middleware has refused the call.
+	Err error
 	// Body is the encoded result. It is empty if there is none.
 	Body []byte
 	// File is set, in Body's place, if the result is a download.
@@ -26,8 +28,12 @@ type Reply struct {
 
 func failure(err error) Reply { return Reply{Problem: new(handler.ProblemOf(err))} }
 
-// recorder keeps a reply in memory.
+// recorder is the ResponseWriter of a call. Most calls hand their outcome to its exchange, and write nothing. It keeps
+// what does come as HTTP: a refusal by routing, a stored reply, a file, and all that has passed through middleware, which
+// may have changed it.
 type recorder struct {
+	exchange       handler.Exchange
+	format         *handler.Format
 	preset, header http.Header
 	status         int
 	body           bytes.Buffer
@@ -58,26 +64,38 @@ func (w *recorder) Write(content []byte) (int, error) {
 // Flush is there for middleware that expects it.
 func (*recorder) Flush() {}
 
-func (w *recorder) reply(format *handler.Format) (reply Reply) {
-	switch {
+func (w *recorder) reply() (reply Reply) {
+	switch outcome := w.exchange.Outcome(); {
+	case outcome != nil && w.bearsOut(outcome):
+		reply = Reply{Problem: outcome.Problem, Err: outcome.Err, Body: outcome.Body}
 	case w.status >= http.StatusMultipleChoices:
 		reply.Problem = w.problem()
 	case w.holdsFile():
 		reply = w.fileReply()
-	case w.body.Len() > 0 && !w.isIn(format):
+	case w.body.Len() > 0 && !w.isInFormat():
 		reply = failure(handler.Errorf(handler.Internal, "middleware or a module answered in a format that this protocol cannot carry"))
 	default:
 		reply.Body = w.body.Bytes()
 	}
-	reply.preset, reply.header = w.preset, portable(w.header)
+	reply.preset, reply.header = w.preset, w.header
 	return reply
 }
 
-// isIn checks JSON itself, since a protocol puts it into its own message as it is.
-func (w *recorder) isIn(format *handler.Format) bool {
-	got, want := mediaType(w.header.Get("Content-Type")), mediaType(format.MediaType)
+// bearsOut reports whether nothing else was written than the outcome says.
+func (w *recorder) bearsOut(outcome *handler.Outcome) bool {
+	if w.status == 0 {
+		return true
+	}
+	problem := outcome.Problem
+	return problem != nil && problem.Status == w.status && bytes.Equal(problem.JSON(), w.body.Bytes())
+}
+
+// isInFormat checks JSON itself, since a protocol puts it into its own message as it is.
+func (w *recorder) isInFormat() bool {
+	got, want := mediaType(w.header.Get("Content-Type")), mediaType(w.format.MediaType)
 	if want == "application/json" {
-		return (got == want || strings.HasSuffix(got, "+json")) && json.Valid(w.body.Bytes())
+		isValid := jsontext.Value(w.body.Bytes()).IsValid(jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+		return (got == want || strings.HasSuffix(got, "+json")) && isValid
 	}
 	return got == want
 }

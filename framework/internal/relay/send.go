@@ -20,19 +20,27 @@ func Compressing(next http.Handler) http.Handler {
 			zipping.ServeHTTP(w, r)
 			return
 		}
-		w.Header().Add("Vary", "Accept-Encoding")
+		h := w.Header()
+		h["Vary"] = append(h["Vary"], "Accept-Encoding")
 		next.ServeHTTP(w, r)
 	})
 }
 
-// Send writes a protocol's reply, whose Content-Type must be set already.
-func Send(w http.ResponseWriter, status int, body []byte) {
-	h := w.Header()
-	h.Set("X-Content-Type-Options", "nosniff")
-	if len(body) > 0 && h["Content-Encoding"] == nil { // else middleware compresses what is written
-		h.Set("Content-Length", strconv.Itoa(len(body)))
+// Send writes a protocol's reply, whose Content-Type must be set already. The body is all of the parts.
+func Send(w http.ResponseWriter, status int, parts ...[]byte) {
+	h, length := w.Header(), 0
+	for _, part := range parts {
+		length += len(part)
 	}
-	if w.WriteHeader(status); len(body) > 0 {
-		_, _ = w.Write(body) // a caller who has left cannot be told
+	values := []string{"nosniff", strconv.Itoa(length)} // one allocation for both
+	h["X-Content-Type-Options"] = values[:1:1]
+	if length > 0 && h["Content-Encoding"] == nil { // else middleware compresses what is written
+		h["Content-Length"] = values[1:]
+	}
+	w.WriteHeader(status)
+	for _, part := range parts {
+		if len(part) > 0 {
+			_, _ = w.Write(part) // a caller who has left cannot be told
+		}
 	}
 }

@@ -30,6 +30,19 @@ func (p *Print) Varying(r *http.Request, names []string) {
 	}
 }
 
+// Metadata adds what a protocol's message holds beside the arguments. With none it adds nothing.
+func (p *Print) Metadata(c *handler.Call) error {
+	metadata := c.Metadata()
+	if len(metadata) == 0 {
+		return nil
+	}
+	p.Texts("metadata")
+	if err := p.value(reflect.ValueOf(&metadata).Elem(), 0); err != nil {
+		return fmt.Errorf("fingerprint the message's headers: %w", err)
+	}
+	return nil
+}
+
 // refreshedClaims are the claims in which two tokens of one caller differ.
 const refreshedClaims = "exp iat nbf jti auth_time nonce sid at_hash c_hash aio rh uti"
 

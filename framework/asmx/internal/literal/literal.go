@@ -10,19 +10,27 @@ import (
 	"github.com/goccy/go-json/jsontext"
 )
 
-// typeHint is the member in which ASP.NET clients name an object's class.
-const typeHint = "__type"
+// TypeHint is the member in which ASP.NET clients name an object's class.
+const TypeHint = "__type"
 
 // Append appends the one value in src, which must be UTF-8, to dst as JSON, without any __type member.
 //
 // Beyond JSON it takes bare names, single quotes, \', control characters in strings, any Unicode space, and the
 // numbers of [appendNumber]. The value lies within depth levels already, and may reach maxDepth.
 func Append(dst, src []byte, depth, maxDepth int) ([]byte, error) {
-	r := reader{src: src, out: dst, depth: depth, maxDepth: maxDepth}
+	return reader{src: src, out: dst, depth: depth, maxDepth: maxDepth}.all()
+}
+
+// AppendWithHints is [Append], but keeps __type.
+func AppendWithHints(dst, src []byte, depth, maxDepth int) ([]byte, error) {
+	return reader{src: src, out: dst, depth: depth, maxDepth: maxDepth, keepsHints: true}.all()
+}
+
+func (r reader) all() ([]byte, error) {
 	if err := r.value(); err != nil {
 		return nil, err
 	}
-	if r.skipSpace(); r.at < len(src) {
+	if r.skipSpace(); r.at < len(r.src) {
 		return nil, r.expected("the end")
 	}
 	return r.out, nil
@@ -35,6 +43,7 @@ type reader struct {
 	src, out        []byte
 	at              int
 	depth, maxDepth int
+	keepsHints      bool
 }
 
 func (r *reader) expected(what string) error {
@@ -67,7 +76,10 @@ func (r *reader) word() []byte {
 
 // peek returns the next byte that is not space, or 0 at the end.
 func (r *reader) peek() byte {
-	if r.skipSpace(); r.at < len(r.src) {
+	if r.at < len(r.src) && (r.src[r.at] <= ' ' || r.src[r.at] >= utf8.RuneSelf) {
+		r.skipSpace()
+	}
+	if r.at < len(r.src) {
 		return r.src[r.at]
 	}
 	return 0
@@ -122,7 +134,7 @@ func (r *reader) member() error {
 	if err := r.name(); err != nil {
 		return err
 	}
-	isHint := isTypeHint(r.out[start:])
+	isHint := !r.keepsHints && isTypeHint(r.out[start:])
 	if !r.take(':') {
 		return r.expected("a colon")
 	}
@@ -151,10 +163,10 @@ func (r *reader) appendQuoted(word []byte) { r.out = append(append(append(r.out,
 
 func isTypeHint(quoted []byte) bool {
 	if bytes.IndexByte(quoted, '\\') < 0 {
-		return string(quoted) == `"`+typeHint+`"`
+		return string(quoted) == `"`+TypeHint+`"`
 	}
 	name, err := jsontext.AppendUnquote(nil, quoted)
-	return err == nil && string(name) == typeHint
+	return err == nil && string(name) == TypeHint
 }
 
 func (r *reader) primitive() error {

@@ -94,6 +94,9 @@ func cutSign(text []byte) (sign, rest []byte) {
 }
 
 func cutDigits(text []byte) (digits, rest []byte) {
-	rest = bytes.TrimLeft(text, "0123456789")
-	return text[:len(text)-len(rest)], rest
+	n := 0
+	for n < len(text) && '0' <= text[n] && text[n] <= '9' {
+		n++
+	}
+	return text[:n], text[n:]
 }

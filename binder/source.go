@@ -1,0 +1,116 @@
+package binder
+
+import (
+	"reflect"
+	"strconv"
+	"strings"
+
+	"github.com/structrpc/structrpc/binder/internal/text"
+	"github.com/structrpc/structrpc/binder/shape"
+)
+
+// Source is how a protocol gives a plan its arguments. Aliases, defaults, rules and limits apply as to any request.
+// The zero Source stands for a plain HTTP request.
+type Source struct {
+	// Read, if set, adds the arguments to params, and the request's URL and body are not read. Header and cookie fields
+	// are still filled. An error ends the binding; make it an [*Error] if it is the caller's fault.
+	Read func(params *Values) error
+	// Parse, if set, reads the protocol's own spellings of a single value, such as a date. It sets dst, or reports false
+	// to leave the text to the binder. It is not asked about a type that reads itself, and may not be asked about
+	// a value in a JSON body that the binder can read.
+	Parse func(n *shape.Node, text string, dst reflect.Value) bool
+	// ZeroIfAbsent lets a required plain parameter be left out. Its rules then judge its zero value.
+	ZeroIfAbsent bool
+}
+
+// Values collects the members of one object, or the items of one list, for which names do not count. It must not be
+// used after [Source.Read] has returned.
+type Values struct {
+	state       *state
+	whole, last *entry
+	depth       int
+}
+
+// Text adds a value that is read by its type, as one in a query is, but is never taken for JSON or for a list.
+func (v *Values) Text(name, value string) {
+	kind := kindElement
+	if value == "" { // which is then a value wherever "" is one in JSON
+		kind = kindString
+	}
+	v.add(name, kind, value)
+}
+
+// Literal adds a number, true or false. It differs from [Values.Text] where no type says which of them is meant: in an
+// any, or within a type that reads itself.
+func (v *Values) Literal(name, value string) {
+	value = strings.TrimSpace(value)
+	if value == "true" || value == "false" {
+		v.add(name, kindLiteral, value)
+	} else if number, err := text.Number(value); err == nil {
+		v.add(name, kindLiteral, number)
+	} else {
+		v.Refuse(name, notValue(err.Error(), value).Error())
+	}
+}
+
+// Any adds a Go value for an any, or for a part of one, where the protocol's message has said what type it has.
+func (v *Values) Any(name string, value any) {
+	v.add(name, kindReady, strconv.Itoa(len(v.state.ready)))
+	v.state.ready = append(v.state.ready, value)
+}
+
+// Null adds a null.
+func (v *Values) Null(name string) { v.add(name, kindNull, "") }
+
+// Refuse makes a value one of the request's bad parameters. The message completes a sentence that begins with its path.
+func (v *Values) Refuse(name, message string) { v.add(name, kindBroken, message) }
+
+// Object adds a struct, a map or a union, and returns the place for its members.
+func (v *Values) Object(name string) Values { return v.open(name, kindObject) }
+
+// List adds a list, and returns the place for its items.
+func (v *Values) List(name string) Values { return v.open(name, kindArray) }
+
+func (v *Values) open(name string, kind entryKind) Values {
+	inner := Values{state: v.state, whole: v.add(name, kind, ""), depth: v.depth + 1}
+	if limit := v.state.limits.Depth; inner.depth > limit {
+		v.state.fatal = tooDeep(limit)
+	}
+	return inner
+}
+
+// add keeps nothing once a limit has been passed.
+func (v *Values) add(name string, kind entryKind, value string) *entry {
+	if !v.state.admitValue(fromBody) {
+		return nil
+	}
+	if v.whole.kind == kindArray {
+		name = ""
+	}
+	e := v.state.newEntry(entry{key: name, kind: kind, text: value, source: fromBody})
+	if v.last == nil {
+		v.whole.children = e
+	} else {
+		v.last.next = e
+	}
+	v.last = e
+	return e
+}
+
+// fillFromSource binds what a protocol's Read gives.
+func (p *Plan) fillFromSource(s *state, frame reflect.Value) error {
+	params := Values{state: s, whole: s.newEntry(entry{kind: kindObject, source: fromBody}), depth: 1}
+	if err := s.from.Read(&params); err != nil {
+		return err
+	}
+	if s.fatal != nil || !s.spend(1, p.frame.Size()) {
+		return s.fatal
+	}
+	buckets := s.takeBuckets(len(p.root.fields))
+	defer s.returnBuckets(buckets)
+	s.depth++
+	defer s.ascend()
+	s.distribute(p.root, buckets, params.whole, 0)
+	s.bindFields(p.root, frame, buckets)
+	return nil
+}

@@ -1,0 +1,370 @@
+package mapping
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/goccy/go-json/jsontext"
+
+	"github.com/structrpc/structrpc/binder/shape"
+)
+
+const (
+	// Declaration opens every XML document.
+	Declaration = `<?xml version="1.0" encoding="utf-8"?>`
+
+	schemaPrefixes = ` xmlns:xsd="http://www.w3.org/2001/XMLSchema" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"`
+)
+
+// AppendDocument writes a result as the reply to a form: under a root that is named after its type.
+func (m *Mapper) AppendDocument(dst []byte, declared *Slot, result any, namespace string) ([]byte, error) {
+	slot, held := m.declaredValue(declared, result)
+	v, err := m.resolve(slot, held)
+	if err != nil {
+		return nil, err
+	}
+	name := slot.Type.Name
+	if !m.isExact {
+		name, v.isTyped = v.t.Name, false
+	}
+	attributes := Attribute("xmlns", namespace)
+	if v.isNull || v.isTyped || !v.isText() {
+		attributes = schemaPrefixes + attributes
+	}
+	w := writer{Mapper: m, out: append(dst, Declaration+"\r\n"...)}
+	return w.done(w.element(name, attributes, slot.Type, v))
+}
+
+// AppendElement writes a value as an element in the namespace that is named after its type. A null writes nothing.
+func (m *Mapper) AppendElement(dst []byte, namespace string, declared *Slot, held any) ([]byte, error) {
+	v, err := m.resolve(m.declaredValue(declared, held))
+	if err != nil || v.isNull {
+		return dst, err
+	}
+	w := writer{Mapper: m, out: dst}
+	return w.done(w.element(v.t.Name, Attribute("xmlns", namespace), v.t, v))
+}
+
+// AppendResponse writes a result as an element in the namespace. The content is either the result's own struct, or has
+// no Node and the result as its only member, if any.
+func (m *Mapper) AppendResponse(dst []byte, name, namespace string, content *Type, result any) ([]byte, error) {
+	if content.Node != nil {
+		return m.appendOutParams(dst, name, namespace, content, result)
+	}
+	w := writer{Mapper: m, out: dst}
+	w.open(name, Attribute("xmlns", namespace))
+	start := w.beginContent()
+	for _, member := range content.Members {
+		slot, v := m.declaredValue(member.Slot, result)
+		if slot != member.Slot {
+			member = Element(member.Name, slot)
+		}
+		if err := w.member(member, "", v); err != nil {
+			return nil, err
+		}
+	}
+	w.close(name, start)
+	return w.out, nil
+}
+
+// appendOutParams writes a nil result as a zero one, since callers expect each parameter that is a value type.
+func (m *Mapper) appendOutParams(dst []byte, name, namespace string, content *Type, result any) ([]byte, error) {
+	v := value{t: content, Value: reflect.Zero(content.Node.Type)}
+	if result != nil {
+		held, err := m.resolve(m.Output(content.Node.Model().Output(reflect.TypeOf(result))), reflect.ValueOf(result))
+		switch {
+		case err != nil:
+			return nil, err
+		case held.t.Node != content.Node:
+			return nil, fmt.Errorf("a %T cannot take the place of the out parameters in %s", result, content.Node.Type)
+		case !held.isNull:
+			v.Value = held.Value
+		}
+	}
+	w := writer{Mapper: m, out: dst}
+	return w.done(w.element(name, Attribute("xmlns", namespace), content, v))
+}
+
+// AppendMembers writes each member of a struct as an element in the namespace. Any other value is one such element.
+func (m *Mapper) AppendMembers(dst []byte, namespace string, declared *Slot, held any) ([]byte, error) {
+	v, err := m.resolve(m.declaredValue(declared, held))
+	if err != nil || v.isNull || v.t.Kind != Struct {
+		return m.AppendElement(dst, namespace, declared, held)
+	}
+	w := writer{Mapper: m, out: dst}
+	return w.done(v.eachField(func(member *Member, field reflect.Value) error {
+		return w.member(member, Attribute("xmlns", namespace), field)
+	}))
+}
+
+type writer struct {
+	*Mapper
+	out   []byte
+	depth int
+}
+
+// done returns what has been written, or nothing if that is incomplete.
+func (w *writer) done(err error) ([]byte, error) {
+	if err != nil {
+		return nil, err
+	}
+	return w.out, nil
+}
+
+// open writes a start tag without its closing bracket.
+func (w *writer) open(name, attributes string) {
+	w.out = append(append(append(w.out, '<'), name...), attributes...)
+}
+
+// beginContent ends a start tag, and returns the offset of the content.
+func (w *writer) beginContent() int {
+	w.out = append(w.out, '>')
+	return len(w.out)
+}
+
+func (w *writer) close(name string, contentStart int) {
+	if w.isExact && len(w.out) == contentStart {
+		w.out = append(w.out[:contentStart-1], " />"...)
+		return
+	}
+	w.out = append(append(append(w.out, "</"...), name...), '>')
+}
+
+// member leaves out a null, unless it is nillable.
+func (w *writer) member(m *Member, attributes string, held reflect.Value) error {
+	v, err := w.resolve(m.Slot, held)
+	switch {
+	case err != nil || v.isAbsent || v.isNull && !m.IsNillable:
+		return err
+	case m.Place == Repeated:
+		return w.items(m.Type.Item, attributes, v)
+	case !w.isExact:
+		return w.keyed(m.Name, m.Type, v)
+	}
+	return w.element(m.Name, attributes, m.Type, v)
+}
+
+// keyed writes an element whose name may be any text. One that XML does not allow becomes an attribute, as in ordinary
+// replies.
+func (w *writer) keyed(key string, declared *Type, v value) error {
+	name, attributes := keyedName(key)
+	return w.element(name, attributes, declared, v)
+}
+
+func keyedName(key string) (name, attributes string) {
+	if isName(key) {
+		return key, ""
+	}
+	return entryElement, Attribute(keyAttribute, key)
+}
+
+func (w *writer) element(name, attributes string, declared *Type, v value) error {
+	if w.depth >= maxDepth {
+		return errTooDeep
+	}
+	w.open(name, attributes)
+	if v.isTyped || w.isExact && declared.Kind == Any {
+		w.typeAttribute(declared, v)
+	}
+	if v.isNull {
+		w.out = append(w.out, nilEnding...)
+		return nil
+	}
+	if v.t.Kind == Struct && w.isExact {
+		if err := v.eachField(w.attribute); err != nil {
+			return err
+		}
+	}
+	start := w.beginContent()
+	w.depth++
+	err := w.content(declared, v)
+	w.depth--
+	w.close(name, start)
+	return err
+}
+
+const nilEnding = ` xsi:nil="true" />`
+
+// typeAttribute tells the type of a value in an interface, without which .NET cannot read it.
+func (w *writer) typeAttribute(declared *Type, v value) {
+	switch name := v.t.Name; {
+	case w.isExact && (v.isNull || v.t.Kind == Map), name == declared.Name && declared.Kind == Union:
+	case w.isExact && v.t.Kind == Any && v.union != nil:
+		w.out = append(w.out, Attribute("xsi:type", v.union.variantNames[v.variant()])...)
+	case w.isExact && v.t.Kind == Any:
+		w.out = append(w.out, typeOfJSON(jsontext.Value(v.json).Kind())...)
+	case name == GUID && v.t.Kind == Simple:
+		w.out = append(w.out, ` xmlns:q1="`+GUIDNamespace+`" xsi:type="q1:guid"`...)
+	case v.t.Kind == Simple:
+		w.out = append(w.out, ` xsi:type="xsd:`+name+`"`...)
+	case name != anyType:
+		w.out = append(w.out, ` xsi:type="`+name+`"`...)
+	}
+}
+
+func (w *writer) attribute(m *Member, field reflect.Value) error {
+	if m.Place != InAttribute {
+		return nil
+	}
+	v, err := w.resolve(m.Slot, field)
+	if err != nil || v.isNull {
+		return err
+	}
+	text, err := w.appendSimple(nil, v, appendVerbatim)
+	w.out = append(w.out, Attribute(m.Name, string(text))...)
+	return err
+}
+
+func (w *writer) content(declared *Type, v value) (err error) {
+	switch {
+	case v.isText():
+		w.out, err = w.appendSimple(w.out, v, AppendText)
+		return err
+	case v.json != nil:
+		return w.contentOfJSON(v.json)
+	case v.t.Kind == List:
+		return w.items(v.t.Item, "", v)
+	case v.t.Kind == Map:
+		return w.entries(v, w.isExact && declared.Kind != Any)
+	}
+	return w.fields(v)
+}
+
+// isText reports whether the value is written with no elements.
+func (v value) isText() bool {
+	if v.json != nil {
+		return v.json[0] != '{' && v.json[0] != '['
+	}
+	return v.t.Kind == Simple || v.t.Kind == Enum
+}
+
+// eachField visits the members of a struct that are not omitted.
+func (v value) eachField(visit func(*Member, reflect.Value) error) error {
+	for _, m := range v.t.Members {
+		field, inNilStruct := v.FieldByIndexErr(m.Field.Index)
+		if inNilStruct != nil || (m.omitsEmpty || m.omitsZero) && m.isOmitted(field) {
+			continue
+		}
+		if err := visit(m, field); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fields writes a struct's members. Without SOAP, a variant begins with its tag, as in ordinary replies.
+func (w *writer) fields(v value) error {
+	hasTag := v.union != nil && !w.isExact
+	if hasTag && v.union.Node.Tag != typeHint {
+		name, attributes := keyedName(v.union.Node.Tag)
+		w.open(name, attributes)
+		start := w.beginContent()
+		w.out = AppendText(w.out, v.union.Node.Variants[v.variant()].Name)
+		w.close(name, start)
+	}
+	return v.eachField(func(m *Member, field reflect.Value) error {
+		switch {
+		case m.Place == InAttribute, hasTag && m.Name == v.union.Node.Tag:
+			return nil
+		case m.Place == InText, !w.isExact && m.Field == v.t.Node.Rest:
+			return w.inline(m, field)
+		}
+		return w.member(m, "", field)
+	})
+}
+
+// inline writes a member's content as that of the struct round it.
+func (w *writer) inline(m *Member, field reflect.Value) error {
+	v, err := w.resolve(m.Slot, field)
+	if err != nil || v.isNull {
+		return err
+	}
+	return w.content(m.Type, v)
+}
+
+// items writes a null as nil whatever the item's type, since leaving it out would shift the others.
+func (w *writer) items(item *Member, attributes string, list value) error {
+	for i := range list.Len() {
+		v, err := w.resolve(item.Slot, list.Index(i))
+		if err == nil {
+			err = w.element(item.Name, attributes, item.Type, v)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// entry is a pair of a map, with the name that its key has in JSON.
+type entry struct {
+	name       string
+	key, value reflect.Value
+}
+
+// entries writes a map in the order of its keys: as pairs, or else with an element named after each key.
+func (w *writer) entries(v value, asPairs bool) error {
+	all := make([]entry, 0, v.Len())
+	for key, held := range v.Seq2() {
+		name, err := keyName(v.t.Node.Key, key)
+		if err != nil {
+			return err
+		}
+		all = append(all, entry{name, key, held})
+	}
+	slices.SortFunc(all, func(a, b entry) int { return cmp.Compare(a.name, b.name) })
+	write := w.keyedEntry
+	if asPairs {
+		write = w.pair
+	}
+	for _, e := range all {
+		if err := write(v.t.Item, e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *writer) pair(item *Member, e entry) (err error) {
+	key, value := item.Type.Members[0], item.Type.Members[1]
+	w.open(item.Name, "")
+	start := w.beginContent()
+	if key.Type.Node.IsOpaque() { // which may write a value in another way than a key
+		w.out = append(AppendText(append(w.out, "<Key>"...), e.name), "</Key>"...)
+	} else {
+		err = w.member(key, "", e.key)
+	}
+	err = cmp.Or(err, w.member(value, "", e.value))
+	w.close(item.Name, start)
+	return err
+}
+
+func (w *writer) keyedEntry(item *Member, e entry) error {
+	held := item.Type.Members[1]
+	v, err := w.resolve(held.Slot, e.value)
+	if err != nil || v.isAbsent {
+		return err
+	}
+	return w.keyed(e.name, held.Type, v)
+}
+
+// keyName asks the encoder of ordinary replies about all but the plainest keys.
+func keyName(n *shape.Node, key reflect.Value) (string, error) {
+	switch {
+	case n.Kind == shape.String && utf8.ValidString(key.String()):
+		return key.String(), nil
+	case n.Kind == shape.Int:
+		return strconv.FormatInt(key.Int(), 10), nil
+	}
+	alone := reflect.MakeMap(reflect.MapOf(key.Type(), reflect.TypeFor[bool]()))
+	alone.SetMapIndex(key, reflect.ValueOf(true))
+	object, err := ordinaryJSON(n.Model().Output(alone.Type()), alone)
+	if err != nil {
+		return "", err
+	}
+	return textOfJSON(object[len("{") : len(object)-len(":true}")]), nil
+}

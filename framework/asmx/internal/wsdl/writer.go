@@ -1,0 +1,56 @@
+package wsdl
+
+import (
+	"strings"
+
+	"github.com/structrpc/structrpc/framework/asmx/internal/mapping"
+)
+
+// writer writes indented XML. Attributes are given as names and values in turn.
+type writer struct {
+	out    []byte
+	opened []string
+	// isEmpty says that the last thing written is a start tag.
+	isEmpty bool
+}
+
+func (w *writer) newLine() {
+	w.out = append(w.out, "\n"+strings.Repeat("  ", len(w.opened))...)
+}
+
+func (w *writer) open(name string, attributes ...string) {
+	w.newLine()
+	w.out = append(w.out, "<"+name...)
+	for i := 0; i < len(attributes); i += 2 {
+		w.out = append(w.out, mapping.Attribute(attributes[i], attributes[i+1])...)
+	}
+	w.out = append(w.out, '>')
+	w.opened, w.isEmpty = append(w.opened, name), true
+}
+
+// close ends the element that was opened last.
+func (w *writer) close() {
+	name := w.opened[len(w.opened)-1]
+	w.opened = w.opened[:len(w.opened)-1]
+	if w.isEmpty {
+		w.out = append(w.out[:len(w.out)-len(">")], " />"...)
+	} else {
+		w.newLine()
+		w.out = append(w.out, "</"+name+">"...)
+	}
+	w.isEmpty = false
+}
+
+func (w *writer) leaf(name string, attributes ...string) {
+	w.open(name, attributes...)
+	w.close()
+}
+
+func (w *writer) documentation(text string) {
+	if text = strings.TrimSpace(text); text == "" {
+		return
+	}
+	w.newLine()
+	w.out = append(mapping.AppendText(append(w.out, "<wsdl:documentation>"...), text), "</wsdl:documentation>"...)
+	w.isEmpty = false
+}

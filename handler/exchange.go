@@ -1,0 +1,98 @@
+package handler
+
+import (
+	"bytes"
+	"context"
+	"net/http"
+	"reflect"
+	"sync/atomic"
+
+	"github.com/structrpc/structrpc/binder"
+)
+
+// Exchange is the door through which another protocol calls a method. The protocol gives a source of arguments, and gets
+// Go values back: the result goes to the Format of the request's [Arrival], a stream's items to Item, and an error
+// to [Exchange.Outcome]. Middleware, guards and modules run as for any call.
+type Exchange struct {
+	// Method is the one that is called. Any other that is served under the same context passes the exchange by.
+	Method *Method
+	Source binder.Source
+	// Metadata is what the method can learn of the caller's message beside its arguments, such as SOAP headers.
+	Metadata []any
+	// Item, if set, takes each item of a stream. Its error ends the stream.
+	Item func(item any) error
+	// Writer is the ResponseWriter with which the protocol makes the call. If no middleware has put another in its
+	// place, nobody is there to read a reply, so none is written for a call that has an Outcome.
+	Writer http.ResponseWriter
+
+	// outcome is atomic because middleware may run the call in a goroutine, and return without it.
+	outcome atomic.Pointer[Outcome]
+}
+
+// Outcome is how a call ended.
+type Outcome struct {
+	// Body is the result as the protocol's Format wrote it. It is empty if there is none.
+	Body []byte
+	// Err is the call's error, and Problem what the caller may be told of it.
+	Err     error
+	Problem *Problem
+}
+
+// Outcome returns nil if the reply is only what was written: a file, a body that a module set, a success that went
+// through middleware, or an answer from middleware itself. Middleware may also have replaced an error.
+func (x *Exchange) Outcome() *Outcome { return x.outcome.Load() }
+
+type exchangeKey struct{}
+
+// WithExchange returns a context whose request is served through x.
+func WithExchange(ctx context.Context, x *Exchange) context.Context {
+	return context.WithValue(ctx, exchangeKey{}, x)
+}
+
+func exchangeFor(ctx context.Context, m *Method) *Exchange {
+	if x, ok := ctx.Value(exchangeKey{}).(*Exchange); ok && x.Method == m {
+		return x
+	}
+	return nil
+}
+
+// Metadata returns that of the call's [Exchange]. A module that keeps replies must keep them apart by it.
+func (c *Call) Metadata() []any {
+	if c.exchange == nil {
+		return nil
+	}
+	return c.exchange.Metadata
+}
+
+func (c *Call) bind() (binder.Bound, error) {
+	if c.exchange == nil {
+		return c.Method().plan.Bind(c.request)
+	}
+	return c.Method().plan.BindFrom(c.request, c.exchange.Source)
+}
+
+// isUnwatched reports whether the call came through an exchange, with no middleware between the two.
+func (c *Call) isUnwatched() bool { return c.exchange != nil && c.exchange.Writer == c.writer }
+
+// handOver gives a success to the exchange, and reports false if it must be written.
+func (c *Call) handOver() bool {
+	status := c.statusToSend()
+	isFile := c.rare != nil && c.rare.file != nil
+	if !c.isUnwatched() || status >= http.StatusMultipleChoices || isFile || c.hasBody && !c.isInFormat {
+		return false
+	}
+	c.setHeader("X-Content-Type-Options", sniffSlot, noSniff)
+	outcome := &Outcome{}
+	if allowsBody(status) && c.request.Method != http.MethodHead {
+		outcome.Body = bytes.Clone(c.body) // its buffer is pooled
+	}
+	c.exchange.outcome.Store(outcome)
+	return true
+}
+
+// handOverItems begins the reply first, since that is when middleware sets its headers.
+func (c *Call) handOverItems(sequence reflect.Value) error {
+	c.started = true
+	c.writer.WriteHeader(c.Status())
+	return c.eachItem(sequence, c.exchange.Item)
+}
