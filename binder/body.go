@@ -109,11 +109,21 @@ func readAll(buffer *bytes.Buffer, r *http.Request, limit int64) *Error {
 		return problem
 	}
 	const maxReserved = 16 << 10 // a declared length is only a claim
-	buffer.Grow(int(min(max(r.ContentLength, 0), maxReserved)) + bytes.MinRead)
-	if _, err := buffer.ReadFrom(body); err != nil {
-		return readError(err, "gzip")
+	buffer.Grow(int(min(max(r.ContentLength, 0), maxReserved)) + 1)
+	for {
+		if buffer.Available() == 0 { // ReadFrom would want far more room than a small body has
+			buffer.Grow(bytes.MinRead)
+		}
+		room := buffer.AvailableBuffer()
+		n, err := body.Read(room[:cap(room)])
+		buffer.Write(room[:n])
+		switch {
+		case err == io.EOF: //nolint:errorlint // a reader returns it bare, and a wrapped one is a body that was cut short
+			return nil
+		case err != nil:
+			return readError(err, "gzip")
+		}
 	}
-	return nil
 }
 
 // openBody returns the body, unzipped, as a reader that fails past the limit.

@@ -16,6 +16,9 @@ import (
 // The binder takes from a request the path values that its Pattern names. The functions here decide which those are.
 
 func withPathValues(r *http.Request, p pattern.Pattern, values []string) *http.Request {
+	if len(values) == 0 && r.Pattern == p.Text {
+		return r
+	}
 	r = new(*r)
 	r.Pattern = p.Text
 	for i, name := range p.Names {

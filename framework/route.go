@@ -140,6 +140,9 @@ func (t *table) find(path string) (d destination, values []string, ok bool) {
 			return d, values, true
 		}
 	}
+	if literal := t.byShape[path]; literal.handler != nil && len(literal.pattern.Names) == 0 && path == pattern.TrimSlash(path) {
+		return literal, nil, true // as for a protocol, which chi would only slow down
+	}
 	d, values, ok = t.match(t.mux, path)
 	if ok && d.isService() && t.byName[strings.ToLower(values[0])].atURL[strings.ToLower(values[1])] == nil {
 		if route, itsValues, isRoute := t.match(t.ofRoutesOnly, path); isRoute {

@@ -73,11 +73,13 @@ type Alias struct {
 
 // WithArrival returns a context whose request arrived as described.
 func WithArrival(ctx context.Context, a Arrival) context.Context {
-	return context.WithValue(ctx, arrivalKey{}, a)
+	return context.WithValue(ctx, arrivalKey{}, &a)
 }
 
 // ArrivalFrom returns what [WithArrival] put in a request's context.
 func ArrivalFrom(ctx context.Context) Arrival {
-	a, _ := ctx.Value(arrivalKey{}).(Arrival)
-	return a
+	if a, ok := ctx.Value(arrivalKey{}).(*Arrival); ok {
+		return *a
+	}
+	return Arrival{}
 }

@@ -11,12 +11,13 @@ import (
 )
 
 // Exchange is the door through which another protocol calls a method. The protocol gives a source of arguments, and gets
-// Go values back: the result goes to the Format of the request's [Arrival], a stream's items to Item, and an error
-// to [Exchange.Outcome]. Middleware, guards and modules run as for any call.
+// Go values back: the result goes to its Arrival's Format, a stream's items to Item, and an error to
+// [Exchange.Outcome]. Middleware, guards and modules run as for any call. An Exchange serves one call.
 type Exchange struct {
 	// Method is the one that is called. Any other that is served under the same context passes the exchange by.
-	Method *Method
-	Source binder.Source
+	Method  *Method
+	Arrival Arrival
+	Source  binder.Source
 	// Metadata is what the method can learn of the caller's message beside its arguments, such as SOAP headers.
 	Metadata []any
 	// Item, if set, takes each item of a stream. Its error ends the stream.
@@ -27,6 +28,9 @@ type Exchange struct {
 
 	// outcome is atomic because middleware may run the call in a goroutine, and return without it.
 	outcome atomic.Pointer[Outcome]
+	// These lie here so that they cost no allocation.
+	success Outcome
+	context exchangeContext
 }
 
 // Outcome is how a call ended.
@@ -44,9 +48,25 @@ func (x *Exchange) Outcome() *Outcome { return x.outcome.Load() }
 
 type exchangeKey struct{}
 
-// WithExchange returns a context whose request is served through x.
+// WithExchange returns a context whose request is served through x, and has x's Arrival.
 func WithExchange(ctx context.Context, x *Exchange) context.Context {
-	return context.WithValue(ctx, exchangeKey{}, x)
+	x.context = exchangeContext{ctx, x}
+	return &x.context
+}
+
+type exchangeContext struct {
+	context.Context //nolint:containedctx // it is a context
+	exchange        *Exchange
+}
+
+func (c *exchangeContext) Value(key any) any {
+	switch key.(type) {
+	case exchangeKey:
+		return c.exchange
+	case arrivalKey:
+		return &c.exchange.Arrival
+	}
+	return c.Context.Value(key)
 }
 
 func exchangeFor(ctx context.Context, m *Method) *Exchange {
@@ -82,7 +102,7 @@ func (c *Call) handOver() bool {
 		return false
 	}
 	c.setHeader("X-Content-Type-Options", sniffSlot, noSniff)
-	outcome := &Outcome{}
+	outcome := &c.exchange.success
 	if allowsBody(status) && c.request.Method != http.MethodHead {
 		outcome.Body = bytes.Clone(c.body) // its buffer is pooled
 	}

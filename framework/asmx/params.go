@@ -110,6 +110,9 @@ func (op *operation) fromBody(r *http.Request) ([]byte, error) {
 	if err != nil || literal.IsBlank(body) {
 		return []byte("{}"), err
 	}
+	if literal.IsPlainJSON(body) {
+		return bytes.TrimSpace(body), nil
+	}
 	object, err := op.literals.translate(make([]byte, 0, len(body)), body, 0, op.Limits().Depth)
 	if err != nil {
 		return nil, badRequest("the body %s", err)

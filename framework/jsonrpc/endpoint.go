@@ -25,7 +25,7 @@ func newEndpoint(srv *framework.Server, s settings) *endpoint {
 }
 
 func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	w.Header().Set("Cache-Control", "no-store")
+	w.Header()["Cache-Control"] = []string{"no-store"}
 	switch r.Method {
 	case http.MethodPost:
 		e.servePost(w, r)
@@ -69,7 +69,7 @@ func send(w http.ResponseWriter, status int, body []byte) {
 	if len(body) == 0 {
 		status = http.StatusNoContent
 	} else {
-		w.Header().Set("Content-Type", "application/json")
+		w.Header()["Content-Type"] = []string{"application/json"}
 	}
 	relay.Send(w, status, body)
 }

@@ -51,7 +51,6 @@ func (e *endpoint) readMessage(body []byte) (requests []request, isBatch bool, r
 		r = new(messageReader)
 	}
 	defer e.readers.Put(r)
-	defer r.reset(nil)
 	r.reset(body)
 	if r.decoder.PeekKind() != '[' {
 		return []request{r.request()}, false, r.syntaxFailure()

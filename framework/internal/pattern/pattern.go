@@ -149,7 +149,7 @@ func Find(mux *chi.Mux, path string) (shape string, values []string) {
 	if mux == nil {
 		return "", nil
 	}
-	for _, candidate := range []string{TrimSlash(path), path} {
+	for _, candidate := range slices.Compact([]string{TrimSlash(path), path}) {
 		match := chi.NewRouteContext()
 		if shape = mux.Find(match, http.MethodGet, candidate); shape != "" {
 			for _, value := range match.URLParams.Values {

@@ -3,7 +3,6 @@ package relay
 import (
 	"bufio"
 	"cmp"
-	"context"
 	"io"
 	"maps"
 	"net/http"
@@ -41,63 +40,85 @@ func (r *Relay) Call(outer *http.Request, preset http.Header, t Target, params i
 // The call's reply header begins as a copy of preset, which is what the server's middleware has set: the cache, for
 // one, must see a new session's cookie.
 func (r *Relay) Enter(outer *http.Request, preset http.Header, t Target, m Message) (reply Reply) {
-	w := &recorder{format: cmp.Or(m.Format, t.json), maxFileBytes: t.MaxFileBytes, expectsFile: t.Reply() == handler.FileReply}
-	w.preset, w.header = portable(preset), http.Header{}
-	maps.Copy(w.header, w.preset.Clone())
-	w.exchange = handler.Exchange{Method: t.Method, Source: m.Source, Metadata: m.Metadata, Writer: w}
-	ctx := handler.WithArrival(outer.Context(), handler.Arrival{Protocol: r.protocol, Format: w.format})
-	if w.expectsFile {
-		ctx = abortable(ctx)
+	c := newCall(preset, t, m)
+	c.exchange.Arrival = handler.Arrival{Protocol: r.protocol, Format: c.format}
+	c.setRequest(outer, t)
+	if m.Body != nil {
+		c.replaceBody(t, m)
 	}
-	inner := innerRequest(handler.WithExchange(ctx, &w.exchange), outer, t, m)
+	c.request.RequestURI = t.escapedPath
+	if c.url.RawQuery != "" {
+		c.request.RequestURI += "?" + c.url.RawQuery
+	}
 	defer func() {
 		// Only http.ErrAbortHandler comes this far. A protocol's goroutine may have nothing above it to catch that.
 		switch {
 		case recover() == nil:
-		case w.hasOverflowed:
-			reply = w.reply()
+		case c.hasOverflowed:
+			reply = c.reply()
 		default:
 			reply = failure(handler.Errorf(handler.Internal, "the call was aborted"))
 		}
 	}()
-	r.srv.Dispatch(w, inner, t.service, t.name)
-	return w.reply()
+	r.srv.Dispatch(&c.recorder, &c.request, t.service, t.name)
+	return c.reply()
 }
 
-// innerRequest gives the method's middleware the method's own URL and verb. It drops the headers that would shape a reply
-// which the protocol has yet to wrap.
-func innerRequest(ctx context.Context, outer *http.Request, t Target, m Message) *http.Request {
-	inner := outer.Clone(ctx)
-	inner.Method, inner.Pattern, inner.GetBody = t.Verb, "", nil
-	inner.URL.Path, inner.URL.RawPath = t.Path(), ""
-	for name := range inner.Header {
+// call holds all that one call needs, in one allocation.
+type call struct {
+	recorder
+	request     http.Request
+	url         url.URL
+	body        body
+	contentType [1]string
+}
+
+type body struct{ io.Reader }
+
+func (*body) Close() error { return nil }
+
+func newCall(preset http.Header, t Target, m Message) *call {
+	c := new(call)
+	c.format, c.maxFileBytes, c.expectsFile = cmp.Or(m.Format, t.json), t.MaxFileBytes, t.Reply() == handler.FileReply
+	c.preset, c.header = portable(preset), http.Header{}
+	maps.Copy(c.header, c.preset.Clone())
+	c.exchange = handler.Exchange{Method: t.Method, Source: m.Source, Metadata: m.Metadata, Writer: &c.recorder}
+	return c
+}
+
+// setRequest gives the method's middleware the method's own URL and verb, and headers that it may change. It drops those
+// that would shape a reply which the protocol has yet to wrap.
+func (c *call) setRequest(outer *http.Request, t Target) {
+	ctx := outer.Context()
+	if c.expectsFile {
+		ctx = abortable(ctx)
+	}
+	c.request, c.url = *outer.WithContext(handler.WithExchange(ctx, &c.exchange)), *outer.URL
+	c.url.Path, c.url.RawPath = t.Path(), ""
+	r := &c.request
+	r.URL, r.Method, r.Pattern, r.GetBody, r.Header = &c.url, t.Verb, "", nil, outer.Header.Clone()
+	for name := range r.Header {
 		switch name {
 		case "Accept-Encoding", "Range", "If-Range", "If-None-Match", "If-Modified-Since":
-			delete(inner.Header, name)
+			delete(r.Header, name)
 		}
 	}
-	if m.Body != nil {
-		replaceBody(inner, t, m)
-	}
-	inner.RequestURI = t.escapedPath
-	if inner.URL.RawQuery != "" {
-		inner.RequestURI += "?" + inner.URL.RawQuery
-	}
-	return inner
 }
 
-func replaceBody(r *http.Request, t Target, m Message) {
-	if r.URL.RawQuery != "" {
-		r.URL.RawQuery = withoutParams(r.URL.RawQuery, t.Params())
+func (c *call) replaceBody(t Target, m Message) {
+	if c.url.RawQuery != "" {
+		c.url.RawQuery = withoutParams(c.url.RawQuery, t.Params())
 	}
-	r.Body, r.ContentLength, r.TransferEncoding = io.NopCloser(m.Body), -1, nil
+	r := &c.request
+	c.body.Reader, c.contentType[0] = m.Body, cmp.Or(m.ContentType, "application/json")
+	r.Body, r.ContentLength, r.TransferEncoding = &c.body, -1, nil
 	if t.ReadsBody() {
 		dropEmptyObject(r)
 	}
 	r.Form, r.PostForm, r.MultipartForm = nil, nil, nil
 	delete(r.Header, "Content-Encoding")
 	delete(r.Header, "Content-Length")
-	r.Header["Content-Type"] = []string{cmp.Or(m.ContentType, "application/json")}
+	r.Header["Content-Type"] = c.contentType[:]
 }
 
 // dropEmptyObject tells "no parameters" from a body. The cache and retries pass over a call whose body goes unbound.

@@ -48,7 +48,11 @@ func amend(to http.Header, name string, removed, added []string) {
 	for len(removed) > 0 && len(added) > 0 && removed[0] == added[0] {
 		removed, added = removed[1:], added[1:]
 	}
-	if len(removed)+len(added) == 0 {
+	switch {
+	case len(removed)+len(added) == 0:
+		return
+	case len(added) == 1 && to[name] == nil:
+		to[name] = added[:1:1]
 		return
 	}
 	values := slices.DeleteFunc(slices.Clone(to[name]), func(value string) bool { return slices.Contains(removed, value) })

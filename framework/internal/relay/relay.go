@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework"
@@ -169,15 +171,25 @@ func (e *WrongVerb) Unwrap() error { return handler.Errorf(handler.MethodNotAllo
 
 // named returns the methods that share a name.
 func (r *Relay) named(service, method string) ([]Target, error) {
-	methods, ok := r.current().methods[strings.ToLower(service)]
+	methods, ok := lookUp(r.current().methods, service)
 	if !ok {
 		return nil, handler.Errorf(handler.NotFound, "there is no service %.64q", service)
 	}
-	named, ok := methods[strings.ToLower(method)]
+	named, ok := lookUp(methods, method)
 	if !ok {
 		return nil, handler.Errorf(handler.NotFound, "the service %s has no method %.64q", service, method)
 	}
 	return named, nil
+}
+
+// lookUp spares the usual short ASCII name an allocation for its lower case.
+func lookUp[V any](byLowerCase map[string]V, name string) (V, bool) {
+	lower := make([]byte, 0, 64)
+	for _, char := range name {
+		lower = utf8.AppendRune(lower, unicode.ToLower(char))
+	}
+	found, ok := byLowerCase[string(lower)]
+	return found, ok
 }
 
 func answering(named []Target, verb string) int {

@@ -36,6 +36,12 @@ func (r reader) all() ([]byte, error) {
 	return r.out, nil
 }
 
+// IsPlainJSON reports whether src is JSON that surely has no __type, and so needs no translation.
+func IsPlainJSON(src []byte) bool {
+	mayHaveHint := bytes.Contains(src, []byte(TypeHint)) || bytes.Contains(src, []byte(`\u00`))
+	return !mayHaveHint && jsontext.Value(src).IsValid(jsontext.AllowDuplicateNames(true))
+}
+
 // IsBlank reports whether src holds nothing but space.
 func IsBlank(src []byte) bool { return len(bytes.TrimSpace(src)) == 0 }
 
