@@ -156,7 +156,7 @@ func (c *soapCall) readHeaders(r *http.Request, message *envelope.Envelope) erro
 	sent := map[*header]any{}
 	for element := range message.Headers() {
 		declared := c.op.headerNamed(element.Name.Local)
-		isDeclared := declared != nil && (element.Name.Space == c.namespace || element.Name.Space == "")
+		isDeclared := declared != nil && element.Name.Space == c.namespace
 		switch {
 		case !isDeclared && element.MustUnderstand:
 			return notUnderstood{element.Name.Local}

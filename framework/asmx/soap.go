@@ -96,7 +96,7 @@ func (s *service) find(r *http.Request, sent *envelope.Envelope) (*message, stri
 		return nil, "", handler.Errorf(handler.NotFound, "Server did not recognize the value of HTTP Header SOAPAction: %.200s.", action)
 	case byAction == nil && byWrapper == nil:
 		return nil, "", handler.Errorf(handler.NotFound, "Unable to handle request without a valid action parameter. "+
-			"Please supply a valid soap action.")
+			"Please supply a valid soap action. No method has the element %.64q in the namespace %.200q.", wrapper.Local, wrapper.Space)
 	case byAction == nil, byWrapper != nil && byWrapper.operation == byAction.operation:
 		return byWrapper, wrapper.Space, nil
 	case wrapper.Local == "" && len(byAction.request.Members) == 0:

@@ -84,7 +84,7 @@ func needingHeader(name string) func(http.Handler) http.Handler {
 	}
 }
 
-func newLedger(t *testing.T) (*framework.Server, *sql.DB) {
+func newLedger(t *testing.T, opts ...asmx.Option) (*framework.Server, *sql.DB) {
 	t.Helper()
 	db, err := sql.Open("sqlite", filepath.Join(t.TempDir(), "ledger.db")+"?_pragma=synchronous(off)")
 	if err != nil {
@@ -107,7 +107,7 @@ func newLedger(t *testing.T) (*framework.Server, *sql.DB) {
 		framework.Method("Small", framework.MaxBodyBytes(100)),
 		framework.Method("Large", framework.MaxBodyBytes(200_000)),
 		framework.Method("Reads", framework.ReadOnly(), framework.With(cache.New().For(time.Hour)))),
-		asmx.Mount(srv), jsonrpc.Mount(srv, "/rpc"), mcp.Mount(srv, "/mcp", mcp.Services("Ledger")))
+		asmx.Mount(srv, opts...), jsonrpc.Mount(srv, "/rpc"), mcp.Mount(srv, "/mcp", mcp.Services("Ledger")))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -214,20 +214,36 @@ func sameCalls() []sameCall {
 func TestEveryProtocolHasTheSameOutcome(t *testing.T) {
 	for protocol, spell := range spellings() {
 		srv, db := newLedger(t)
-		for _, c := range sameCalls() {
-			t.Run(protocol+"/"+c.name, func(t *testing.T) {
-				w := httptest.NewRecorder()
-				srv.ServeHTTP(w, c.request(spell))
-				body := w.Body.String()
-				if code := codeIn(w); code != c.code || !strings.Contains(body, c.says) || strings.Contains(body, "secret") {
-					t.Errorf("got %q (%d %.300s), want %q with %q", code, w.Code, body, c.code, c.says)
-				}
-				var written string
-				if err := db.QueryRow(`DELETE FROM entries RETURNING text`).Scan(&written); written != c.writes {
-					t.Errorf("the table holds %q (%v), want %q", written, err, c.writes)
-				}
-			})
-		}
+		checkSameCalls(t, protocol, spell, srv, db)
+	}
+	srv, db := newLedger(t, asmx.SOAP())
+	checkSameCalls(t, "SOAP", inEnvelope, srv, db)
+}
+
+// inEnvelope spells the method's name as it is declared, since case counts in SOAP.
+func inEnvelope(service, method string, params map[string]string) (target, contentType, body string) {
+	method = strings.ToUpper(method[:1]) + strings.ToLower(method[1:])
+	for name, value := range params {
+		body += "<" + name + ">" + value + "</" + name + ">"
+	}
+	return "/" + service + ".asmx", "text/xml", `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body><` +
+		method + ` xmlns="http://tempuri.org/">` + body + "</" + method + "></s:Body></s:Envelope>"
+}
+
+func checkSameCalls(t *testing.T, protocol string, spell spelling, srv *framework.Server, db *sql.DB) {
+	for _, c := range sameCalls() {
+		t.Run(protocol+"/"+c.name, func(t *testing.T) {
+			w := httptest.NewRecorder()
+			srv.ServeHTTP(w, c.request(spell))
+			body := w.Body.String()
+			if code := codeIn(w); code != c.code || !strings.Contains(body, c.says) || strings.Contains(body, "secret") {
+				t.Errorf("got %q (%d %.300s), want %q with %q", code, w.Code, body, c.code, c.says)
+			}
+			var written string
+			if err := db.QueryRow(`DELETE FROM entries RETURNING text`).Scan(&written); written != c.writes {
+				t.Errorf("the table holds %q (%v), want %q", written, err, c.writes)
+			}
+		})
 	}
 }
 

@@ -154,7 +154,7 @@ func (m *Mapper) ownName(n *shape.Node) string {
 		arguments = strings.NewReplacer("[]", " ArrayOf ", "[", " Of ").Replace(qualifier.ReplaceAllString(arguments, ""))
 		name += "Of"
 		for _, part := range namePart.FindAllString(arguments, -1) {
-			name += m.argumentName(part)
+			name += m.argumentName(part, n.Model())
 		}
 	}
 	switch {
@@ -167,7 +167,12 @@ func (m *Mapper) ownName(n *shape.Node) string {
 }
 
 // argumentName spells a type argument as .NET's runtime does, which is not as XML Schema does.
-func (m *Mapper) argumentName(goName string) string {
+func (m *Mapper) argumentName(goName string, model *shape.Model) string {
+	for _, declared := range model.Declarations() {
+		if n := model.Output(declared.Type()); m.isExact && n.Kind == shape.OneOf && n.Type.Name() == goName {
+			return capital(cmp.Or(m.baseClassName(n), goName))
+		}
+	}
 	inRuntime := map[string]string{
 		"bool": "Boolean", "int": "Int32", "int8": "SByte", "uint": "UInt32", "uint8": "Byte", "uint16": "UInt16",
 		"uint32": "UInt32", "uint64": "UInt64", "float32": "Single", "float64": "Double", "interface": "Object",

@@ -15,7 +15,7 @@ import (
 // knows a list from a struct, and which attribute or text is which field.
 type Reader struct {
 	*envelope.Decoder
-	// Namespace is that of the elements. One that has none counts too, and one that has another is skipped.
+	// Namespace is that of the elements. One that has another, or none, is skipped, as in ASP.NET.
 	Namespace string
 	// isInOpaque says that the open element lies within a type that reads itself, which gets it as JSON.
 	isInOpaque bool
@@ -44,14 +44,14 @@ func typeName(start xml.StartElement) string {
 	return name[strings.IndexByte(name, ':')+1:]
 }
 
-// child opens the next child that is not in a foreign namespace. If text is not nil, the text on the way is added to it.
+// child opens the next child that is in the namespace. If text is not nil, the text on the way is added to it.
 func (r Reader) child(text *strings.Builder) (xml.StartElement, bool) {
 	for {
 		start, ok := r.Child()
 		if text != nil {
 			text.WriteString(r.Passed())
 		}
-		if !ok || start.Name.Space == r.Namespace || start.Name.Space == "" {
+		if !ok || start.Name.Space == r.Namespace {
 			return start, ok
 		}
 		r.Skip()
@@ -170,10 +170,17 @@ func addNil(to *binder.Values, name string, m *Member) {
 	}
 }
 
-// items takes an item by any name, so that renaming its type breaks no request.
+// items takes the first item by any name, so that renaming the items' type breaks no request. After that it skips an
+// element that has neither that name nor the right one.
 func (r Reader) items(to *binder.Values, item *Member) {
+	var first string
 	for child, ok := r.child(nil); ok; child, ok = r.child(nil) {
-		r.Element(to, "", item, child)
+		first = cmp.Or(first, child.Name.Local)
+		if child.Name.Local == first || child.Name.Local == item.Name {
+			r.Element(to, "", item, child)
+		} else {
+			r.Skip()
+		}
 	}
 }
 

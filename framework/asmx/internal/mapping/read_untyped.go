@@ -36,6 +36,9 @@ func (r Reader) untypedAs(to *binder.Values, name string, start xml.StartElement
 		}
 	case hasElements:
 		object := to.Object(name)
+		if declared != "" && declared != anyType && !r.isInOpaque {
+			object.Text(typeHint, declared)
+		}
 		r.untyped(&object, keyOf(first), first)
 		r.untypedMembers(&object)
 	default:

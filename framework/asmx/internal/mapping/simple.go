@@ -46,14 +46,14 @@ func (m *Mapper) appendSimple(dst []byte, v value, escape func([]byte, string) [
 	}
 }
 
-// DefaultText returns the default of a member whose type is a value type, as a request would spell it.
+// DefaultText returns the default of a member that is one piece of text, as a request would spell it.
 func (m *Member) DefaultText() (string, bool) {
-	if m.Field == nil || !m.Field.Parsed.IsValid() || !m.Type.IsValue() {
+	if m.Field == nil || !m.Field.Parsed.IsValid() {
 		return "", false
 	}
 	mapper, parsed := New(true), m.Field.Parsed
 	v, err := mapper.resolve(mapper.Output(m.Field.Node.Model().Output(parsed.Type())), parsed)
-	if err != nil || v.isNull || !v.isText() {
+	if err != nil || v.isNull || !v.isText() || m.Type.Kind == Any {
 		return "", false
 	}
 	text, err := mapper.appendSimple(nil, v, appendVerbatim)
@@ -144,23 +144,17 @@ func (m *Mapper) appendFloat(dst []byte, f float64, bits int) []byte {
 		return append(dst, "-INF"...)
 	case !m.isExact:
 		return jsontext.AppendFloat(dst, f, bits)
-	case usesExponent(f, bits):
-		return strconv.AppendFloat(dst, f, 'E', -1, bits)
 	}
-	return strconv.AppendFloat(dst, f, 'f', -1, bits)
-}
-
-// usesExponent follows .NET's round-trip format, which tries a short precision and then one that is two digits longer.
-func usesExponent(f float64, bits int) bool {
-	size, precision := math.Abs(f), 15
+	// .NET's round-trip format tries a short precision, and then one that is sure to do.
+	precision := 15
 	if bits == 32 {
 		precision = 7
 	}
-	if size < math.Pow10(precision) {
-		return size != 0 && size < 1e-4 && float32(size) != 1e-4
+	short := strconv.AppendFloat(dst, f, 'G', precision, bits)
+	if again, _ := strconv.ParseFloat(string(short[len(dst):]), bits); again == f {
+		return short
 	}
-	mantissa, _, _ := strings.Cut(strconv.FormatFloat(size, 'e', -1, bits), "e")
-	return len(mantissa)-len(".") <= precision || size >= math.Pow10(precision+2)
+	return strconv.AppendFloat(dst, f, 'G', precision+2, bits)
 }
 
 const (

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/goccy/go-json/jsontext"
@@ -192,6 +193,8 @@ const nilEnding = ` xsi:nil="true" />`
 // typeAttribute tells the type of a value in an interface, without which .NET cannot read it.
 func (w *writer) typeAttribute(declared *Type, v value) {
 	switch name := v.t.Name; {
+	case w.isExact && !v.isNull && v.className() != "":
+		w.out = append(w.out, Attribute("xsi:type", v.className())...)
 	case w.isExact && (v.isNull || v.t.Kind == Map), name == declared.Name && declared.Kind == Union:
 	case w.isExact && v.t.Kind == Any && v.union != nil:
 		w.out = append(w.out, Attribute("xsi:type", v.union.variantNames[v.variant()])...)
@@ -206,6 +209,18 @@ func (w *writer) typeAttribute(declared *Type, v value) {
 	}
 }
 
+// className returns the class that a map[string]any names in its member __type, as one that came with an xsi:type does.
+func (v value) className() string {
+	if v.t.Kind != Map || !v.CanInterface() {
+		return ""
+	}
+	members, _ := reflect.TypeAssert[map[string]any](v.Value)
+	if name, _ := members[typeHint].(string); isName(name) {
+		return name
+	}
+	return ""
+}
+
 func (w *writer) attribute(m *Member, field reflect.Value) error {
 	if m.Place != InAttribute {
 		return nil
@@ -215,7 +230,7 @@ func (w *writer) attribute(m *Member, field reflect.Value) error {
 		return err
 	}
 	text, err := w.appendSimple(nil, v, appendVerbatim)
-	w.out = append(w.out, Attribute(m.Name, string(text))...)
+	w.out = append(w.out, strings.ReplaceAll(Attribute(m.Name, string(text)), "&#34;", "&quot;")...)
 	return err
 }
 
@@ -314,7 +329,9 @@ func (w *writer) entries(v value, asPairs bool) error {
 		if err != nil {
 			return err
 		}
-		all = append(all, entry{name, key, held})
+		if name != typeHint || !w.isExact || asPairs || v.className() == "" {
+			all = append(all, entry{name, key, held})
+		}
 	}
 	slices.SortFunc(all, func(a, b entry) int { return cmp.Compare(a.name, b.name) })
 	write := w.keyedEntry
