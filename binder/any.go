@@ -63,6 +63,8 @@ func (s *state) looseValue(e *entry) any {
 		gathered := itemGatherer{state: s}
 		gathered.addWrapped(e)
 		return s.looseList(gathered.appended)
+	case e.kind == kindObject && s.from.Read != nil:
+		return s.looseMap(e)
 	case e.kind == kindObject:
 		return s.looseObject(e)
 	case e.kind == kindElement && e.children != nil && isSpace(e.text):

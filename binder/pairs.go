@@ -30,6 +30,9 @@ func (s *state) readPairs(list *entries, encoded string, from source, cs charset
 	if len(encoded) > s.limits.Pairs && countPairs(encoded) > s.limits.Pairs {
 		return tooManyPairs(s.limits.Pairs)
 	}
+	if s.from.Pairs != nil && encoded != "" && cs.isUTF8() {
+		encoded = s.from.Pairs(encoded)
+	}
 	for encoded != "" {
 		var next pair
 		if next, encoded = cutPair(encoded); next.key == "" {

@@ -1,6 +1,7 @@
 package binder
 
 import (
+	"net/http"
 	"reflect"
 	"strconv"
 	"strings"
@@ -12,9 +13,11 @@ import (
 // Source is how a protocol gives a plan its arguments. Aliases, defaults, rules and limits apply as to any request.
 // The zero Source stands for a plain HTTP request.
 type Source struct {
-	// Read, if set, adds the arguments to params, and the request's URL and body are not read. Header and cookie fields
-	// are still filled. An error ends the binding; make it an [*Error] if it is the caller's fault.
-	Read func(params *Values) error
+	// Read, if set, adds the arguments to params, and the binder reads neither r's URL nor its body. Header and cookie
+	// fields are still filled. An error ends the binding; make it an [*Error] if it is the caller's fault.
+	Read func(r *http.Request, params *Values) error
+	// Pairs, if set, rewrites a query, or a form in UTF-8, before it is read.
+	Pairs func(encoded string) string
 	// Parse, if set, reads the protocol's own spellings of a single value, such as a date. It sets dst, or reports false
 	// to leave the text to the binder. It is not asked about a type that reads itself, and may not be asked about
 	// a value in a JSON body that the binder can read.
@@ -33,11 +36,18 @@ type Values struct {
 
 // Text adds a value that is read by its type, as one in a query is, but is never taken for JSON or for a list.
 func (v *Values) Text(name, value string) {
-	kind := kindElement
 	if value == "" { // which is then a value wherever "" is one in JSON
-		kind = kindString
+		v.String(name, value)
+		return
 	}
-	v.add(name, kind, value)
+	v.add(name, kindElement, value)
+}
+
+// String adds a JSON string. A type that reads itself gets it as that, and not as what its text may look like.
+func (v *Values) String(name, value string) {
+	if e := v.add(name, kindString, value); e != nil {
+		e.children = v.state.newEntry(entry{text: quote(value)})
+	}
 }
 
 // Literal adds a number, true or false. It differs from [Values.Text] where no type says which of them is meant: in an
@@ -65,7 +75,7 @@ func (v *Values) Null(name string) { v.add(name, kindNull, "") }
 // Refuse makes a value one of the request's bad parameters. The message completes a sentence that begins with its path.
 func (v *Values) Refuse(name, message string) { v.add(name, kindBroken, message) }
 
-// Object adds a struct, a map or a union, and returns the place for its members.
+// Object adds a struct, a map or a union, and returns the place for its members. In an any, those of one name make a list.
 func (v *Values) Object(name string) Values { return v.open(name, kindObject) }
 
 // List adds a list, and returns the place for its items.
@@ -100,7 +110,7 @@ func (v *Values) add(name string, kind entryKind, value string) *entry {
 // fillFromSource binds what a protocol's Read gives.
 func (p *Plan) fillFromSource(s *state, frame reflect.Value) error {
 	params := Values{state: s, whole: s.newEntry(entry{kind: kindObject, source: fromBody}), depth: 1}
-	if err := s.from.Read(&params); err != nil {
+	if err := s.from.Read(s.request, &params); err != nil {
 		return err
 	}
 	if s.fatal != nil || !s.spend(1, p.frame.Size()) {

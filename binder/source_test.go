@@ -54,7 +54,7 @@ func TestASourceTakesThePlaceOfTheURLAndTheBody(t *testing.T) {
 			}
 		},
 	} {
-		got := bindFrom(t, binder.Source{Read: func(v *binder.Values) error {
+		got := bindFrom(t, binder.Source{Read: func(_ *http.Request, v *binder.Values) error {
 			add(v)
 			return nil
 		}})

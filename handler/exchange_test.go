@@ -30,7 +30,7 @@ func (repeating) Do(n int) []int { return []int{n, n} }
 
 func TestAnExchangeGivesArgumentsAndTakesGoValues(t *testing.T) {
 	var result any
-	x := &handler.Exchange{Source: binder.Source{Read: func(params *binder.Values) error {
+	x := &handler.Exchange{Source: binder.Source{Read: func(_ *http.Request, params *binder.Values) error {
 		params.Text("n", "7")
 		return nil
 	}}}
@@ -105,7 +105,7 @@ func TestACallThatMiddlewareMakesPassesTheExchangeBy(t *testing.T) {
 		})
 	})
 	serve(t, repeating{}, asking, framework.Method("Do", framework.Params("n"))).enter(&handler.Exchange{
-		Source: binder.Source{Read: func(*binder.Values) error { return nil }, ZeroIfAbsent: true},
+		Source: binder.Source{Read: func(*http.Request, *binder.Values) error { return nil }, ZeroIfAbsent: true},
 	})
 	equal(t, "the inner reply", inner.Body.String(), "[1,1]")
 }

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"sync"
 
+	json "github.com/goccy/go-json"
 	"github.com/goccy/go-json/jsontext"
 	jsonv2 "github.com/goccy/go-json/v2"
 )
@@ -34,11 +35,20 @@ func (d Dialect) marshalers() *jsonv2.Marshalers {
 		if !ok {
 			known, _ = spellers.LoadOrStore(v.Type(), d.Speller(v.Type()))
 		}
-		if spell, _ := known.(Speller); spell != nil && !expectsName(to) {
+		if spell, _ := known.(Speller); spell != nil && !expectsName(to) && !isQuotedNumber(to, v) {
 			if spelt := spell(v); spelt != nil {
 				return to.WriteValue(spelt)
 			}
 		}
 		return errors.ErrUnsupported
 	})
+}
+
+// isQuotedNumber reports whether v is a json.Number in a field with the option string, which stays as it is.
+func isQuotedNumber(to *jsontext.Encoder, v reflect.Value) bool {
+	if v.Type() != reflect.TypeFor[json.Number]() {
+		return false
+	}
+	isQuoted, _ := jsonv2.GetOption(to.Options(), jsonv2.StringifyNumbers)
+	return isQuoted
 }

@@ -101,7 +101,7 @@ func newWriter(m *Model, wanted needs) *writer {
 	if wanted.optionals || wanted.anys {
 		w.absence = []byte(`"` + rareByte + rand.Text() + `"`)
 	}
-	add(wanted.spellings && m.dialect.Speller != nil, m.dialect.marshalers())
+	add((wanted.spellings || wanted.anys) && m.dialect.Speller != nil, m.dialect.marshalers())
 	add(wanted.optionals, jsonv2.MarshalToFunc(w.writeOptional))
 	add(wanted.unions, m.unionWriters()...)
 	add(wanted.anys, jsonv2.MarshalToFunc(w.writeAny))

@@ -3,6 +3,7 @@ package asmx_test
 import (
 	"encoding/json"
 	"math"
+	"net/http"
 	"net/url"
 	"slices"
 	"testing"
@@ -129,5 +130,28 @@ func TestXMLRepliesToForms(t *testing.T) {
 	exact := withSOAP(t, quiet(declarations()))
 	exact.MustRegister(Fixed{row})
 	send(exact, "GET /Fixed.asmx/Get", "", "").
-		wantXML(t, `<anyType xsi:type="Row">`+ratio+`<When xsi:nil="true" /><Pay xsi:type="Cash" /></anyType>`)
+		wantXML(t, "<anyType>"+ratio+`<When xsi:nil="true" /><Pay xsi:type="Cash" /></anyType>`)
+}
+
+func TestWhatAnAnyHoldsIsRespeltToo(t *testing.T) {
+	type Quoted struct {
+		N json.Number `json:",string"`
+	}
+	srv := mounted(t)
+	srv.MustRegister(Fixed{map[string]any{"a": []byte{1}, "b": map[string]any{"c": Blob{2}}, "d": []any{json.Number("1e3")}, "e": Quoted{"1e3"}}})
+	send(srv, "POST /Fixed.asmx/Get", asJSON, "").wantD(t, `{"a":[1],"b":{"c":[2]},"d":[1000],"e":{"N":"1e3"}}`)
+}
+
+func TestMiddlewareSeesAFormAsItWasSent(t *testing.T) {
+	var seen string
+	srv := twin[[]string](t, framework.Use(func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			seen = r.FormValue("v")
+			next.ServeHTTP(w, r)
+		})
+	}))
+	send(srv, "POST /Twin.asmx/Echo", asForm, "v=[1]").wantXML(t, "<ArrayOfString><string>[1]</string></ArrayOfString>")
+	if seen != "[1]" {
+		t.Errorf("middleware saw %q", seen)
+	}
 }

@@ -31,9 +31,9 @@ func (r soapReplier) answer(m *message, call *soapCall, reply relay.Reply) {
 	reply.AmendHeader(r.w.Header())
 	switch {
 	case reply.Problem != nil:
-		r.fail(*reply.Problem, reply.Err, m.detail(reply, call.namespace))
+		r.fail(*reply.Problem, reply.Err, m.detail(reply, call.scope))
 	case len(reply.Body) == 0:
-		empty := "<" + m.name + "Response" + mapping.Attribute("xmlns", call.namespace) + " />"
+		empty := "<" + m.name + "Response" + mapping.Attribute("xmlns", call.scope.Namespace) + " />"
 		r.send(http.StatusOK, call.replyHeaders(r.w.Header()), []byte(empty))
 	default:
 		r.send(http.StatusOK, call.replyHeaders(r.w.Header()), reply.Body)
@@ -138,7 +138,7 @@ func (r replier) refuseMisplaced(mediaType string, hasSOAP bool) {
 }
 
 // detail returns the fields of a typed error as elements. A value that XML cannot hold costs only the detail.
-func (op *operation) detail(reply relay.Reply, namespace string) []byte {
+func (op *operation) detail(reply relay.Reply, scope mapping.Scope) []byte {
 	for _, failure := range op.Failures() {
 		if failure.Type == nil || failure.Code != reply.Problem.Code || reply.Problem.Data == nil || reply.Err == nil {
 			continue
@@ -146,7 +146,7 @@ func (op *operation) detail(reply relay.Reply, namespace string) []byte {
 		declared := shape.Deref(failure.Type)
 		for _, t := range []reflect.Type{declared, reflect.PointerTo(declared)} {
 			if target := reflect.New(t); t.Implements(reflect.TypeFor[error]()) && errors.As(reply.Err, target.Interface()) {
-				detail, _ := op.mapper.AppendMembers(nil, namespace, op.mapper.Output(op.DataOf(failure)), target.Elem().Interface())
+				detail, _ := op.mapper.AppendMembers(nil, scope, op.mapper.Output(op.DataOf(failure)), target.Elem().Interface())
 				return detail
 			}
 		}

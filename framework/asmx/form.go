@@ -1,11 +1,7 @@
 package asmx
 
 import (
-	"bytes"
 	"fmt"
-	"io"
-	"math"
-	"net/http"
 	"net/url"
 	"regexp"
 	"slices"
@@ -26,42 +22,6 @@ import (
 type formMender struct {
 	params  []*shape.Property
 	hasSOAP bool
-	// maxPairs bounds the work. The binder refuses more.
-	maxPairs int
-}
-
-// withMendedForm returns r with its query mended, and a body that is mended when it is read.
-func (op *operation) withMendedForm(r *http.Request, hasSOAP bool) *http.Request {
-	if op.ReadsBody() {
-		return r
-	}
-	mender := formMender{op.Input().Fields, hasSOAP, op.Limits().Pairs}
-	mended := new(*r)
-	mended.URL = new(*r.URL)
-	mended.URL.RawQuery = mender.mend(r.URL.RawQuery)
-	if isPlainForm(r) {
-		mended.Body = io.NopCloser(lazily(func() (io.Reader, error) { return mender.body(r.Body, op.Limits().BodyBytes) }))
-	}
-	return mended
-}
-
-// isPlainForm reports whether r has a form in UTF-8 that is not compressed, as ASP.NET's callers send it.
-func isPlainForm(r *http.Request) bool {
-	contentType := strings.ToLower(r.Header.Get("Content-Type"))
-	isUTF8 := !strings.Contains(contentType, "charset") || strings.Contains(contentType, "utf-8")
-	return mediaTypeOf(r) == "application/x-www-form-urlencoded" && isUTF8 && r.Header["Content-Encoding"] == nil &&
-		r.Body != nil && r.Body != http.NoBody
-}
-
-// body passes on what is too long, and what is no form whatever its label says. The binder deals with those.
-func (f formMender) body(sent io.Reader, limit int64) (io.Reader, error) {
-	content, err := io.ReadAll(io.LimitReader(sent, min(limit, math.MaxInt64-1)+1))
-	start := bytes.TrimSpace(content)
-	isForm := len(start) > 0 && bytes.IndexByte([]byte("{[<\x00\xEF\xFE\xFF"), start[0]) < 0
-	if !isForm || int64(len(content)) > limit {
-		return bytes.NewReader(content), err
-	}
-	return strings.NewReader(f.mend(strings.TrimRight(string(content), "\r\n"))), err
 }
 
 // formPair is a pair as it was sent, but for its escapes.
@@ -71,10 +31,8 @@ type formPair struct {
 	isDropped  bool
 }
 
+// mend is a binder.Source.Pairs.
 func (f formMender) mend(encoded string) string {
-	if encoded == "" || strings.Count(encoded, "&") > f.maxPairs {
-		return encoded
-	}
 	var pairs []*formPair
 	byKey := map[string][]*formPair{}
 	for text := range strings.SplitSeq(encoded, "&") {
@@ -142,6 +100,9 @@ func joinValues(pairs []*formPair) {
 }
 
 func hasFractions(n *shape.Node) bool {
+	if look := n.Look(); look.IsWrapper && look.Like.Base() != n {
+		n = look.Like.Base()
+	}
 	return n.Kind == shape.Float || n.Kind == shape.Number || n.IsOpaque() && n.Look().IsNumber
 }
 

@@ -40,7 +40,7 @@ func SetHeader(ctx context.Context, header any) {
 		return
 	}
 	slot := call.op.mapper.Output(call.op.Input().Model().Output(reflect.TypeOf(header)))
-	element, err := call.op.mapper.AppendElement(nil, call.namespace, slot, header)
+	element, err := call.op.mapper.AppendElement(nil, call.scope, slot, header)
 	if err != nil {
 		panic(fmt.Errorf("asmx.SetHeader: %w", err))
 	}
@@ -60,8 +60,8 @@ const replyHeaderField = "Asmx-Reply-Header-1"
 
 // soapCall is what the context of a SOAP call holds.
 type soapCall struct {
-	op        *operation
-	namespace string
+	op    *operation
+	scope mapping.Scope
 	// received has a pointer to each declared header that the caller sent.
 	received []any
 	// hadParameters says that the wrapper has elements. It is known only for a method that reads the body itself.
@@ -156,12 +156,12 @@ func (c *soapCall) readHeaders(r *http.Request, message *envelope.Envelope) erro
 	sent := map[*header]any{}
 	for element := range message.Headers() {
 		declared := c.op.headerNamed(element.Name.Local)
-		isDeclared := declared != nil && element.Name.Space == c.namespace
+		isDeclared := declared != nil && element.Name.Space == c.scope.Namespace
 		switch {
 		case !isDeclared && element.MustUnderstand:
 			return notUnderstood{element.Name.Local}
 		case isDeclared && sent[declared] == nil:
-			value, err := declared.bind(r, element, c.namespace)
+			value, err := declared.bind(r, element, c.scope.Namespace)
 			if err != nil {
 				return err
 			}
@@ -178,7 +178,7 @@ func (c *soapCall) readHeaders(r *http.Request, message *envelope.Envelope) erro
 
 // bind returns nil for a header that is nil.
 func (h *header) bind(r *http.Request, element envelope.Header, namespace string) (any, error) {
-	bound, err := h.plan.BindFrom(r, binder.Source{Parse: mapping.Parse, Read: func(params *binder.Values) error {
+	bound, err := h.plan.BindFrom(r, binder.Source{Parse: mapping.Parse, Read: func(_ *http.Request, params *binder.Values) error {
 		mapping.Reader{Decoder: element.Decoder, Namespace: namespace}.Element(params, h.member.Field.Name, h.member, element.StartElement)
 		return unreadable(element.Err())
 	}})

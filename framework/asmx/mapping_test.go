@@ -131,22 +131,23 @@ func TestSimpleValuesInAnEnvelope(t *testing.T) {
 	echoes[Level](t, "<v>High</v>", same, "<v>2</v>", "v must be one of Low, High", "<v>high</v>", "v must be one of")
 	echoes[time.Duration](t, "<v>1000</v>", same)
 	echoes[time.Time](t, "<v>2009-03-10T12:34:56</v>", same, "<v>2009-03-10T12:34:56.789Z</v>", same, "<v>2009-03-10T12:34:56+01:00</v>", same,
-		"<v>2009-03-10</v>", "<v>2009-03-10T00:00:00</v>", "", "<v>0001-01-01T00:00:00</v>", "<v>3/10/2009</v>", "v must be a date")
+		"<v>2009-03-10</v>", "<v>2009-03-10T00:00:00</v>", "", "<v>0001-01-01T00:00:00</v>", "<v>3/10/2009</v>", "v must be a date",
+		"<v>2009-03-10+01:00</v>", "<v>2009-03-10T00:00:00+01:00</v>")
 }
 
 func TestTypesThatReadThemselvesInAnEnvelope(t *testing.T) {
 	const id = "0f8fad5b-d9cb-469f-a165-70867728950e"
-	echoes[Amount](t, "<v>25.50</v>", same, "", "<v>0</v>")
+	echoes[Amount](t, "<v>25.50</v>", same, "", "<v>0</v>", "<v>+.5</v>", "<v>0.5</v>")
 	echoes[ID](t, "<v>{"+strings.ToUpper(id)+"}</v>", "<v>"+id+"</v>", "", "<v>00000000-0000-0000-0000-000000000000</v>")
 	echoes[Day](t, "<v>2009-03-12+01:00</v>", "<v>2009-03-12</v>", "<v>0001-01-01</v>", same, "<v>x</v>", "v is not valid")
 	echoes[netip.Addr](t, "<v>192.0.2.1</v>", same)
 	echoes[Maybe[int]](t, "<v>0</v>", same, isNil, same)
-	echoes[Maybe[string]](t, "<v />", same, "", "", "<v>7</v>", same)
+	echoes[Maybe[string]](t, "<v />", same, "", "", "<v>7</v>", same, `<v>"a"</v>`, same)
 	echoes[Maybe[Level]](t, "<v>High</v>", same, isNil, same)
 	echoes[Maybe[time.Time]](t, "<v>2009-03-10T12:34:56Z</v>", same, isNil, same)
 	echoes[Maybe[[]int]](t, "<v><int>1</int><int>2</int></v>", same)
 	echoes[Maybe[Circle]](t, "<v><Name>7</Name><Radius>2</Radius></v>", same, "", "")
-	echoes[json.RawMessage](t, `<v><a xsi:type="xsd:decimal">1.50</a><b xsi:type="ArrayOfAnyType"><anyType xsi:type="xsd:string">1</anyType></b></v>`, same)
+	echoes[json.RawMessage](t, `<v><a xsi:type="xsd:decimal">1.50</a><b><anyType xsi:type="xsd:string">1</anyType></b></v>`, same)
 }
 
 func TestCollectionsInAnEnvelope(t *testing.T) {
@@ -178,6 +179,29 @@ func TestSubclassesAndObjects(t *testing.T) {
 		`<v xsi:type="xsd:decimal">25.50</v>`, same, `<v xsi:type="xsd:boolean">true</v>`, same, `<v xsi:type="xsd:base64Binary">AQ==</v>`, same,
 		`<v xsi:type="xsd:dateTime">2009-03-10T12:34:56</v>`, same, "<v>1</v>", `<v xsi:type="xsd:string">1</v>`, "", "",
 		`<v xsi:type="Line"><Qty xsi:type="xsd:int">1</Qty></v>`, same, `<v xsi:type="xsd:byte">128</v>`, "v must be a valid byte")
+}
+
+func TestAnAnyNamesOnlyTypesThatTheWSDLHas(t *testing.T) {
+	const one = `<anyType xsi:type="xsd:string">1</anyType>`
+	echoes[any](t, "<v><a>1</a><a>1</a></v>", "<v><a>"+one+one+"</a></v>")
+	srv := withSOAP(t, quiet())
+	srv.MustRegister(Fixed{map[string]any{"a": []string{"1"}, "b": Level(1), "c": Shape{"s"}, "d": 1 << 40, "e": map[string]bool{"f": true}}})
+	soap(srv, "Fixed.Get", "").wantParts(t, "<GetResult><a>"+one+`</a><b xsi:type="xsd:string">Low</b><c><Name>s</Name></c>`+
+		`<d xsi:type="xsd:long">1099511627776</d><e><f xsi:type="xsd:boolean">true</f></e></GetResult>`)
+	type Both struct {
+		Known Shape
+		Any   any
+	}
+	send(twin[Both](t), "GET /Twin.asmx/Echo?v.any[0]=1", "", "").wantParts(t, "<Any>"+one+"</Any>")
+}
+
+func TestUnknownElementsGoToTheFieldForThem(t *testing.T) {
+	type Open struct {
+		A    int
+		More map[string]int `json:",embed"`
+	}
+	const more = "<v><A>1</A><More><KeyValueOfStringInt><Key>b</Key><Value>2</Value></KeyValueOfStringInt></More></v>"
+	echoes[Open](t, "<v><A>1</A><b>2</b></v>", more, more, same)
 }
 
 func TestAValueThatXMLCannotHoldFailsWithinThePipeline(t *testing.T) {

@@ -93,18 +93,18 @@ func (op *operation) isReturnValue(m *mapping.Member) bool {
 }
 
 // formFormat puts the namespace into the media type, which callers never see, because caches tell formats apart by it.
-func (op *operation) formFormat(namespace string) *handler.Format {
-	return xmlFormat("; namespace="+url.QueryEscape(namespace), func(dst []byte, result any) ([]byte, error) {
-		return op.mapper.AppendDocument(dst, op.result, result, namespace)
+func (op *operation) formFormat(scope mapping.Scope) *handler.Format {
+	return xmlFormat("; namespace="+url.QueryEscape(scope.Namespace), func(dst []byte, result any) ([]byte, error) {
+		return op.mapper.AppendDocument(dst, op.result, result, scope)
 	})
 }
 
 // soapFormat writes the content of the body, which is the same in both versions. Its names are those that the caller used.
-func (op *operation) soapFormat(called, namespace string) *handler.Format {
+func (op *operation) soapFormat(called string, scope mapping.Scope) *handler.Format {
 	response := op.response(called)
-	return xmlFormat("; namespace="+url.QueryEscape(namespace)+"; message="+url.QueryEscape(called),
+	return xmlFormat("; namespace="+url.QueryEscape(scope.Namespace)+"; message="+url.QueryEscape(called),
 		func(dst []byte, result any) ([]byte, error) {
-			return op.mapper.AppendResponse(dst, called+"Response", namespace, response, result)
+			return op.mapper.AppendResponse(dst, called+"Response", scope, response, result)
 		})
 }
 

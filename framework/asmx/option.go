@@ -29,7 +29,8 @@ func ServiceName(service, name string) Option {
 }
 
 // ScriptClass sets the class that a service's script proxy defines: the C# class with its namespace, such as
-// "Legacy.Depot". The default is the name in the URL. An alias counts as for [ServiceName]. It needs [SOAP].
+// "Legacy.Depot". The default is the name in the URL. It holds at the URLs of aliases too, unless they have their own.
+// It needs [SOAP].
 func ScriptClass(service, name string) Option {
 	return Option{func(c *config) { c.scriptClasses[strings.ToLower(service)] = name }}
 }

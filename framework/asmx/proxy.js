@@ -25,12 +25,13 @@
   });
 
   // A method takes its parameters, and then a callback for success, one for failure, and a context for both.
+  // A function ends the parameters early, so a page that is older than the last of them still works.
   function addMethod(method) {
     Service.prototype[method.name] = function () {
-      var params = {}, n = method.params.length;
-      for (var i = 0; i < n; i++) {
-        if (method.params[i] !== "") {
-          params[method.params[i]] = arguments[i];
+      var params = {}, n = 0;
+      for (; n < method.params.length && typeof arguments[n] !== "function"; n++) {
+        if (method.params[n] !== "") {
+          params[method.params[n]] = arguments[n];
         }
       }
       var path = this.get_path() || Service.get_path();

@@ -116,11 +116,21 @@ func (s *server) call(w http.ResponseWriter, r *http.Request, to address, target
 	if isJSON {
 		message.Body, message.Format = op.parameters(r), op.json
 	} else {
-		r, message.Format = op.withMendedForm(r, s.hasSOAP), op.formFormat(s.namespaceOf(to.service, target.Service()))
+		message.Source.Pairs = formMender{op.Input().Fields, s.hasSOAP}.mend
+		message.Format = op.formFormat(s.scopeOf(to.service, target.Service()))
 	}
 	return s.relay.Enter(r, w.Header(), target, message)
 }
 
 func allow(verbs []string) string {
 	return strings.Join(slices.Compact(slices.Sorted(slices.Values(append(verbs, http.MethodOptions)))), ", ")
+}
+
+// scopeOf takes the name by which the caller knows a service, and the current one.
+func (s *server) scopeOf(called, current string) mapping.Scope {
+	namespace := s.namespaceOf(called, current)
+	if !s.hasSOAP {
+		return mapping.Scope{Namespace: namespace}
+	}
+	return s.serviceOf(called).scope(namespace)
 }

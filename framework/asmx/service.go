@@ -43,6 +43,13 @@ type message struct {
 
 func (m *message) isAlias() bool { return m.publicName != m.Name() }
 
+// scope returns what XML in one of the service's namespaces must keep to.
+func (s *service) scope(namespace string) mapping.Scope {
+	return mapping.Scope{Namespace: namespace, NameOf: s.typeName}
+}
+
+func (s *service) typeName(t *mapping.Type) string { return s.wsdl().TypeName(t) }
+
 // prepare compiles the services that are registered, so that mistakes and warnings come at start-up.
 func (s *server) prepare() error {
 	if !s.hasSOAP {
@@ -108,7 +115,7 @@ func (s *server) addMessages(to *service, called string, m *handler.Method) {
 			operation: s.operationOf(m), target: target, publicName: name, name: mapping.EncodeName(name), formats: map[string]*handler.Format{},
 		}
 		for _, namespace := range to.namespaces {
-			added.formats[namespace] = added.soapFormat(added.name, namespace)
+			added.formats[namespace] = added.soapFormat(added.name, to.scope(namespace))
 		}
 		to.messages, to.byName[added.name] = append(to.messages, added), added
 		to.limits.BodyBytes = max(to.limits.BodyBytes, m.Limits().BodyBytes)

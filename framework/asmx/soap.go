@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework/asmx/internal/envelope"
@@ -17,7 +18,12 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-const soap12Type = "application/soap+xml"
+const (
+	soap12Type = "application/soap+xml"
+	// innerType labels the envelope for a method's middleware. It is one that the binder refuses: if middleware drops the
+	// request's context, and with it the source of the arguments, the call must fail and not run with none.
+	innerType = "application/x-soap-envelope; charset=utf-8"
+)
 
 // serveSOAP answers a POST to a service's own address. It must read the body to learn the method and the headers, so it
 // does that before any guard. The parameters are read only once the caller has passed those.
@@ -47,8 +53,8 @@ func (s *service) serveSOAP(w http.ResponseWriter, r *http.Request, door *relay.
 		return
 	}
 	message := relay.Message{
-		Body: bytes.NewReader(body), ContentType: mediaType + "; charset=utf-8", Metadata: call.received, Format: m.formats[call.namespace],
-		Source: binder.Source{Read: call.reader(sent, len(body)), Parse: mapping.Parse, ZeroIfAbsent: true},
+		Body: bytes.NewReader(body), ContentType: innerType, Metadata: call.received, Format: m.formats[call.scope.Namespace],
+		Source: binder.Source{Read: call.reader(sent, body), Parse: mapping.Parse, ZeroIfAbsent: true},
 	}
 	if m.ReadsBody() && !call.hadParameters {
 		message.Body, message.ContentType = strings.NewReader("{}"), ""
@@ -67,7 +73,7 @@ func (s *service) admit(r *http.Request, sent *envelope.Envelope) (*message, *so
 		return nil, nil, err
 	}
 	sent.Limit(m.Limits().Depth)
-	call := &soapCall{op: m.operation, namespace: namespace}
+	call := &soapCall{op: m.operation, scope: s.scope(namespace)}
 	if m.err != nil { // of a service that came after Mount
 		return nil, nil, handler.Errorf(handler.Internal, "%v", m.err)
 	}
@@ -128,14 +134,25 @@ func actionOf(r *http.Request, version string) (action string, isGiven bool) {
 	return "", false
 }
 
-// reader returns the source of the call's arguments. It reads the document to its end, so that no method runs on half of one.
-func (c *soapCall) reader(sent *envelope.Envelope, size int) func(*binder.Values) error {
-	return func(params *binder.Values) error {
-		if limit := c.op.Limits().BodyBytes; int64(size) > limit {
-			return &binder.Error{Status: http.StatusRequestEntityTooLarge, Detail: fmt.Sprintf("the body is larger than %d bytes", limit)}
+// reader returns the source of the call's arguments. It reads the document to its end, so that no method runs on half of
+// one. Middleware may change the body, or make the call twice, and then the envelope is opened anew.
+func (c *soapCall) reader(opened *envelope.Envelope, document []byte) func(*http.Request, *binder.Values) error {
+	var isSpent atomic.Bool
+	wrapper := opened.Wrapper.Name
+	return func(r *http.Request, params *binder.Values) error {
+		body, err := binder.ReadBody(r, c.op.Limits().BodyBytes)
+		if err != nil {
+			return err
 		}
-		if sent.Wrapper.Name.Local != "" {
-			mapping.Reader{Decoder: sent.Decoder, Namespace: c.namespace}.Members(params, c.op.request, sent.Wrapper)
+		sent := opened
+		if isSpent.Swap(true) || !bytes.Equal(body, document) {
+			sent = envelope.Open(body, c.op.Limits().Depth)
+		}
+		if sent.Wrapper.Name != wrapper {
+			return cmp.Or(unreadable(sent.Finish()), errors.New("middleware has changed the envelope to a call of another method"))
+		}
+		if wrapper.Local != "" {
+			mapping.Reader{Decoder: sent.Decoder, Namespace: c.scope.Namespace}.Members(params, c.op.request, sent.Wrapper)
 		}
 		return unreadable(sent.Finish())
 	}

@@ -1,10 +1,12 @@
 package asmx_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io"
 	"net/http"
+	"net/http/httptest"
 	"strconv"
 	"strings"
 	"testing"
@@ -274,4 +276,31 @@ func TestMountListsTheMistakesOfSOAP(t *testing.T) {
 			t.Errorf("got %v, want %q", err, says)
 		}
 	}
+}
+
+func TestMiddlewareMayChangeOrRepeatAnEnvelope(t *testing.T) {
+	around := func(serve func(next http.Handler, w http.ResponseWriter, r *http.Request)) answer {
+		srv := twin[int](t, framework.Use(func(next http.Handler) http.Handler {
+			return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { serve(next, w, r) })
+		}))
+		return soap(srv, "Twin.Echo", "<v>77</v>")
+	}
+	retrying := func(replacement string) func(http.Handler, http.ResponseWriter, *http.Request) {
+		return func(next http.Handler, w http.ResponseWriter, r *http.Request) {
+			body, _ := io.ReadAll(r.Body)
+			r.Body = io.NopCloser(bytes.NewReader(body))
+			next.ServeHTTP(httptest.NewRecorder(), r)
+			r.Body = io.NopCloser(strings.NewReader(strings.Replace(string(body), "77", replacement, 1)))
+			next.ServeHTTP(w, r)
+		}
+	}
+	around(retrying("77")).wantEcho(t, "<v>77</v>")
+	around(retrying("88")).wantEcho(t, "<v>88</v>")
+	around(func(next http.Handler, w http.ResponseWriter, r *http.Request) {
+		r.Body = http.MaxBytesReader(w, r.Body, 5)
+		next.ServeHTTP(w, r)
+	}).wantFailure(t, "too_large", "5 bytes")
+	around(func(next http.Handler, w http.ResponseWriter, r *http.Request) {
+		next.ServeHTTP(w, r.WithContext(context.Background()))
+	}).wantFailure(t, "unsupported_media_type", "soap:Client")
 }

@@ -66,10 +66,13 @@ func (*recorder) Flush() {}
 
 func (w *recorder) reply() (reply Reply) {
 	switch outcome := w.exchange.Outcome(); {
-	case outcome != nil && w.bearsOut(outcome):
+	case outcome != nil && w.status == 0:
 		reply = Reply{Problem: outcome.Problem, Err: outcome.Err, Body: outcome.Body}
 	case w.status >= http.StatusMultipleChoices:
 		reply.Problem = w.problem()
+		if outcome != nil && outcome.Problem != nil && outcome.Problem.Code == reply.Problem.Code {
+			reply.Err = outcome.Err
+		}
 	case w.holdsFile():
 		reply = w.fileReply()
 	case w.body.Len() > 0 && !w.isInFormat():
@@ -79,15 +82,6 @@ func (w *recorder) reply() (reply Reply) {
 	}
 	reply.preset, reply.header = w.preset, w.header
 	return reply
-}
-
-// bearsOut reports whether nothing else was written than the outcome says.
-func (w *recorder) bearsOut(outcome *handler.Outcome) bool {
-	if w.status == 0 {
-		return true
-	}
-	problem := outcome.Problem
-	return problem != nil && problem.Status == w.status && bytes.Equal(problem.JSON(), w.body.Bytes())
 }
 
 // isInFormat checks JSON itself, since a protocol puts it into its own message as it is.

@@ -70,6 +70,8 @@ func (r Reader) Members(to *binder.Values, t *Type, start xml.StartElement) {
 	var lists map[*spelling]*binder.Values
 	for child, ok := r.child(text); ok; child, ok = r.child(text) {
 		switch s := t.lookup(child.Name.Local); {
+		case s == nil && t.Node.Rest != nil:
+			r.untyped(to, child.Name.Local, child)
 		case s == nil:
 			to.Null(child.Name.Local) // which Strict refuses
 			r.Skip()
@@ -195,14 +197,14 @@ func (r Reader) entry(to *binder.Values, value *Member) {
 	var key string
 	hasKey, isAdded := false, false
 	for child, ok := r.child(nil); ok; child, ok = r.child(nil) {
-		switch name := child.Name.Local; {
-		case name == "Key" && !hasKey:
+		switch name := strings.ToLower(child.Name.Local); {
+		case name == "key" && !hasKey:
 			hasKey = !r.Skip()
 			key = r.Passed()
-		case name == "Value" && hasKey && !isAdded:
+		case name == "value" && hasKey && !isAdded:
 			r.Element(to, key, value, child)
 			isAdded = true
-		case name == "Value" && !isAdded:
+		case name == "value" && !isAdded:
 			to.Refuse(key, "must have its Key before its Value")
 			r.Skip()
 			isAdded = true
@@ -223,6 +225,9 @@ func (r Reader) variant(to *binder.Values, name string, union *Type, start xml.S
 	i := slices.Index(names, cmp.Or(given, union.Name))
 	if i < 0 {
 		i = slices.IndexFunc(declared, func(v shape.Variant) bool { return v.Name == given })
+	}
+	if i < 0 { // the WSDL numbers types that share a name
+		i = slices.Index(names, strings.TrimRight(given, "0123456789"))
 	}
 	if i < 0 {
 		to.Refuse(name, "must have an xsi:type that is one of "+strings.Join(names, ", "))

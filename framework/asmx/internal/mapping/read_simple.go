@@ -16,7 +16,11 @@ import (
 // simple adds one piece of text. It holds that to XML Schema's spelling, as .NET does, where the binder would take more.
 func (r Reader) simple(to *binder.Values, name string, m *Member, text string) {
 	t := m.Type
-	if t.Name == stringType && t.Kind == Simple {
+	switch isString := t.Name == stringType && t.Kind == Simple; {
+	case isString && t.Node.IsOpaque():
+		to.String(name, text)
+		return
+	case isString:
 		to.Text(name, text)
 		return
 	}
@@ -28,7 +32,7 @@ func (r Reader) simple(to *binder.Values, name string, m *Member, text string) {
 		to.Refuse(name, fmt.Sprintf("must be %s, not %.64q", wanted, text))
 	case t.Name == dateType && text == "0001-01-01" && !m.isNullable && m.Field != nil && !m.Field.HasDefault:
 		// It is .NET's zero, so it is Go's too.
-	case isBareInJSON && r.within(m).isInOpaque:
+	case t.Name == decimalType, isBareInJSON && r.within(m).isInOpaque:
 		to.Literal(name, text)
 	default:
 		to.Text(name, text)
@@ -85,7 +89,7 @@ func isPlainNumber(text, marks string) bool {
 	return text != "" && !strings.ContainsFunc(text, func(c rune) bool { return (c < '0' || c > '9') && !strings.ContainsRune(marks, c) })
 }
 
-// Parse is the binder.Source.Parse of an envelope. It reads INF, NaN, and a time that has no zone.
+// Parse is the binder.Source.Parse of an envelope. It reads INF, NaN, a time that has no zone, and a date that has one.
 func Parse(n *shape.Node, text string, dst reflect.Value) bool {
 	switch n.Kind {
 	case shape.Float:
@@ -94,6 +98,9 @@ func Parse(n *shape.Node, text string, dst reflect.Value) bool {
 		return ok
 	case shape.Time:
 		t, ok := ParseBareTime(text)
+		if day, err := time.Parse(time.DateOnly+"Z07:00", text); !ok && err == nil {
+			t, ok = day, true
+		}
 		dst.Set(reflect.ValueOf(t))
 		return ok
 	default:

@@ -21,8 +21,17 @@ const (
 	schemaPrefixes = ` xmlns:xsd="http://www.w3.org/2001/XMLSchema" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"`
 )
 
+// Scope is the schema that XML must keep to.
+type Scope struct {
+	Namespace string
+	// NameOf returns the name that a type has in the schema, or "" if that lacks it. It is nil without SOAP.
+	NameOf func(*Type) string
+}
+
+func (s Scope) declaration() string { return Attribute("xmlns", s.Namespace) }
+
 // AppendDocument writes a result as the reply to a form: under a root that is named after its type.
-func (m *Mapper) AppendDocument(dst []byte, declared *Slot, result any, namespace string) ([]byte, error) {
+func (m *Mapper) AppendDocument(dst []byte, declared *Slot, result any, scope Scope) ([]byte, error) {
 	slot, held := m.declaredValue(declared, result)
 	v, err := m.resolve(slot, held)
 	if err != nil {
@@ -32,32 +41,32 @@ func (m *Mapper) AppendDocument(dst []byte, declared *Slot, result any, namespac
 	if !m.isExact {
 		name, v.isTyped = v.t.Name, false
 	}
-	attributes := Attribute("xmlns", namespace)
+	attributes := scope.declaration()
 	if v.isNull || v.isTyped || !v.isText() {
 		attributes = schemaPrefixes + attributes
 	}
-	w := writer{Mapper: m, out: append(dst, Declaration+"\r\n"...)}
+	w := writer{Mapper: m, scope: scope, out: append(dst, Declaration+"\r\n"...)}
 	return w.done(w.element(name, attributes, slot.Type, v))
 }
 
 // AppendElement writes a value as an element in the namespace that is named after its type. A null writes nothing.
-func (m *Mapper) AppendElement(dst []byte, namespace string, declared *Slot, held any) ([]byte, error) {
+func (m *Mapper) AppendElement(dst []byte, scope Scope, declared *Slot, held any) ([]byte, error) {
 	v, err := m.resolve(m.declaredValue(declared, held))
 	if err != nil || v.isNull {
 		return dst, err
 	}
-	w := writer{Mapper: m, out: dst}
-	return w.done(w.element(v.t.Name, Attribute("xmlns", namespace), v.t, v))
+	w := writer{Mapper: m, scope: scope, out: dst}
+	return w.done(w.element(v.t.Name, scope.declaration(), v.t, v))
 }
 
 // AppendResponse writes a result as an element in the namespace. The content is either the result's own struct, or has
 // no Node and the result as its only member, if any.
-func (m *Mapper) AppendResponse(dst []byte, name, namespace string, content *Type, result any) ([]byte, error) {
+func (m *Mapper) AppendResponse(dst []byte, name string, scope Scope, content *Type, result any) ([]byte, error) {
 	if content.Node != nil {
-		return m.appendOutParams(dst, name, namespace, content, result)
+		return m.appendOutParams(dst, name, scope, content, result)
 	}
-	w := writer{Mapper: m, out: dst}
-	w.open(name, Attribute("xmlns", namespace))
+	w := writer{Mapper: m, scope: scope, out: dst}
+	w.open(name, scope.declaration())
 	start := w.beginContent()
 	for _, member := range content.Members {
 		slot, v := m.declaredValue(member.Slot, result)
@@ -73,7 +82,7 @@ func (m *Mapper) AppendResponse(dst []byte, name, namespace string, content *Typ
 }
 
 // appendOutParams writes a nil result as a zero one, since callers expect each parameter that is a value type.
-func (m *Mapper) appendOutParams(dst []byte, name, namespace string, content *Type, result any) ([]byte, error) {
+func (m *Mapper) appendOutParams(dst []byte, name string, scope Scope, content *Type, result any) ([]byte, error) {
 	v := value{t: content, Value: reflect.Zero(content.Node.Type)}
 	if result != nil {
 		held, err := m.resolve(m.Output(content.Node.Model().Output(reflect.TypeOf(result))), reflect.ValueOf(result))
@@ -86,24 +95,25 @@ func (m *Mapper) appendOutParams(dst []byte, name, namespace string, content *Ty
 			v.Value = held.Value
 		}
 	}
-	w := writer{Mapper: m, out: dst}
-	return w.done(w.element(name, Attribute("xmlns", namespace), content, v))
+	w := writer{Mapper: m, scope: scope, out: dst}
+	return w.done(w.element(name, scope.declaration(), content, v))
 }
 
 // AppendMembers writes each member of a struct as an element in the namespace. Any other value is one such element.
-func (m *Mapper) AppendMembers(dst []byte, namespace string, declared *Slot, held any) ([]byte, error) {
+func (m *Mapper) AppendMembers(dst []byte, scope Scope, declared *Slot, held any) ([]byte, error) {
 	v, err := m.resolve(m.declaredValue(declared, held))
 	if err != nil || v.isNull || v.t.Kind != Struct {
-		return m.AppendElement(dst, namespace, declared, held)
+		return m.AppendElement(dst, scope, declared, held)
 	}
-	w := writer{Mapper: m, out: dst}
+	w := writer{Mapper: m, scope: scope, out: dst}
 	return w.done(v.eachField(func(member *Member, field reflect.Value) error {
-		return w.member(member, Attribute("xmlns", namespace), field)
+		return w.member(member, scope.declaration(), field)
 	}))
 }
 
 type writer struct {
 	*Mapper
+	scope Scope
 	out   []byte
 	depth int
 }
@@ -142,7 +152,7 @@ func (w *writer) member(m *Member, attributes string, held reflect.Value) error 
 	case err != nil || v.isAbsent || v.isNull && !m.IsNillable:
 		return err
 	case m.Place == Repeated:
-		return w.items(m.Type.Item, attributes, v)
+		return w.items(m.Type.Item, m.Type.Item.Type, attributes, v)
 	case !w.isExact:
 		return w.keyed(m.Name, m.Type, v)
 	}
@@ -169,7 +179,7 @@ func (w *writer) element(name, attributes string, declared *Type, v value) error
 	}
 	w.open(name, attributes)
 	if v.isTyped || w.isExact && declared.Kind == Any {
-		w.typeAttribute(declared, v)
+		w.out = append(w.out, w.typeOf(declared, v)...)
 	}
 	if v.isNull {
 		w.out = append(w.out, nilEnding...)
@@ -190,22 +200,44 @@ func (w *writer) element(name, attributes string, declared *Type, v value) error
 
 const nilEnding = ` xsi:nil="true" />`
 
-// typeAttribute tells the type of a value in an interface, without which .NET cannot read it.
-func (w *writer) typeAttribute(declared *Type, v value) {
-	switch name := v.t.Name; {
-	case w.isExact && !v.isNull && v.className() != "":
-		w.out = append(w.out, Attribute("xsi:type", v.className())...)
-	case w.isExact && (v.isNull || v.t.Kind == Map), name == declared.Name && declared.Kind == Union:
-	case w.isExact && v.t.Kind == Any && v.union != nil:
-		w.out = append(w.out, Attribute("xsi:type", v.union.variantNames[v.variant()])...)
-	case w.isExact && v.t.Kind == Any:
-		w.out = append(w.out, typeOfJSON(jsontext.Value(v.json).Kind())...)
-	case name == GUID && v.t.Kind == Simple:
-		w.out = append(w.out, ` xmlns:q1="`+GUIDNamespace+`" xsi:type="q1:guid"`...)
+// typeOf returns the attributes that tell the type of a value in an interface, without which .NET cannot read it.
+func (w *writer) typeOf(declared *Type, v value) string {
+	name := v.t.Name
+	switch {
+	case w.isExact && v.isNull:
+		return ""
+	case v.t.Kind == Simple && name == GUID:
+		return ` xmlns:q1="` + GUIDNamespace + `" xsi:type="q1:guid"`
+	case v.t.Kind == Simple && w.isExact && v.Kind() == reflect.Int && v.Int() != int64(int32(v.Int())): //nolint:gosec // it tests for just that
+		name = "xsd:long"
 	case v.t.Kind == Simple:
-		w.out = append(w.out, ` xsi:type="xsd:`+name+`"`...)
-	case name != anyType:
-		w.out = append(w.out, ` xsi:type="`+name+`"`...)
+		name = "xsd:" + name
+	case w.isExact:
+		name = w.schemaName(declared, v)
+	}
+	if name == "" || name == anyType {
+		return ""
+	}
+	return Attribute("xsi:type", name)
+}
+
+// schemaName names only types that the schema has, since some clients refuse a whole reply for any other.
+func (w *writer) schemaName(declared *Type, v value) string {
+	switch name := w.scope.NameOf(v.t); {
+	case v.t.Kind == Map:
+		return v.className()
+	case v.t.Kind == Any && v.union != nil:
+		return v.union.variantNames[v.variant()]
+	case v.t.Kind == Any:
+		return typeOfJSON(jsontext.Value(v.json).Kind())
+	case declared.Kind == Union && v.t.Name == declared.Name:
+		return ""
+	case v.union != nil:
+		return cmp.Or(name, v.t.Name)
+	case v.t.Kind == Enum:
+		return cmp.Or(name, "xsd:string")
+	default:
+		return name
 	}
 }
 
@@ -241,10 +273,12 @@ func (w *writer) content(declared *Type, v value) (err error) {
 		return err
 	case v.json != nil:
 		return w.contentOfJSON(v.json)
+	case v.t.Kind == List && w.isExact && declared.Kind == Any && w.scope.NameOf(v.t) == "":
+		return w.items(&Member{Slot: v.t.Item.Slot, Name: anyType}, declared, "", v)
 	case v.t.Kind == List:
-		return w.items(v.t.Item, "", v)
+		return w.items(v.t.Item, v.t.Item.Type, "", v)
 	case v.t.Kind == Map:
-		return w.entries(v, w.isExact && declared.Kind != Any)
+		return w.entries(v, declared)
 	}
 	return w.fields(v)
 }
@@ -302,11 +336,11 @@ func (w *writer) inline(m *Member, field reflect.Value) error {
 }
 
 // items writes a null as nil whatever the item's type, since leaving it out would shift the others.
-func (w *writer) items(item *Member, attributes string, list value) error {
+func (w *writer) items(item *Member, declared *Type, attributes string, list value) error {
 	for i := range list.Len() {
 		v, err := w.resolve(item.Slot, list.Index(i))
 		if err == nil {
-			err = w.element(item.Name, attributes, item.Type, v)
+			err = w.element(item.Name, attributes, declared, v)
 		}
 		if err != nil {
 			return err
@@ -321,8 +355,9 @@ type entry struct {
 	key, value reflect.Value
 }
 
-// entries writes a map in the order of its keys: as pairs, or else with an element named after each key.
-func (w *writer) entries(v value, asPairs bool) error {
+// entries writes a map in the order of its keys: as pairs where the schema says so, else with an element for each key.
+func (w *writer) entries(v value, declared *Type) error {
+	asPairs := w.isExact && declared.Kind != Any
 	all := make([]entry, 0, v.Len())
 	for key, held := range v.Seq2() {
 		name, err := keyName(v.t.Node.Key, key)
@@ -334,12 +369,14 @@ func (w *writer) entries(v value, asPairs bool) error {
 		}
 	}
 	slices.SortFunc(all, func(a, b entry) int { return cmp.Compare(a.name, b.name) })
-	write := w.keyedEntry
-	if asPairs {
-		write = w.pair
-	}
 	for _, e := range all {
-		if err := write(v.t.Item, e); err != nil {
+		var err error
+		if asPairs {
+			err = w.pair(v.t.Item, e)
+		} else {
+			err = w.keyedEntry(v.t.Item, declared, e)
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -360,13 +397,13 @@ func (w *writer) pair(item *Member, e entry) (err error) {
 	return err
 }
 
-func (w *writer) keyedEntry(item *Member, e entry) error {
+func (w *writer) keyedEntry(item *Member, declared *Type, e entry) error {
 	held := item.Type.Members[1]
 	v, err := w.resolve(held.Slot, e.value)
 	if err != nil || v.isAbsent {
 		return err
 	}
-	return w.keyed(e.name, held.Type, v)
+	return w.keyed(e.name, declared, v)
 }
 
 // keyName asks the encoder of ordinary replies about all but the plainest keys.

@@ -42,8 +42,8 @@ func (w *writer) childrenOfJSON(in *jsontext.Decoder) error {
 func (w *writer) elementOfJSON(key string, in *jsontext.Decoder) (err error) {
 	name, attributes := keyedName(key)
 	kind := in.PeekKind()
-	if w.isExact {
-		attributes += typeOfJSON(kind)
+	if w.isExact && typeOfJSON(kind) != "" {
+		attributes += Attribute("xsi:type", typeOfJSON(kind))
 	}
 	w.open(name, attributes)
 	if kind == 'n' {
@@ -70,17 +70,15 @@ func (m *Mapper) untypedText(scalar jsontext.Value) string {
 	return textOfJSON(scalar)
 }
 
-// typeOfJSON returns the xsi:type attribute for a kind of JSON. An object and a null have none.
+// typeOfJSON returns the xsi:type for a kind of JSON. Only a scalar has one.
 func typeOfJSON(kind jsontext.Kind) string {
 	switch kind {
 	case '"':
-		return ` xsi:type="xsd:string"`
+		return "xsd:string"
 	case '0':
-		return ` xsi:type="xsd:decimal"`
+		return "xsd:decimal"
 	case 't', 'f':
-		return ` xsi:type="xsd:boolean"`
-	case '[':
-		return ` xsi:type="ArrayOfAnyType"`
+		return "xsd:boolean"
 	default:
 		return ""
 	}

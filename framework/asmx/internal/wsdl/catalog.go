@@ -1,6 +1,7 @@
 package wsdl
 
 import (
+	"reflect"
 	"slices"
 	"strconv"
 
@@ -24,11 +25,12 @@ type definition struct {
 type catalog struct {
 	definitions []*definition
 	byType      map[*mapping.Type]*definition
+	byGoType    map[reflect.Type]string
 	usesGUID    bool
 }
 
 func newCatalog(s Service) *catalog {
-	c := &catalog{byType: map[*mapping.Type]*definition{}}
+	c := &catalog{byType: map[*mapping.Type]*definition{}, byGoType: map[reflect.Type]string{}}
 	all := typesOf(s)
 	// The plain name goes to the plain type, whatever the order of the methods.
 	slices.SortStableFunc(all, func(a, b *mapping.Type) int { return unusualness(a) - unusualness(b) })
@@ -92,6 +94,9 @@ func (c *catalog) define(t *mapping.Type) *definition {
 		i, c.definitions = len(c.definitions), append(c.definitions, &definition{Type: t, name: name})
 	}
 	c.byType[t] = c.definitions[i]
+	if t.Node != nil && (t.Item == nil || t.Item.Name == t.Item.Type.Name) {
+		c.byGoType[t.Node.Type] = c.definitions[i].name
+	}
 	return c.definitions[i]
 }
 

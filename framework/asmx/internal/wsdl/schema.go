@@ -15,8 +15,7 @@ type schemaWriter struct {
 	*catalog
 }
 
-func writeTypes(to *writer, s Service) {
-	w := schemaWriter{to, newCatalog(s)}
+func (w schemaWriter) types(s Service) {
 	w.open("wsdl:types")
 	w.open("s:schema", "elementFormDefault", "qualified", "targetNamespace", s.Namespace)
 	if w.usesGUID {

@@ -1,6 +1,7 @@
 package wsdl
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/structrpc/structrpc/framework/asmx/internal/mapping"
@@ -21,8 +22,8 @@ func (w *writer) newLine() {
 func (w *writer) open(name string, attributes ...string) {
 	w.newLine()
 	w.out = append(w.out, "<"+name...)
-	for i := 0; i < len(attributes); i += 2 {
-		w.out = append(w.out, mapping.Attribute(attributes[i], attributes[i+1])...)
+	for pair := range slices.Chunk(attributes, 2) {
+		w.out = append(w.out, mapping.Attribute(pair[0], pair[1])...)
 	}
 	w.out = append(w.out, '>')
 	w.opened, w.isEmpty = append(w.opened, name), true

@@ -3,6 +3,7 @@
 package wsdl
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/structrpc/structrpc/framework/asmx/internal/mapping"
@@ -28,6 +29,8 @@ type Document struct {
 	service Service
 	// start is all that stands before the service's ports.
 	start []byte
+	// typeNames has the name of each Go type that the schema defines. Where it has two, the one for replies.
+	typeNames map[reflect.Type]string
 }
 
 // versions has the prefix of each SOAP version's extensions, and the ending of its binding's name.
@@ -40,7 +43,8 @@ func New(s Service) *Document {
 		"xmlns:s", "http://www.w3.org/2001/XMLSchema", "xmlns:s1", mapping.GUIDNamespace, "xmlns:tns", s.Namespace,
 		"targetNamespace", s.Namespace, "xmlns:wsdl", "http://schemas.xmlsoap.org/wsdl/")
 	w.documentation(s.Doc)
-	writeTypes(w, s)
+	types := newCatalog(s)
+	schemaWriter{w, types}.types(s)
 	for _, op := range s.Operations {
 		w.messages(op)
 	}
@@ -48,8 +52,11 @@ func New(s Service) *Document {
 	for _, version := range versions() {
 		w.binding(s, version[0], version[1])
 	}
-	return &Document{s, w.out}
+	return &Document{s, w.out, types.byGoType}
 }
+
+// TypeName returns the name that the schema has for t's Go type, or "".
+func (d *Document) TypeName(t *mapping.Type) string { return d.typeNames[t.Node.Type] }
 
 // At returns the file for a service that is called at the address.
 func (d *Document) At(address string) []byte {
