@@ -106,6 +106,7 @@ func (s *Server) Handle(urlPattern string, h http.Handler) error {
 		return fmt.Errorf("Handle(%q): %w", urlPattern, err)
 	}
 	return s.changeTable(func(t *table) error {
+		t.handlers = append(t.handlers, h)
 		d := destination{handler: handler.Recover(h, s.config.logger), owner: fmt.Sprintf("the handler at %q", urlPattern)}
 		return errors.Join(t.claim(parsed, d), errors.Join(t.shadowedPatterns()...))
 	})
@@ -118,10 +119,15 @@ func (s *Server) HandleMatch(matches func(path string) bool, h http.Handler) err
 		return errors.New("HandleMatch needs a function and a handler")
 	}
 	return s.changeTable(func(t *table) error {
+		t.handlers = append(t.handlers, h)
 		t.matchers = append(t.matchers, matcher{matches, handler.Recover(h, s.config.logger)})
 		return nil
 	})
 }
+
+// Handlers returns what was given to [Server.Handle] and [Server.HandleMatch], oldest first, for tools that
+// describe the server. The server's middleware is not part of them.
+func (s *Server) Handlers() []http.Handler { return slices.Clone(s.table.Load().handlers) }
 
 func (s *Server) changeTable(change func(*table) error) error {
 	s.mu.Lock()

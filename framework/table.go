@@ -30,6 +30,8 @@ type table struct {
 	// patterns holds every pattern and usual path as it was written.
 	patterns map[string]bool
 	matchers []matcher
+	// handlers holds the plain handlers as they were given.
+	handlers []http.Handler
 }
 
 type namedService struct {
@@ -77,7 +79,7 @@ func newTable(prefix string, routesOnly bool) *table {
 
 func (t *table) clone() *table {
 	return &table{
-		prefix: t.prefix, services: slices.Clip(t.services), matchers: slices.Clip(t.matchers),
+		prefix: t.prefix, services: slices.Clip(t.services), matchers: slices.Clip(t.matchers), handlers: slices.Clip(t.handlers),
 		byName: maps.Clone(t.byName), exact: maps.Clone(t.exact), byShape: maps.Clone(t.byShape),
 	}
 }
