@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/handler"
 )
 
 // breakage is one change that breaks callers.
@@ -45,12 +46,24 @@ type comparison struct {
 	// The pairs compared so far. They end recursion, and have a shared type reported only where it is first met.
 	methods         map[[2]*method]bool
 	inputs, results map[[2]string]bool
+	// compared has, for each old method, those of the running program that serve its callers.
+	compared map[*method][]*handler.Method
+	// broken has the old methods whose names, parameters or results break every caller, by whatever protocol.
+	broken map[*method]bool
 }
 
 func compare(was, now *snapshot, s settings) findings {
+	c := compareMethods(was, now, s)
+	c.mounts()
+	return c.findings
+}
+
+// compareMethods leaves out the mounts, which only a running server can judge.
+func compareMethods(was, now *snapshot, s settings) *comparison {
 	c := &comparison{
 		settings: s, was: was, now: now, urls: newRouter(now), rules: newRuleJudge(),
 		methods: map[[2]*method]bool{}, inputs: map[[2]string]bool{}, results: map[[2]string]bool{},
+		compared: map[*method][]*handler.Method{}, broken: map[*method]bool{},
 	}
 	for _, service := range was.Services {
 		for _, m := range service.Methods {
@@ -58,7 +71,7 @@ func compare(was, now *snapshot, s settings) findings {
 		}
 	}
 	c.rewrites()
-	return c.findings
+	return c
 }
 
 func (c *comparison) fail(where, problem, mend string) {
@@ -160,6 +173,7 @@ func (c *comparison) method(was, now *method) {
 	if !isFirst(c.methods, [2]*method{was, now}) {
 		return
 	}
+	c.compared[was] = append(c.compared[was], now.live)
 	where := now.String()
 	if now.Strict && !was.Strict {
 		c.fail(where, "it now refuses unknown parameters", "remove framework.Strict()")
@@ -175,8 +189,12 @@ func (c *comparison) method(was, now *method) {
 	}
 	c.idempotency(where, was, now)
 	c.limits(where, c.was.limitsOf(was), c.now.limitsOf(now))
+	known := len(c.breaks)
 	c.params(was, now)
 	c.reply(was, now)
+	if len(c.breaks) > known {
+		c.broken[was] = true
+	}
 	c.status(was, now)
 	c.failures(was, now)
 	c.errorBody(was, now)

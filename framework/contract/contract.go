@@ -38,7 +38,8 @@ type settings struct{ byPosition bool }
 func ByPosition() Option { return Option{func(s *settings) { s.byPosition = true }} }
 
 // Check compares the API of srv with the snapshot in file, and fails t with every change that would break a caller,
-// each with its mend. Compatible changes pass, but are protected only once they are recorded.
+// each with its mend. That includes the callers of the protocols that are mounted on srv. Compatible changes pass, but
+// are protected only once they are recorded.
 //
 // A missing snapshot fails. So does one that is corrupt or of a newer format, which is never overwritten.
 // Check calls no method of srv.
@@ -95,14 +96,18 @@ func (r *checkRun) judge(was, now *snapshot) error {
 	case len(found.breaks) > 0:
 		r.log = append(r.log, fmt.Sprintf("accepted these breaks:\n%s", found))
 	case r.mode == "":
-		// What is new is what it would be a break to take back.
-		if added := compare(now, was, r.settings).places(); len(added) > 0 {
+		if added := unrecorded(was, now, r.settings); len(added) > 0 {
 			r.log = append(r.log, fmt.Sprintf("compatible changes to %s are not protected until they are recorded: %s",
 				strings.Join(added, ", "), r.command(update)))
 		}
 		return nil
 	}
 	return r.record(now)
+}
+
+// unrecorded names the places with compatible changes. What is new is what it would be a break to take back.
+func unrecorded(was, now *snapshot, s settings) []string {
+	return append(compareMethods(now, was, s).places(), unrecordedMounts(was, now)...)
 }
 
 func (r *checkRun) record(now *snapshot) error {

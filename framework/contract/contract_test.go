@@ -174,7 +174,7 @@ func TestBadSnapshotsAreRefusedAndKept(t *testing.T) {
 	good := read(t, recorded(t, depot()))
 	edited := func(old, replacement string) string { return strings.Replace(good, old, replacement, 1) }
 	for name, text := range map[string]string{
-		"newer":           `{"version": 3, "services": "another layout"}`,
+		"newer":           `{"version": 4, "services": "another layout"}`,
 		"empty":           "",
 		"null":            "null",
 		"other JSON":      `{"version": 1}`,
@@ -195,7 +195,7 @@ func TestBadSnapshotsAreRefusedAndKept(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			file, want := written(t, text), "is corrupt"
 			if name == "newer" {
-				want = "has format version 3, and this release reads up to 2"
+				want = "has format version 4, and this release reads up to 3"
 			}
 			for _, mode := range []string{"", "update", "accept"} {
 				check(t, mode, depot(), file).fails(file, want)

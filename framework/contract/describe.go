@@ -44,6 +44,7 @@ func describe(srv *framework.Server) *snapshot {
 		}
 		d.Services = append(d.Services, described)
 	}
+	d.Mounts = d.mountsOf(srv)
 	d.Version = d.lowestVersion()
 	return d.snapshot
 }
@@ -60,6 +61,7 @@ func (d describer) method(m *handler.Method) *method {
 		naming: naming{m.Name(), m.Aliases()}, Verbs: m.Verbs(), Routes: slices.Sorted(slices.Values(m.Routes())),
 		ReadOnly: m.ReadOnly(), Guarded: auth.IsGuarded(m), Strict: m.Strict(), Key: keyOf(m), BareArray: takesBareArray(m),
 		Params: d.inputs.inputFields(m.Input().AllFields()), Reply: replyOf(m), service: m.Service(), goName: m.GoName(),
+		live: m,
 	}
 	own := limitsFrom(m.Limits())
 	if m.BoundBytes() != own.boundBytes() {

@@ -74,7 +74,10 @@ func save(file string, s *snapshot) (changed bool, err error) {
 	return true, os.Rename(temp.Name(), file)
 }
 
-// fold puts each field, member and short list of indented JSON on one line, so that one change is one line of a diff.
+// partsStart is the line of indented JSON that begins the parts of a mount or a fact.
+const partsStart = `"facts": [`
+
+// fold puts each field, member, fact and short list of indented JSON on one line, so that one change is one line of a diff.
 func fold(indented string) string {
 	var out strings.Builder
 	var open []string // the lines that began the enclosing blocks
@@ -86,6 +89,12 @@ func fold(indented string) string {
 		}
 		out.WriteString(line)
 		switch {
+		case text == partsStart: // the parts of a fact get lines of their own
+			open = append(open, text)
+			folding = 0
+		case text == "]" && open[len(open)-1] == partsStart: // the fact ends on the same line as its parts
+			open = open[:len(open)-1]
+			folding = len(open)
 		case strings.HasSuffix(text, "{") || strings.HasSuffix(text, "["):
 			if open = append(open, text); folding == 0 && fitsOneLine(open) {
 				folding = len(open)
@@ -106,6 +115,7 @@ func fold(indented string) string {
 
 func fitsOneLine(open []string) bool {
 	last := len(open) - 1
-	return slices.Contains([]string{`"aliases": [`, `"verbs": [`, `"routes": [`, `"limits": {`}, open[last]) ||
-		last > 0 && slices.Contains([]string{`"params": [`, `"fields": [`, `"members": [`, `"variants": [`}, open[last-1])
+	short := []string{`"aliases": [`, `"verbs": [`, `"routes": [`, `"limits": {`}
+	ofShortItems := []string{`"params": [`, `"fields": [`, `"members": [`, `"variants": [`, `"mounts": [`, partsStart}
+	return slices.Contains(short, open[last]) || last > 0 && slices.Contains(ofShortItems, open[last-1])
 }

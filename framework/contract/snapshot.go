@@ -11,13 +11,14 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
 	"github.com/structrpc/structrpc/framework/internal/trial"
+	"github.com/structrpc/structrpc/handler"
 )
 
 // formatVersion must rise with any change to the exported fields below, and older files must still load.
 //
 // Version 2 added verbs in routes, a method's additions, MaxBoundBytes, Optionals,
-// unions and the looks of types that read or write themselves.
-const formatVersion = 2
+// unions and the looks of types that read or write themselves. Version 3 added the mounted protocols.
+const formatVersion = 3
 
 // snapshot is all that callers can rely on. Unexported fields are not stored: they help to word mends.
 type snapshot struct {
@@ -28,6 +29,7 @@ type snapshot struct {
 	Services []*service        `json:"services"`
 	Inputs   definitions       `json:"inputs,omitempty"`
 	Results  definitions       `json:"results,omitempty"`
+	Mounts   []*mount          `json:"mounts,omitempty"`
 }
 
 type limits struct {
@@ -93,6 +95,8 @@ type method struct {
 	additions
 
 	service, goName string
+	// live is the method in the running program. One that was read from a file has none.
+	live *handler.Method
 }
 
 // additions is what version 2 knows of a method beyond its types.
@@ -186,26 +190,29 @@ func (m member) sent() string {
 	return m.Name
 }
 
-// lowestVersion returns 1 for an API that has nothing newer, so that its snapshot stays as it is.
+// lowestVersion returns the oldest format that can describe the API, so that a snapshot with nothing newer stays as it is.
 func (s *snapshot) lowestVersion() int {
+	if len(s.Mounts) > 0 {
+		return 3
+	}
 	definitions := slices.Concat(slices.Collect(maps.Values(s.Inputs)), slices.Collect(maps.Values(s.Results)))
 	var fields []*field
 	for _, def := range definitions {
 		if def.Own != "" || def.Tag != "" {
-			return formatVersion
+			return 2
 		}
 		fields = append(append(fields, def.Fields...), &field{Type: def.Is})
 	}
 	for _, service := range s.Services {
 		for _, m := range service.Methods {
 			if s.limitsOf(m).BoundBytes != 0 || m.needsVersion2() {
-				return formatVersion
+				return 2
 			}
 			fields = append(fields, m.Params...)
 		}
 	}
 	if slices.ContainsFunc(fields, func(f *field) bool { return strings.Contains(f.Type, optionalMark) }) {
-		return formatVersion
+		return 2
 	}
 	return 1
 }

@@ -58,6 +58,9 @@ func (c *comparison) heirs(s *service, was *method, serviceName, name string) (h
 		c.fail(url, "a rewrite now leads it to no method", "remove the rewrite, or correct its target")
 	}
 	now := c.now.serviceNamed(serviceName)
+	if methodsNamed(now, name) == nil {
+		c.broken[was] = true
+	}
 	if now == nil {
 		if now = c.lostService(s, serviceName); now == nil {
 			return nil

@@ -17,6 +17,8 @@ func (s *snapshot) validate() error {
 		return errors.New("it has no format version")
 	case len(s.Services) == 0 || s.Limits == limits{}:
 		return errors.New("it lacks services or limits")
+	case (s.Version == 3) != (len(s.Mounts) > 0):
+		return errors.New("its mounts do not fit its format version")
 	}
 	errs := []error{s.Inputs.validate(), s.Results.validate(), validatePatterns(slices.Sorted(maps.Keys(s.Rewrites)))}
 	for _, service := range s.Services {
@@ -27,7 +29,32 @@ func (s *snapshot) validate() error {
 			errs = append(errs, s.validateMethod(m))
 		}
 	}
+	for _, m := range s.Mounts {
+		errs = append(errs, s.validateMount(m))
+	}
 	return errors.Join(errs...)
+}
+
+func (s *snapshot) validateMount(m *mount) error {
+	if m == nil || m.Protocol == "" {
+		return errors.New("a mount lacks its protocol")
+	}
+	if m.Path == "" {
+		return s.validateFacts(m.Parts)
+	}
+	return errors.Join(validatePatterns([]string{m.Path}), s.validateFacts(m.Parts))
+}
+
+func (s *snapshot) validateFacts(recorded []*fact) error {
+	for _, f := range recorded {
+		if f == nil || f.Subject == "" {
+			return errors.New("a fact lacks its subject")
+		}
+		if err := s.validateFacts(f.Parts); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (s *snapshot) validateMethod(m *method) error {
