@@ -10,3 +10,11 @@ import (
 func TestContract(t *testing.T) {
 	contract.Check(t, startShop(t, freshSQLite(t)).srv, "testdata/contract.json")
 }
+
+// These files stand for those in users' repositories, and must never be changed.
+func TestOlderSnapshotsStillPass(t *testing.T) {
+	t.Setenv("STRUCTRPC_CONTRACT", "")
+	srv := startShop(t, freshSQLite(t)).srv
+	contract.Check(t, srv, "testdata/version1.json")
+	contract.Check(t, srv, "testdata/version2.json")
+}

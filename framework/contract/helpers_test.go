@@ -104,7 +104,8 @@ func (c change) works(srv *framework.Server) (bool, string) {
 		parts[1] = "/service/S/Do" + parts[1]
 	}
 	r, w := httptest.NewRequest(parts[0], parts[1], strings.NewReader(parts[2])), httptest.NewRecorder()
-	if name, value, ok := strings.Cut(c.header, ": "); ok {
+	for line := range strings.Lines(c.header) {
+		name, value, _ := strings.Cut(strings.TrimSpace(line), ": ")
 		r.Header.Set(name, value)
 	}
 	srv.ServeHTTP(w, r)

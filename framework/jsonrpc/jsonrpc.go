@@ -15,7 +15,6 @@ import (
 	"fmt"
 
 	"github.com/structrpc/structrpc/framework"
-	"github.com/structrpc/structrpc/framework/internal/relay"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -72,7 +71,7 @@ func Mount(srv *framework.Server, path string, opts ...Option) error {
 	}
 	err := s.mistakes(srv)
 	if err == nil {
-		err = srv.Handle(path, relay.Compressing(newEndpoint(srv, s)))
+		err = srv.Handle(path, newEndpoint(srv, s).mounted(path))
 	}
 	if err != nil {
 		return fmt.Errorf("jsonrpc.Mount: %w", err)

@@ -41,7 +41,7 @@ func Mount(srv *framework.Server, path string, opts ...Option) error {
 		return err
 	}
 	e.transport = newTransport(c, box)
-	if err := srv.Handle(path, e); err != nil {
+	if err := srv.Handle(path, mounted(path, e, box)); err != nil {
 		return fmt.Errorf("mcp: %w", err)
 	}
 	return nil

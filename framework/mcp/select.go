@@ -6,6 +6,7 @@ import (
 
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
+	"github.com/structrpc/structrpc/framework/internal/relay"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -28,7 +29,7 @@ func (b *toolbox) findService(services []*framework.Service, name string) *frame
 func (b *toolbox) offerService(service *framework.Service) {
 	var reasons []string
 	for _, m := range service.Methods() {
-		for serviceName, methodName := range allNames(m) {
+		for serviceName, methodName := range relay.Names(m) {
 			target, err := b.relay.Find(serviceName, methodName)
 			b.addRoute(toolName(serviceName, methodName), route{target, err})
 		}
@@ -78,7 +79,7 @@ func (b *toolbox) offerTool(services []*framework.Service, name string) {
 
 // addOwnRoutes leaves out a former name that m shares with a method which answers POST, since that one is not offered.
 func (b *toolbox) addOwnRoutes(m *handler.Method) {
-	for serviceName, methodName := range allNames(m) {
+	for serviceName, methodName := range relay.Names(m) {
 		if target, _ := b.relay.FindWithFiles(serviceName, methodName); target.Method == m {
 			b.addRoute(toolName(serviceName, methodName), route{target: target})
 		}

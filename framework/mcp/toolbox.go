@@ -3,7 +3,6 @@ package mcp
 import (
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 	"strings"
 
@@ -60,19 +59,6 @@ func (b *toolbox) refuse(format string, args ...any) {
 	mistake := fmt.Errorf("mcp: "+format, args...)
 	if !slices.ContainsFunc(b.mistakes, func(known error) bool { return known.Error() == mistake.Error() }) {
 		b.mistakes = append(b.mistakes, mistake)
-	}
-}
-
-// allNames yields each pair of a service's name and a method's name by which m is known, the current pair first.
-func allNames(m *handler.Method) iter.Seq2[string, string] {
-	return func(yield func(service, method string) bool) {
-		for _, service := range append([]string{m.Service()}, m.ServiceAliases()...) {
-			for _, method := range append([]string{m.Name()}, m.Aliases()...) {
-				if !yield(service, method) {
-					return
-				}
-			}
-		}
 	}
 }
 

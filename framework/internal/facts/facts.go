@@ -54,6 +54,12 @@ type Change struct {
 // Break returns a change that fails the check.
 func Break(problem, mend string) Change { return Change{Problem: problem, Mend: mend} }
 
+// OutOfReach words the error with which package relay refuses a name that it used to resolve. The check has better
+// mends of its own for a method that was renamed or that shares its name.
+func OutOfReach(err error) Change {
+	return Break(err.Error(), "keep the method as it was, and give uploads, streams and own replies to a new one")
+}
+
 // Fixed returns a fact whose value must stay as it is. noun names the value in the report, as in "the namespace".
 func Fixed(subject, noun, value string, mend func(was string) string) Fact {
 	return Fact{Subject: subject, Values: []string{value}, Compare: func(was []string) Change {
