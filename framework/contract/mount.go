@@ -59,7 +59,9 @@ func (s *snapshot) stored(live facts.Fact) *fact {
 		f.Calls = s.referenceTo(s.methodOf(live.Method))
 	}
 	for _, part := range live.Parts {
-		f.Parts = append(f.Parts, s.stored(part))
+		if !part.IsImplied {
+			f.Parts = append(f.Parts, s.stored(part))
+		}
 	}
 	slices.SortStableFunc(f.Parts, func(a, b *fact) int { return strings.Compare(a.Subject, b.Subject) })
 	f.Parts = slices.CompactFunc(f.Parts, func(a, b *fact) bool { return a.Subject == b.Subject })

@@ -35,6 +35,9 @@ type Fact struct {
 	Values []string
 	// Compare judges the values that were recorded. It is nil for a fact that never has any.
 	Compare func(was []string) Change
+	// IsImplied keeps the fact out of the snapshot, since it is empty or follows from others, as the details of an alias
+	// follow from those of the current name. It still judges a fact of its subject that was recorded.
+	IsImplied bool
 
 	Parts []Fact
 	// Resolve is asked about a recorded part whose subject is not among Parts. It returns the fact that stands in for
