@@ -32,7 +32,7 @@ func Mount(srv *framework.Server, opts ...Option) error {
 	if err := s.prepare(); err != nil {
 		return err
 	}
-	return srv.HandleMatch(isAddress, relay.Compressing(s))
+	return srv.HandleMatch(isAddress, s.mounted())
 }
 
 const protocol = "asmx"
