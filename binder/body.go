@@ -118,7 +118,7 @@ func readAll(buffer *bytes.Buffer, r *http.Request, limit int64) *Error {
 		n, err := body.Read(room[:cap(room)])
 		buffer.Write(room[:n])
 		switch {
-		case err == io.EOF: //nolint:errorlint // a reader returns it bare, and a wrapped one is a body that was cut short
+		case err == io.EOF: // a reader returns it bare, and a wrapped one is a body that was cut short
 			return nil
 		case err != nil:
 			return readError(err, "gzip")

@@ -65,6 +65,7 @@ Open %[1]s/docs, or try:
   curl '%[1]s/service/OldWebService/TheOldMethod?StringParam=Test'
   curl -i %[1]s/product/tea
   curl '%[1]s/Calc.asmx/Add?a=1&b=2'
+  curl '%[1]s/Calc.asmx?WSDL'
   curl %[1]s/rpc --json '{"jsonrpc":"2.0","id":1,"method":"Calc.Add","params":[1,2]}'
   curl %[1]s/service/Orders/Place -d '{"customer":"Ann","lines":[{"sku":"tea","qty":1}]}'
   curl %[1]s/service/Orders/Cancel -d id=ID_FROM_PLACE -H "Authorization: Bearer %[2]s"

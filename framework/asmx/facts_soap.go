@@ -136,12 +136,9 @@ func (m *message) scriptFact() facts.Fact {
 	}
 	return facts.Fact{Subject: "script", Values: now, Compare: func(was []string) facts.Change {
 		common := min(len(was), len(now)) // a parameter that is gone is reported as such
-		switch {
-		case !slices.EqualFunc(was[:common], now[:common], isKept):
+		if !slices.EqualFunc(was[:common], now[:common], isKept) {
 			return facts.Break(fmt.Sprintf("pages give the parameters %q by position, and they are now %q", was, now),
 				"keep that order, and put new parameters last")
-		case len(now) > len(was):
-			return facts.Change{Problem: "it has a new parameter; see that pages give one before their callbacks"}
 		}
 		return facts.Change{}
 	}}

@@ -150,6 +150,33 @@ func TestTypesThatReadThemselvesInAnEnvelope(t *testing.T) {
 	echoes[json.RawMessage](t, `<v><a xsi:type="xsd:decimal">1.50</a><b><anyType xsi:type="xsd:string">1</anyType></b></v>`, same)
 }
 
+// Lenient only reads itself, as a type does that fills in its own defaults.
+type Lenient struct {
+	N     int
+	Level Level
+	When  time.Time
+}
+
+func (l *Lenient) UnmarshalJSON(data []byte) error {
+	type plain Lenient
+	l.N = 5
+	return json.Unmarshal(data, (*plain)(l))
+}
+
+func TestAStructThatOnlyReadsItselfTakesWhatRepliesHold(t *testing.T) {
+	echoes[Lenient](t, "<v><Level>High</Level><When>2009-03-10T12:00:00</When></v>", "<v><N>5</N><Level>High</Level><When>2009-03-10T12:00:00Z</When></v>")
+	wsdlOf[Lenient](t).wantParts(t, `name="v" type="tns:Lenient"`, `name="EchoResult" type="tns:Lenient"`)
+}
+
+func TestAVariantHasTheNameThatTheWSDLGivesIt(t *testing.T) {
+	type Card struct{ Face string }
+	type Hand struct {
+		Played Card
+		Paid   Payment
+	}
+	echoes[Hand](t, `<v><Played><Face /></Played><Paid xsi:type="Card1"><Number>1</Number></Paid></v>`, same)
+}
+
 func TestCollectionsInAnEnvelope(t *testing.T) {
 	echoes[[]string](t, "<v><string>[1]</string><string /></v>", same, "<v />", same, "", "", isNil, "",
 		"<v><Old>a</Old><other/><Old>b</Old></v>", "<v><string>a</string><string>b</string></v>")

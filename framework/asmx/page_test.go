@@ -139,13 +139,15 @@ func TestWhatSOAPCannotFollowIsLoggedAtMount(t *testing.T) {
 	type Odd struct {
 		Inner string `xml:",innerxml"`
 		Deep  string `xml:"a>b"`
+		Own   *Disguised
 	}
 	var log bytes.Buffer
 	srv := registerTwin[Odd](framework.New(framework.Logger(slog.New(slog.NewTextHandler(&log, nil)))))
 	srv.MustRegister(Clashing{})
 	registerCalc(srv)
 	withSOAP(t, srv)
-	for _, says := range []string{"option innerxml is not served", "only a list takes Wrapper>Item", "leaves out GetResponse", "answers with a stream"} {
+	for _, says := range []string{"option innerxml is not served", "only a list takes Wrapper>Item", "leaves out GetResponse", "answers with a stream",
+		"declare it with shape.WireType"} {
 		if strings.Count(log.String(), says) != 1 {
 			t.Errorf("%q is not once in %s", says, &log)
 		}

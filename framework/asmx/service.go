@@ -133,8 +133,8 @@ func (s *server) warnAbout(registered *framework.Service, made *service) {
 	}
 	flaws := map[string]bool{}
 	collect := func(t *mapping.Type) {
-		for _, member := range t.Members {
-			flaws[member.Flaw()] = true
+		for _, flaw := range t.Flaws() {
+			flaws[flaw] = true
 		}
 	}
 	for _, m := range made.messages {
@@ -144,7 +144,6 @@ func (s *server) warnAbout(registered *framework.Service, made *service) {
 			flaws[fmt.Sprintf("the WSDL leaves out %s, since its element has the name of %s: rename one", m.name, clash)] = true
 		}
 	}
-	delete(flaws, "")
 	for _, flaw := range slices.Sorted(maps.Keys(flaws)) {
 		logger.Warn("SOAP cannot follow a declaration", "service", registered.Name(), "reason", flaw)
 	}

@@ -46,7 +46,10 @@ func (s spellings) time(text string) (time.Time, bool) {
 	if parts[4] != "" {
 		clockLayout = "3:04:05PM"
 	}
-	zone := strings.NewReplacer("GMT", "Z", "UTC", "Z", ":", "").Replace(cmp.Or(parts[5], "Z"))
+	zone := "Z"
+	if strings.ContainsAny(parts[5], "+-") {
+		zone = strings.Replace(parts[5], ":", "", 1)
+	}
 	for _, layout := range s.dateLayouts() {
 		t, err := time.Parse(layout+" "+clockLayout+" Z0700", parts[1]+" "+clock+" "+zone)
 		switch _, offset := t.Zone(); {

@@ -129,7 +129,8 @@ func (c compiler) slot(n *shape.Node) *Slot {
 	}
 	s.isNullable = slices.ContainsFunc(s.wrappers, hasNull) || base.IsOpaque() && c.isExact && hasNull(base)
 	if base != n && c.wrapped(base) == nil {
-		s.Type = c.slot(base).Type
+		isInput := c.isInput && base != base.Model().Output(base.Type)
+		s.Type = compiler{c.Mapper, isInput}.slot(base).Type
 		c.slots[n] = s
 		return s
 	}
@@ -150,6 +151,9 @@ func (m *Mapper) wrapped(n *shape.Node) *shape.Node {
 		return nil
 	}
 	look := n.Look()
+	if written := n.Model().Output(n.Type); look.Like == nil && written.Kind == shape.Struct {
+		return written // it only reads itself, and presumably takes what replies make of it
+	}
 	if look.Like == nil || look.IsMasked || isJSONScalar(look.Like) || m.formatName(n) != "" {
 		return nil
 	}
@@ -215,7 +219,9 @@ func (c compiler) baseOf(n *shape.Node) *Type {
 	for inherited < len(n.Fields) && n.Fields[inherited].Index[0] == 0 {
 		inherited++
 	}
-	if base.Kind != shape.Struct || base.Rest != nil || len(base.Fields) != inherited { // else a field hides one of its own
+	hasText := slices.ContainsFunc(base.Fields, func(f *shape.Property) bool { return f.XML.Has("chardata") || f.XML.Has("cdata") })
+	hasHiddenField := len(base.Fields) != inherited
+	if base.Kind != shape.Struct || base.Rest != nil || hasText || hasHiddenField { // XML Schema could not extend it
 		return nil
 	}
 	return c.slot(base).Type

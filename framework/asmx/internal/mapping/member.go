@@ -144,7 +144,7 @@ func (c compiler) withItemName(m *Member, name string) *Slot {
 	list, slot := *m.Type, *m.Slot
 	list.Item, slot.Type = item(name, c.slot(list.Node.Elem)), &list
 	if m.Place == Repeated {
-		list.Item.IsNillable = list.Item.isNullable || list.Node.Elem.HasNull()
+		list.Item.IsNillable = list.Item.isNullable
 	}
 	return &slot
 }
@@ -192,8 +192,22 @@ func isZero(v reflect.Value) bool {
 	return isZero(pointer)
 }
 
-// Flaw says why a member is not where its xml tag wants it, or is empty.
-func (m *Member) Flaw() string {
+// Flaws says where t is not in XML what its author may expect.
+func (t *Type) Flaws() (flaws []string) {
+	if t.Kind == Any && t.Node.Type.Kind() == reflect.Struct {
+		flaws = append(flaws, fmt.Sprintf("%s reads or writes itself in an unknown way, so it has no type in the WSDL: "+
+			"declare it with shape.WireType", t.Node.Type))
+	}
+	for _, m := range t.Members {
+		if flaw := m.flaw(); flaw != "" {
+			flaws = append(flaws, flaw)
+		}
+	}
+	return flaws
+}
+
+// flaw says why a member is not where its xml tag wants it, or is empty.
+func (m *Member) flaw() string {
 	if m.Field == nil {
 		return ""
 	}

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/goccy/go-json/jsontext"
+
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
 )
@@ -25,16 +27,35 @@ func (r Reader) simple(to *binder.Values, name string, m *Member, text string) {
 		return
 	}
 	text = tidied(t, text)
-	isBareInJSON := t.Kind == Simple && (t.Name == boolType || t.Name == floatType || t.Name == doubleType || isInteger(t.Name))
 	switch wanted := objection(t, text); {
 	case text == "" && m.Field != nil && m.Field.HasDefault:
 	case wanted != "":
 		to.Refuse(name, fmt.Sprintf("must be %s, not %.64q", wanted, text))
 	case t.Name == dateType && text == "0001-01-01" && !m.isNullable && m.Field != nil && !m.Field.HasDefault:
 		// It is .NET's zero, so it is Go's too.
-	case t.Name == decimalType, isBareInJSON && r.within(m).isInOpaque:
+	case t.Name == decimalType:
 		to.Literal(name, text)
+	case r.within(m).isInOpaque:
+		addAsJSON(to, name, t, text)
 	default:
+		to.Text(name, text)
+	}
+}
+
+// addAsJSON adds a value as ordinary JSON has it, for a type round it that reads itself.
+func addAsJSON(to *binder.Values, name string, t *Type, text string) {
+	isBare := t.Name == boolType || t.Name == floatType || t.Name == doubleType || isInteger(t.Name)
+	if t.Kind == Enum {
+		member := t.Node.Members[slices.Index(t.EnumNames(), text)].Value
+		written, _ := ordinaryJSON(t.Node.Model().Output(t.Node.Type), member) // after an error the type refuses the empty text
+		text, isBare = textOfJSON(written), jsontext.Value(written).Kind() == '0'
+	}
+	if bare, ok := ParseBareTime(text); ok && t.Name == timeType {
+		text = bare.Format(time.RFC3339Nano)
+	}
+	if isBare {
+		to.Literal(name, text)
+	} else {
 		to.Text(name, text)
 	}
 }

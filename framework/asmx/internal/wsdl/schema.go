@@ -92,11 +92,9 @@ func (w schemaWriter) complexType(d *definition) {
 	w.open("s:complexType", d.attributes(len(text) > 0 && !isSimple)...)
 	depth := len(w.opened)
 	switch {
-	case isSimple && len(placed(members, mapping.InText)) > 0:
+	case isSimple:
 		w.extension(w.reference(text[0].Type), "s:simpleContent")
 		members = d.Members
-	case isSimple:
-		w.extension("tns:"+base.name, "s:simpleContent")
 	case base != nil:
 		w.extension("tns:"+base.name, "s:complexContent", "mixed", strconv.FormatBool(len(text) > 0))
 	}
