@@ -1,0 +1,1 @@
+<%@ WebService Class="Museum.Web.Gallery" %>
