@@ -106,9 +106,9 @@ func withTheirWording(ours, theirs reply) reply {
 }
 
 // fixedStart returns what comes before the free wording in the text of ASP.NET's fault. That is the words of .NET's XML
-// serializer, or a place for a name that Mono leaves unfilled.
+// serializer, a place for a name that Mono leaves unfilled, or advice about the action.
 func fixedStart(text string) (fixed string, isRestFree bool) {
-	for _, start := range []string{"There is an error in XML", "There was an error generating", "{0}"} {
+	for _, start := range []string{"There is an error in XML", "There was an error generating", "{0}", "Please supply"} {
 		before, _, found := strings.Cut(text, start)
 		if found {
 			return before, true

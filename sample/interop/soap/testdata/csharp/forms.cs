@@ -25,7 +25,9 @@ static class Program
         Check(depot.Reverse(new[] { "1", "2", "255" }), "[255 2 1]");
         Check(depot.Reverse(new[] { "12" }), "[12]");
         Check(depot.Sort(new[] { "b", "[1]", "" }), "[ [1] b]");
-        Check(depot.Version(), "1.0");
+        // The twin's Version answers GET alone, so that its script calls it by GET. That bars a form too.
+        if ((object)depot is HttpGetClientProtocol)
+            Check(depot.Version(), "1.0");
         Check(depot.Find("Bo"), "found Bo");
         depot.Ping();
 

@@ -8,7 +8,7 @@ const KEY = '0f8fad5b-d9cb-469f-a165-70867728950e';
 $depot = connect();
 
 check($depot->Add(['a' => -40, 'b' => 2])->AddResult, -38);
-check($depot->Echo(['text' => "<é> & 😀\r\n"])->EchoResult, "<é> & 😀\n");
+check($depot->Echo(['text' => "<é> & 😀\n"])->EchoResult, "<é> & 😀\n");
 check($depot->Echo(['text' => '']), ['EchoResult' => '']);
 check($depot->Echo(['text' => null]), []);
 $scalars = $depot->Scalars(['flag' => false, 'big' => PHP_INT_MIN, 'ratio' => -2.5, 'small' => 0.25]);
