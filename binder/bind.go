@@ -115,6 +115,9 @@ func (p *Plan) verdict(s *state, frame reflect.Value) error {
 }
 
 func (p *Plan) fillFrame(s *state, frame reflect.Value) error {
+	if s.from.Fill != nil {
+		return p.fillByProtocol(s, frame)
+	}
 	if s.from.Read != nil {
 		return p.fillFromSource(s, frame)
 	}

@@ -36,6 +36,9 @@ type Plan struct {
 	frame reflect.Type
 	input *shape.Node
 	root  *structure
+	// fields has those at any depth, and codecs a *codec for each reflect.Type that [Args.SetJSON] has met.
+	fields map[*shape.Property]*field
+	codecs sync.Map
 	// aliases lists those of all fields, at any depth.
 	aliases []string
 	// spread is the position of the unnamed struct in the frame, or -1.
@@ -88,8 +91,9 @@ func Compile(params []Param, opts ...Option) (*Plan, error) {
 	}
 	p.checker, p.direct, p.plainQueries = checker, c.planDirect(p), p.suitsPlainQueries()
 	p.states.New = func() any { return &state{settings: &p.settings} }
+	p.fields = make(map[*shape.Property]*field, len(c.fields))
 	for _, f := range c.fields {
-		p.aliases = append(p.aliases, f.Aliases...)
+		p.aliases, p.fields[f.Property] = append(p.aliases, f.Aliases...), f
 	}
 	p.roomBesideFrame = p.boundBytes - sizeOf(p.input)
 	p.costs = sync.OnceValue(func() costs { return costsOf(p.input, c.codecs) })

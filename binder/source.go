@@ -16,6 +16,8 @@ type Source struct {
 	// Read, if set, adds the arguments to params, and the binder reads neither r's URL nor its body. Header and cookie
 	// fields are still filled. An error ends the binding; make it an [*Error] if it is the caller's fault.
 	Read func(r *http.Request, params *Values) error
+	// Fill is in Read's place for a protocol whose messages are typed as the parameters are, and that sets them itself.
+	Fill func(r *http.Request, args *Args) error
 	// Pairs, if set, rewrites a query, or a form in UTF-8, before it is read.
 	Pairs func(encoded string) string
 	// Parse, if set, reads the protocol's own spellings of a single value, such as a date. It sets dst, or reports false

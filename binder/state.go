@@ -19,6 +19,7 @@ type state struct {
 	from    Source
 	// ready holds the Go values that the source has given.
 	ready []any
+	args  Args
 
 	// failures have paths relative to the value being bound; each level adds its segment on the way back up.
 	failures []check.Failure
@@ -88,7 +89,7 @@ func (s *state) reset() {
 	s.direct.reset()
 	s.text.Reset("")
 	s.request, s.failures, s.fatal, s.aliases, s.files = nil, nil, nil, nil, nil
-	s.from, s.ready = Source{}, nil
+	s.from, s.ready, s.args = Source{}, nil, Args{}
 	s.body.Reset()
 	if s.body.Cap() > maxPooled {
 		s.body = bytes.Buffer{}

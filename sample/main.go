@@ -55,7 +55,7 @@ func run(c config) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf(greeting, "http://"+listener.Addr().String(), shownToken)
+	fmt.Printf(greeting, "http://"+listener.Addr().String(), shownToken, listener.Addr())
 	return srv.Serve(ctx, listener)
 }
 
@@ -67,6 +67,7 @@ Open %[1]s/docs, or try:
   curl '%[1]s/Calc.asmx/Add?a=1&b=2'
   curl '%[1]s/Calc.asmx?WSDL'
   curl %[1]s/rpc --json '{"jsonrpc":"2.0","id":1,"method":"Calc.Add","params":[1,2]}'
+  grpcurl -plaintext -d '{"a":1,"b":2}' %[3]s shop.v1.Calc/Add
   curl %[1]s/service/Orders/Place -d '{"customer":"Ann","lines":[{"sku":"tea","qty":1}]}'
   curl %[1]s/service/Orders/Cancel -d id=ID_FROM_PLACE -H "Authorization: Bearer %[2]s"
   curl -N %[1]s/service/Orders/Watch

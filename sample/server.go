@@ -12,6 +12,7 @@ import (
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/asmx"
 	"github.com/structrpc/structrpc/framework/explorer"
+	"github.com/structrpc/structrpc/framework/grpc"
 	"github.com/structrpc/structrpc/framework/jsonrpc"
 	"github.com/structrpc/structrpc/framework/mcp"
 	"github.com/structrpc/structrpc/framework/openapi"
@@ -32,6 +33,11 @@ const callTimeout = 10 * time.Second
 //go:embed calc.go visitor.go shop/*.go
 var code embed.FS
 
+// numbers holds those of the fields in gRPC. TestGRPCNumbers keeps the file.
+//
+//go:embed grpc.lock
+var numbers string
+
 // newServer declares all that lies round the business logic.
 func newServer(db *sql.DB, c config) (*framework.Server, error) {
 	measured, metrics, err := newMetrics()
@@ -45,6 +51,7 @@ func newServer(db *sql.DB, c config) (*framework.Server, error) {
 		framework.TrustOrigins(c.origins...),
 		framework.MapErrors(shop.MapError),
 		framework.Timeout(callTimeout),
+		framework.H2C(),
 	)
 	return srv, errors.Join(registerBasics(srv, c), registerShop(srv, db, cache.New(c.caching...)),
 		serveDocs(srv), serveProtocols(srv), serveOperators(srv, db, metrics))
@@ -85,6 +92,7 @@ func registerShop(srv *framework.Server, db *sql.DB, replies *cache.Cache) error
 func serveProtocols(srv *framework.Server) error {
 	return errors.Join(
 		asmx.Mount(srv, asmx.SOAP()),
+		grpc.Mount(srv, "shop.v1", grpc.Numbers(numbers)),
 		jsonrpc.Mount(srv, "/rpc"),
 		mcp.Mount(srv, "/mcp", mcp.Name("Sample shop"), mcp.Services("Calc", "SimpleService", "Catalog", "Orders")),
 	)

@@ -23,7 +23,7 @@ import (
 // parameters returns those of a JSON call as strict JSON. Nothing is read before the result is, so guards come first.
 // Its errors are the binder's, which passes them on as its own.
 func (op *operation) parameters(r *http.Request) io.Reader {
-	return lazily(func() (io.Reader, error) {
+	return relay.Lazily(func() (io.Reader, error) {
 		translate := op.fromBody
 		if usesQuery(r) {
 			translate = op.fromQuery
@@ -80,25 +80,6 @@ func (rules literalRules) withEmptyStrings(object []byte) []byte {
 
 func usesQuery(r *http.Request) bool {
 	return r.Method == http.MethodGet || r.Method == http.MethodHead
-}
-
-// lazyReader opens its source at the first read.
-type lazyReader struct {
-	open   func() (io.Reader, error)
-	source io.Reader
-	err    error
-}
-
-func lazily(open func() (io.Reader, error)) io.Reader { return &lazyReader{open: open} }
-
-func (l *lazyReader) Read(p []byte) (int, error) {
-	if l.source == nil {
-		l.source, l.err = l.open()
-	}
-	if l.err != nil {
-		return 0, l.err
-	}
-	return l.source.Read(p)
 }
 
 func badRequest(format string, args ...any) error {

@@ -126,10 +126,14 @@ func (s *server) addMessages(to *service, called string, m *handler.Method) {
 // warnAbout logs what SOAP does not serve as its author may expect.
 func (s *server) warnAbout(registered *framework.Service, made *service) {
 	logger, seen := s.srv.Logger(), map[*mapping.Type]bool{}
+	var leftOut []string
 	for _, m := range registered.Methods() {
 		if _, err := s.relay.Find(registered.Name(), m.Name()); err != nil {
-			logger.Info("SOAP leaves a method out", "method", m.String(), "reason", handler.ProblemOf(err).Detail)
+			leftOut = append(leftOut, handler.ProblemOf(err).Detail)
 		}
+	}
+	if len(leftOut) > 0 {
+		logger.Warn("SOAP leaves methods out", "service", registered.Name(), "reasons", strings.Join(leftOut, "; "))
 	}
 	flaws := map[string]bool{}
 	collect := func(t *mapping.Type) {

@@ -1,26 +1,18 @@
 package contract
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/goccy/go-json/jsontext"
 	json "github.com/goccy/go-json/v2"
+
+	"github.com/structrpc/structrpc/framework/internal/textfile"
 )
 
-// readText drops what an editor or a checkout may have added: a byte-order mark and carriage returns.
-func readText(file string) ([]byte, error) {
-	data, err := os.ReadFile(filepath.Clean(file))
-	return bytes.ReplaceAll(bytes.TrimPrefix(data, []byte("\uFEFF")), []byte("\r\n"), []byte("\n")), err
-}
-
 func load(file string) (*snapshot, error) {
-	data, err := readText(file)
+	data, err := textfile.Read(file)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the snapshot: %w", err)
 	}
@@ -53,25 +45,10 @@ func save(file string, s *snapshot) (changed bool, err error) {
 		return false, err
 	}
 	text := fold(string(indented))
-	if existing, err := readText(file); err == nil && string(existing) == text {
+	if existing, err := textfile.Read(file); err == nil && string(existing) == text {
 		return false, nil
 	}
-	if target, err := filepath.EvalSymlinks(file); err == nil {
-		file = target
-	}
-	if err := os.MkdirAll(filepath.Dir(file), 0o750); err != nil {
-		return false, err
-	}
-	temp, err := os.CreateTemp(filepath.Dir(file), ".contract-*")
-	if err != nil {
-		return false, err
-	}
-	defer os.Remove(temp.Name())
-	_, err = temp.WriteString(text)
-	if err := errors.Join(err, temp.Chmod(0o644), temp.Close()); err != nil {
-		return false, err
-	}
-	return true, os.Rename(temp.Name(), file)
+	return true, textfile.Replace(file, text)
 }
 
 // partsStart is the line of indented JSON that begins the parts of a mount or a fact.

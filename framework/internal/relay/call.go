@@ -3,6 +3,7 @@ package relay
 import (
 	"bufio"
 	"cmp"
+	"errors"
 	"io"
 	"maps"
 	"net/http"
@@ -27,6 +28,16 @@ type Message struct {
 	Metadata []any
 	// Format writes the result, and must do so alike for equal media types. Nil is the method's ordinary JSON.
 	Format *handler.Format
+	// Stream takes the reply of a method that answers with one.
+	Stream Stream
+}
+
+// Stream is a protocol's way to send items as they come. Middleware may call it from a goroutine of its own, even after
+// the call has returned.
+type Stream interface {
+	// Open tells that the stream has begun, and its headers. Middleware that buffers puts it off until the end.
+	Open(Reply)
+	Send(item any) error
 }
 
 // Call is [Relay.Enter] for a message that has nothing but a JSON object of parameters.
@@ -83,6 +94,9 @@ func newCall(preset http.Header, t Target, m Message) *call {
 	c.preset, c.header = portable(preset), http.Header{}
 	maps.Copy(c.header, c.preset.Clone())
 	c.exchange = handler.Exchange{Method: t.Method, Source: m.Source, Metadata: m.Metadata, Writer: &c.recorder}
+	if m.Stream != nil {
+		c.stream, c.exchange.Item = m.Stream, m.Stream.Send
+	}
 	return c
 }
 
@@ -124,7 +138,7 @@ func (c *call) replaceBody(t Target, m Message) {
 // dropEmptyObject tells "no parameters" from a body. The cache and retries pass over a call whose body goes unbound.
 func dropEmptyObject(r *http.Request) {
 	body := bufio.NewReader(r.Body)
-	if start, _ := body.Peek(len("{}")); string(start) == "{}" { // the method's own read meets any error again
+	if start, err := body.Peek(len("{}")); string(start) == "{}" || len(start) == 0 && errors.Is(err, io.EOF) { // the method's own read meets any error again
 		r.Body, r.ContentLength = http.NoBody, 0
 	} else {
 		r.Body = io.NopCloser(body)

@@ -94,12 +94,12 @@ func (x *index) addTarget(t Target) {
 
 func obstacle(m *handler.Method) string {
 	switch {
-	case m.Reply() == handler.StreamReply:
-		return "answers with a stream"
 	case m.TakesWriter():
 		return "writes its own reply"
 	case m.Input().Holds(shape.File):
 		return "takes an upload"
+	case m.Reply() == handler.StreamReply:
+		return answersWithStream
 	}
 	return ""
 }
@@ -117,6 +117,17 @@ func (r *Relay) Find(service, method string) (Target, error) {
 	}
 	return t.carried()
 }
+
+// FindWithStreams is [Relay.Find] for a protocol that gives its messages a [Stream].
+func (r *Relay) FindWithStreams(service, method string) (Target, error) {
+	t, err := r.find(service, method)
+	if err != nil || t.obstacle == answersWithStream {
+		return t, err
+	}
+	return t.carried()
+}
+
+const answersWithStream = "answers with a stream"
 
 func (r *Relay) find(service, method string) (Target, error) {
 	named, err := r.named(service, method)

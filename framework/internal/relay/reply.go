@@ -32,6 +32,7 @@ func failure(err error) Reply { return Reply{Problem: new(handler.ProblemOf(err)
 // what does come as HTTP: a refusal by routing, a stored reply, a file, and all that has passed through middleware, which
 // may have changed it.
 type recorder struct {
+	stream         Stream
 	exchange       handler.Exchange
 	format         *handler.Format
 	preset, header http.Header
@@ -47,9 +48,17 @@ type recorder struct {
 func (w *recorder) Header() http.Header { return w.header }
 
 func (w *recorder) WriteHeader(status int) {
-	if w.status == 0 && status >= http.StatusOK {
-		w.status = status
+	if w.status != 0 || status < http.StatusOK {
+		return
 	}
+	w.status = status
+	if w.isStreaming() {
+		w.stream.Open(Reply{preset: w.preset, header: w.header})
+	}
+}
+
+func (w *recorder) isStreaming() bool {
+	return w.stream != nil && w.status < http.StatusMultipleChoices
 }
 
 func (w *recorder) Write(content []byte) (int, error) {
@@ -66,7 +75,7 @@ func (*recorder) Flush() {}
 
 func (w *recorder) reply() (reply Reply) {
 	switch outcome := w.exchange.Outcome(); {
-	case outcome != nil && w.status == 0:
+	case outcome != nil && (w.status == 0 || w.isStreaming()):
 		reply = Reply{Problem: outcome.Problem, Err: outcome.Err, Body: outcome.Body}
 	case w.status >= http.StatusMultipleChoices:
 		reply.Problem = w.problem()

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/structrpc/structrpc/framework/internal/held"
+
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
@@ -115,19 +117,16 @@ type compiler struct {
 	isInput bool
 }
 
-// maxWrappers ends the walk along a type that wraps itself.
-const maxWrappers = 16
-
 func (c compiler) slot(n *shape.Node) *Slot {
 	if known := c.slots[n]; known != nil {
 		return known
 	}
 	s, base := &Slot{}, n
-	for c.wrapped(base) != nil && len(s.wrappers) < maxWrappers {
+	for c.wrapped(base) != nil && len(s.wrappers) < held.MaxWrappers {
 		s.mayBeAbsent = s.mayBeAbsent || base.Kind == shape.Optional
 		s.wrappers, base = append(s.wrappers, base), c.wrapped(base)
 	}
-	s.isNullable = slices.ContainsFunc(s.wrappers, hasNull) || base.IsOpaque() && c.isExact && hasNull(base)
+	s.isNullable = slices.ContainsFunc(s.wrappers, held.HasNull) || base.IsOpaque() && c.isExact && held.HasNull(base)
 	if base != n && c.wrapped(base) == nil {
 		isInput := c.isInput && base != base.Model().Output(base.Type)
 		s.Type = compiler{c.Mapper, isInput}.slot(base).Type
@@ -140,28 +139,12 @@ func (c compiler) slot(n *shape.Node) *Slot {
 	return s
 }
 
-func hasNull(n *shape.Node) bool { return !n.IsOpaque() || n.Look().HasNull }
-
-// wrapped returns what n holds if it is a pointer, an Optional, or a type that looks like more than a JSON scalar.
+// wrapped returns what n holds if it is a wrapper. A type that writes itself is one only under SOAP.
 func (m *Mapper) wrapped(n *shape.Node) *shape.Node {
-	switch {
-	case n.Kind == shape.Pointer, n.Kind == shape.Optional:
-		return n.Elem
-	case !m.isExact || !n.IsOpaque():
+	if n.IsOpaque() && (!m.isExact || m.formatName(n) != "") {
 		return nil
 	}
-	look := n.Look()
-	if written := n.Model().Output(n.Type); look.Like == nil && written.Kind == shape.Struct {
-		return written // it only reads itself, and presumably takes what replies make of it
-	}
-	if look.Like == nil || look.IsMasked || isJSONScalar(look.Like) || m.formatName(n) != "" {
-		return nil
-	}
-	return look.Like
-}
-
-func isJSONScalar(n *shape.Node) bool {
-	return slices.Contains([]shape.Kind{shape.Bool, shape.Int, shape.Uint, shape.Float, shape.Number, shape.String}, n.Kind)
+	return held.By(n)
 }
 
 func (m *Mapper) kindOf(n *shape.Node) Kind {

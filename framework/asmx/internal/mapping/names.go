@@ -11,6 +11,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/structrpc/structrpc/framework/internal/held"
+
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
@@ -33,11 +35,11 @@ const (
 
 // nameOf returns the name that XmlSerializer gives to the like of n. Open holds the types that n lies within.
 func (m *Mapper) nameOf(n *shape.Node, open []*shape.Node) string {
-	switch held := m.wrapped(n); {
+	switch inner := m.wrapped(n); {
 	case slices.Contains(open, n): // as in type Tree []Tree
 		return m.ownName(n)
-	case held != nil:
-		return m.nameOf(held, append(open, n))
+	case inner != nil:
+		return m.nameOf(inner, append(open, n))
 	case n.Kind == shape.List:
 		return "ArrayOf" + capital(m.nameOf(n.Elem, append(open, n)))
 	case n.Kind == shape.Map && m.isExact:
@@ -106,7 +108,7 @@ func (m *Mapper) opaqueName(n *shape.Node) string {
 		return name
 	}
 	if m.isExact {
-		if like := n.Look().Like; like != nil && isJSONScalar(like) {
+		if like := n.Look().Like; like != nil && held.IsJSONScalar(like) {
 			return m.simpleName(like)
 		}
 	}

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/structrpc/structrpc/framework/internal/held"
+
 	"github.com/goccy/go-json/jsontext"
 
 	"github.com/structrpc/structrpc/binder"
@@ -47,8 +49,8 @@ func addAsJSON(to *binder.Values, name string, t *Type, text string) {
 	isBare := t.Name == boolType || t.Name == floatType || t.Name == doubleType || isInteger(t.Name)
 	if t.Kind == Enum {
 		member := t.Node.Members[slices.Index(t.EnumNames(), text)].Value
-		written, _ := ordinaryJSON(t.Node.Model().Output(t.Node.Type), member) // after an error the type refuses the empty text
-		text, isBare = textOfJSON(written), jsontext.Value(written).Kind() == '0'
+		written, _ := held.JSON(t.Node.Model().Output(t.Node.Type), member) // after an error the type refuses the empty text
+		text, isBare = held.Text(written), jsontext.Value(written).Kind() == '0'
 	}
 	if bare, ok := ParseBareTime(text); ok && t.Name == timeType {
 		text = bare.Format(time.RFC3339Nano)

@@ -13,6 +13,8 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/structrpc/structrpc/framework/internal/held"
+
 	"github.com/goccy/go-json/jsontext"
 
 	"github.com/structrpc/structrpc/binder/shape"
@@ -62,7 +64,7 @@ func (m *Member) DefaultText() (string, bool) {
 
 // opaqueText returns what a type writes of itself, as its schema type wants it. Go's zero date or id may be no valid one.
 func (m *Mapper) opaqueText(v value) string {
-	text := textOfJSON(v.json)
+	text := held.Text(v.json)
 	switch name := v.t.Name; {
 	case v.t.Kind != Simple:
 		return m.untypedText(v.json)

@@ -1,11 +1,12 @@
 package mapping
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"reflect"
 	"slices"
+
+	"github.com/structrpc/structrpc/framework/internal/held"
 
 	"github.com/structrpc/structrpc/binder/shape"
 )
@@ -32,7 +33,7 @@ var errTooDeep = errors.New("the value contains itself, or is nested too deeply"
 func (m *Mapper) resolve(s *Slot, v reflect.Value) (found value, err error) {
 	for range maxDepth {
 		found.t = s.Type
-		found.Value, found.isNull, found.isAbsent = unwrap(s.wrappers, v)
+		found.Value, found.isNull, found.isAbsent = held.Value(s.wrappers, v)
 		isInterface := !found.isNull && found.Kind() == reflect.Interface
 		if !isInterface || found.IsNil() {
 			found.isNull = found.isNull || isInterface
@@ -47,24 +48,6 @@ func (m *Mapper) resolve(s *Slot, v reflect.Value) (found value, err error) {
 	return found, errTooDeep
 }
 
-func unwrap(wrappers []*shape.Node, v reflect.Value) (held reflect.Value, isNull, isAbsent bool) {
-	for _, n := range wrappers {
-		if n.Kind == shape.Pointer {
-			if v.IsNil() {
-				return v, true, false
-			}
-			v = v.Elem()
-			continue
-		}
-		inner, hasValue := n.Value(v)
-		if !hasValue && hasNull(n) {
-			return v, true, n.Kind == shape.Optional && !n.IsNull(v)
-		}
-		v = inner
-	}
-	return v, false, false
-}
-
 // complete has a value that writes itself do so, since only that tells whether it is null.
 func (m *Mapper) complete(v value) (_ value, err error) {
 	n := v.t.Node
@@ -77,9 +60,9 @@ func (m *Mapper) complete(v value) (_ value, err error) {
 		return v, fmt.Errorf("%v is no member of %s, so XML has no name for it: "+
 			`add it to Values, or tag the field xml:",omitempty"`, v.Value, n.Type)
 	case v.t.Kind == Any && v.union != nil:
-		v.json, err = ordinaryJSON(v.union.Node, v.Value)
+		v.json, err = held.JSON(v.union.Node, v.Value)
 	case v.t.Kind == Any, v.t.Kind == Enum && v.member() < 0, n.IsOpaque():
-		v.json, err = ordinaryJSON(n, v.Value)
+		v.json, err = held.JSON(n, v.Value)
 		v.isNull = string(v.json) == "null"
 	case v.Kind() == reflect.Slice, v.Kind() == reflect.Map:
 		v.isNull = m.isExact && v.IsNil()
@@ -94,15 +77,6 @@ func (v value) member() int {
 
 // variant returns the position of a variant within its union, or -1.
 func (v value) variant() int { return slices.Index(v.union.Variants, v.t) }
-
-func ordinaryJSON(n *shape.Node, v reflect.Value) ([]byte, error) {
-	if !v.CanInterface() {
-		return nil, fmt.Errorf("a %s in an unexported field cannot be written", v.Type())
-	}
-	var written bytes.Buffer
-	err := n.WriteJSON(&written, v.Interface())
-	return written.Bytes(), err
-}
 
 // declaredValue returns a result as its declared type. A module may have put one of another type in its place.
 func (m *Mapper) declaredValue(declared *Slot, result any) (*Slot, reflect.Value) {

@@ -5,13 +5,11 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/structrpc/structrpc/framework/internal/held"
 
 	"github.com/goccy/go-json/jsontext"
-
-	"github.com/structrpc/structrpc/binder/shape"
 )
 
 const (
@@ -32,8 +30,8 @@ func (s Scope) declaration() string { return Attribute("xmlns", s.Namespace) }
 
 // AppendDocument writes a result as the reply to a form: under a root that is named after its type.
 func (m *Mapper) AppendDocument(dst []byte, declared *Slot, result any, scope Scope) ([]byte, error) {
-	slot, held := m.declaredValue(declared, result)
-	v, err := m.resolve(slot, held)
+	slot, inner := m.declaredValue(declared, result)
+	v, err := m.resolve(slot, inner)
 	if err != nil {
 		return nil, err
 	}
@@ -50,8 +48,8 @@ func (m *Mapper) AppendDocument(dst []byte, declared *Slot, result any, scope Sc
 }
 
 // AppendElement writes a value as an element in the namespace that is named after its type. A null writes nothing.
-func (m *Mapper) AppendElement(dst []byte, scope Scope, declared *Slot, held any) ([]byte, error) {
-	v, err := m.resolve(m.declaredValue(declared, held))
+func (m *Mapper) AppendElement(dst []byte, scope Scope, declared *Slot, inner any) ([]byte, error) {
+	v, err := m.resolve(m.declaredValue(declared, inner))
 	if err != nil || v.isNull {
 		return dst, err
 	}
@@ -85,14 +83,14 @@ func (m *Mapper) AppendResponse(dst []byte, name string, scope Scope, content *T
 func (m *Mapper) appendOutParams(dst []byte, name string, scope Scope, content *Type, result any) ([]byte, error) {
 	v := value{t: content, Value: reflect.Zero(content.Node.Type)}
 	if result != nil {
-		held, err := m.resolve(m.Output(content.Node.Model().Output(reflect.TypeOf(result))), reflect.ValueOf(result))
+		inner, err := m.resolve(m.Output(content.Node.Model().Output(reflect.TypeOf(result))), reflect.ValueOf(result))
 		switch {
 		case err != nil:
 			return nil, err
-		case held.t.Node != content.Node:
+		case inner.t.Node != content.Node:
 			return nil, fmt.Errorf("a %T cannot take the place of the out parameters in %s", result, content.Node.Type)
-		case !held.isNull:
-			v.Value = held.Value
+		case !inner.isNull:
+			v.Value = inner.Value
 		}
 	}
 	w := writer{Mapper: m, scope: scope, out: dst}
@@ -100,10 +98,10 @@ func (m *Mapper) appendOutParams(dst []byte, name string, scope Scope, content *
 }
 
 // AppendMembers writes each member of a struct as an element in the namespace. Any other value is one such element.
-func (m *Mapper) AppendMembers(dst []byte, scope Scope, declared *Slot, held any) ([]byte, error) {
-	v, err := m.resolve(m.declaredValue(declared, held))
+func (m *Mapper) AppendMembers(dst []byte, scope Scope, declared *Slot, inner any) ([]byte, error) {
+	v, err := m.resolve(m.declaredValue(declared, inner))
 	if err != nil || v.isNull || v.t.Kind != Struct {
-		return m.AppendElement(dst, scope, declared, held)
+		return m.AppendElement(dst, scope, declared, inner)
 	}
 	w := writer{Mapper: m, scope: scope, out: dst}
 	return w.done(v.eachField(func(member *Member, field reflect.Value) error {
@@ -146,8 +144,8 @@ func (w *writer) close(name string, contentStart int) {
 }
 
 // member leaves out a null, unless it is nillable.
-func (w *writer) member(m *Member, attributes string, held reflect.Value) error {
-	v, err := w.resolve(m.Slot, held)
+func (w *writer) member(m *Member, attributes string, inner reflect.Value) error {
+	v, err := w.resolve(m.Slot, inner)
 	switch {
 	case err != nil || v.isAbsent || v.isNull && !m.IsNillable:
 		return err
@@ -349,28 +347,17 @@ func (w *writer) items(item *Member, declared *Type, attributes string, list val
 	return nil
 }
 
-// entry is a pair of a map, with the name that its key has in JSON.
-type entry struct {
-	name       string
-	key, value reflect.Value
-}
-
 // entries writes a map in the order of its keys: as pairs where the schema says so, else with an element for each key.
 func (w *writer) entries(v value, declared *Type) error {
 	asPairs := w.isExact && declared.Kind != Any
-	all := make([]entry, 0, v.Len())
-	for key, held := range v.Seq2() {
-		name, err := keyName(v.t.Node.Key, key)
-		if err != nil {
-			return err
-		}
-		if name != typeHint || !w.isExact || asPairs || v.className() == "" {
-			all = append(all, entry{name, key, held})
-		}
+	all, err := held.Entries(v.t.Node, v.Value)
+	if err != nil {
+		return err
 	}
-	slices.SortFunc(all, func(a, b entry) int { return cmp.Compare(a.name, b.name) })
+	if w.isExact && !asPairs && v.className() != "" {
+		all = slices.DeleteFunc(all, func(e held.Entry) bool { return e.Name == typeHint })
+	}
 	for _, e := range all {
-		var err error
 		if asPairs {
 			err = w.pair(v.t.Item, e)
 		} else {
@@ -383,42 +370,25 @@ func (w *writer) entries(v value, declared *Type) error {
 	return nil
 }
 
-func (w *writer) pair(item *Member, e entry) (err error) {
+func (w *writer) pair(item *Member, e held.Entry) (err error) {
 	key, value := item.Type.Members[0], item.Type.Members[1]
 	w.open(item.Name, "")
 	start := w.beginContent()
 	if key.Type.Node.IsOpaque() { // which may write a value in another way than a key
-		w.out = append(AppendText(append(w.out, "<Key>"...), e.name), "</Key>"...)
+		w.out = append(AppendText(append(w.out, "<Key>"...), e.Name), "</Key>"...)
 	} else {
-		err = w.member(key, "", e.key)
+		err = w.member(key, "", e.Key)
 	}
-	err = cmp.Or(err, w.member(value, "", e.value))
+	err = cmp.Or(err, w.member(value, "", e.Value))
 	w.close(item.Name, start)
 	return err
 }
 
-func (w *writer) keyedEntry(item *Member, declared *Type, e entry) error {
-	held := item.Type.Members[1]
-	v, err := w.resolve(held.Slot, e.value)
+func (w *writer) keyedEntry(item *Member, declared *Type, e held.Entry) error {
+	inner := item.Type.Members[1]
+	v, err := w.resolve(inner.Slot, e.Value)
 	if err != nil || v.isAbsent {
 		return err
 	}
-	return w.keyed(e.name, declared, v)
-}
-
-// keyName asks the encoder of ordinary replies about all but the plainest keys.
-func keyName(n *shape.Node, key reflect.Value) (string, error) {
-	switch {
-	case n.Kind == shape.String && utf8.ValidString(key.String()):
-		return key.String(), nil
-	case n.Kind == shape.Int:
-		return strconv.FormatInt(key.Int(), 10), nil
-	}
-	alone := reflect.MakeMap(reflect.MapOf(key.Type(), reflect.TypeFor[bool]()))
-	alone.SetMapIndex(key, reflect.ValueOf(true))
-	object, err := ordinaryJSON(n.Model().Output(alone.Type()), alone)
-	if err != nil {
-		return "", err
-	}
-	return textOfJSON(object[len("{") : len(object)-len(":true}")]), nil
+	return w.keyed(e.Name, declared, v)
 }

@@ -3,6 +3,8 @@ package mapping
 import (
 	"bytes"
 
+	"github.com/structrpc/structrpc/framework/internal/held"
+
 	"github.com/goccy/go-json/jsontext"
 )
 
@@ -67,7 +69,7 @@ func (m *Mapper) untypedText(scalar jsontext.Value) string {
 	if m.isExact && scalar.Kind() == '0' {
 		return PlainDecimal(string(scalar))
 	}
-	return textOfJSON(scalar)
+	return held.Text(scalar)
 }
 
 // typeOfJSON returns the xsi:type for a kind of JSON. Only a scalar has one.
@@ -82,13 +84,4 @@ func typeOfJSON(kind jsontext.Kind) string {
 	default:
 		return ""
 	}
-}
-
-// textOfJSON returns what a string says, and any other scalar as it is written.
-func textOfJSON(scalar []byte) string {
-	if len(scalar) == 0 || scalar[0] != '"' {
-		return string(scalar)
-	}
-	text, _ := jsontext.AppendUnquote(nil, scalar) // at worst it mends invalid UTF-8
-	return string(text)
 }

@@ -1,0 +1,86 @@
+package grpc
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/framework/grpc/internal/schema"
+	"github.com/structrpc/structrpc/handler"
+)
+
+// health is the standard service grpc.health.v1.Health. It is served as any other struct is, but on a server of its own,
+// so that no guard of the program's stands before it and no listing has it.
+type health struct{ served *discovery }
+
+// healthLock has the numbers of the standard's own file.
+const healthLock = `version 1
+method "Health" "Check" HealthCheckRequest HealthCheckResponse
+method "Health" "Watch" HealthCheckRequest HealthCheckResponse
+struct HealthCheckRequest
+  1 "service" optional string
+struct HealthCheckResponse
+  1 "status" single ServingStatus
+enum ServingStatus
+  1 "SERVING"
+  2 "NOT_SERVING"
+  3 "SERVICE_UNKNOWN"
+`
+
+type servingStatus string
+
+const (
+	serving        servingStatus = "SERVING"
+	notServing     servingStatus = "NOT_SERVING"
+	serviceUnknown servingStatus = "SERVICE_UNKNOWN"
+)
+
+func (servingStatus) Values() []servingStatus {
+	return []servingStatus{serving, notServing, serviceUnknown}
+}
+
+type (
+	healthRequest struct {
+		Service string `json:"service"`
+	}
+	healthResponse struct {
+		Status servingStatus `json:"status"`
+	}
+)
+
+func describeHealth(of *framework.Server, served *discovery) (*description, error) {
+	srv := framework.New(framework.Logger(of.Logger()))
+	if err := srv.Register(health{served}, framework.Name("Health"), framework.ReadOnly()); err != nil {
+		return nil, err
+	}
+	naming := schema.Naming{Package: "grpc.health.v1", EnumValue: func(member string) string { return cmp.Or(member, "UNKNOWN") }}
+	return describeAs(srv, naming, healthLock)
+}
+
+// status takes no name for the server as a whole.
+func (h health) status(service string) healthResponse {
+	if service == "" || slices.Contains(h.served.Names(), service) {
+		return healthResponse{serving}
+	}
+	return healthResponse{serviceUnknown}
+}
+
+// Check tells that the server answers. It does not ask the program's databases.
+func (h health) Check(request healthRequest) (healthResponse, error) {
+	response := h.status(request.Service)
+	if response.Status == serviceUnknown {
+		return response, handler.Errorf(handler.NotFound, "there is no service %.200q", request.Service)
+	}
+	return response, nil
+}
+
+// Watch sends the status, and ends as Unavailable when the server shuts down.
+func (h health) Watch(ctx context.Context, request healthRequest) iter.Seq[healthResponse] {
+	return func(yield func(healthResponse) bool) {
+		if yield(h.status(request.Service)) {
+			<-ctx.Done()
+		}
+	}
+}

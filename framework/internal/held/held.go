@@ -1,0 +1,121 @@
+// Package held gets at the values within wrappers, for protocols that write Go values in a format other than JSON.
+// A wrapper is a pointer, an Optional, or a type that writes itself and looks like another.
+package held
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/goccy/go-json/jsontext"
+	"github.com/structrpc/structrpc/binder/shape"
+)
+
+// By returns what the wrapper n holds. It returns nil if n is none, which goes for a type that looks like a JSON scalar
+// too: what that writes of itself is its value.
+func By(n *shape.Node) *shape.Node {
+	if n.Kind == shape.Pointer || n.Kind == shape.Optional {
+		return n.Elem
+	}
+	if !n.IsOpaque() {
+		return nil
+	}
+	look := n.Look()
+	if written := n.Model().Output(n.Type); look.Like == nil && written.Kind == shape.Struct {
+		return written // it only reads itself, and presumably takes what replies make of it
+	}
+	if look.Like == nil || look.IsMasked || IsJSONScalar(look.Like) {
+		return nil
+	}
+	return look.Like
+}
+
+// MaxWrappers ends the walk along a type that wraps itself.
+const MaxWrappers = 16
+
+// IsJSONScalar reports whether n is a plain bool, number or string.
+func IsJSONScalar(n *shape.Node) bool {
+	return slices.Contains([]shape.Kind{shape.Bool, shape.Int, shape.Uint, shape.Float, shape.Number, shape.String}, n.Kind)
+}
+
+// HasNull reports whether a wrapper may be null.
+func HasNull(wrapper *shape.Node) bool { return !wrapper.IsOpaque() || wrapper.Look().HasNull }
+
+// Value returns what v holds within its wrappers, the outermost first. An Optional that is absent is null too.
+func Value(wrappers []*shape.Node, v reflect.Value) (held reflect.Value, isNull, isAbsent bool) {
+	for _, n := range wrappers {
+		if n.Kind == shape.Pointer {
+			if v.IsNil() {
+				return v, true, false
+			}
+			v = v.Elem()
+			continue
+		}
+		inner, hasValue := n.Value(v)
+		if !hasValue && HasNull(n) {
+			return v, true, n.Kind == shape.Optional && !n.IsNull(v)
+		}
+		v = inner
+	}
+	return v, false, false
+}
+
+// JSON returns v as an ordinary reply holds it. n is the output node of the type that was declared for it.
+func JSON(n *shape.Node, v reflect.Value) ([]byte, error) {
+	if !v.CanInterface() {
+		return nil, fmt.Errorf("a %s in an unexported field cannot be written", v.Type())
+	}
+	var written bytes.Buffer
+	err := n.WriteJSON(&written, v.Interface())
+	return written.Bytes(), err
+}
+
+// Text returns what a JSON string says, and any other scalar as it is written.
+func Text(scalar []byte) string {
+	if len(scalar) == 0 || scalar[0] != '"' {
+		return string(scalar)
+	}
+	text, _ := jsontext.AppendUnquote(nil, scalar) // at worst it mends invalid UTF-8
+	return string(text)
+}
+
+// Entry is a pair of a map, with the name that its key has in JSON.
+type Entry struct {
+	Name       string
+	Key, Value reflect.Value
+}
+
+// Entries returns those of the map v, whose node is n, in the order of their names.
+func Entries(n *shape.Node, v reflect.Value) ([]Entry, error) {
+	entries := make([]Entry, 0, v.Len())
+	for key, value := range v.Seq2() {
+		name, err := keyName(n.Key, key)
+		if err != nil {
+			return nil, err
+		}
+		entries = append(entries, Entry{name, key, value})
+	}
+	slices.SortFunc(entries, func(a, b Entry) int { return cmp.Compare(a.Name, b.Name) })
+	return entries, nil
+}
+
+// keyName asks the encoder of ordinary replies about all but the plainest keys.
+func keyName(n *shape.Node, key reflect.Value) (string, error) {
+	switch {
+	case n.Kind == shape.String && utf8.ValidString(key.String()):
+		return key.String(), nil
+	case n.Kind == shape.Int:
+		return strconv.FormatInt(key.Int(), 10), nil
+	}
+	alone := reflect.MakeMap(reflect.MapOf(key.Type(), reflect.TypeFor[bool]()))
+	alone.SetMapIndex(key, reflect.ValueOf(true))
+	object, err := JSON(n.Model().Output(alone.Type()), alone)
+	if err != nil {
+		return "", err
+	}
+	return Text(object[len("{") : len(object)-len(":true}")]), nil
+}
