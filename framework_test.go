@@ -147,7 +147,7 @@ func TestTheSampleRunsAndStopsCleanly(t *testing.T) {
 }
 
 func TestTheCoreLinksNothingHeavy(t *testing.T) {
-	heavy := regexp.MustCompile(`(?m)^database/sql$|^net/http/pprof$|sqlite|pgx|redis|opentelemetry|modelcontext|swaggest`)
+	heavy := regexp.MustCompile(`(?m)^database/sql$|^net/http/pprof$|sqlite|pgx|redis|opentelemetry|modelcontext|swaggest|protobuf|connectrpc`)
 	if found := heavy.FindString(goTool(t, ".", "list", "-deps", "./framework", "./handler", "./binder")); found != "" {
 		t.Errorf("the core imports %s", found)
 	}

@@ -54,4 +54,30 @@ func ExampleProto() {
 	}
 	fmt.Print(text)
 	// Output:
+	// syntax = "proto3";
+	//
+	// package depot.v1;
+	//
+	// import "google/protobuf/timestamp.proto";
+	// option go_package = "depot/v1;depotv1";
+	//
+	// service Depot {
+	//   // Find looks a parcel up.
+	//   rpc Find(DepotFindRequest) returns (Parcel) { option idempotency_level = NO_SIDE_EFFECTS; }
+	//   rpc Watch(DepotWatchRequest) returns (stream Parcel);
+	// }
+	//
+	// message DepotFindRequest {
+	//   optional string code = 1;
+	// }
+	//
+	// message DepotWatchRequest {
+	// }
+	//
+	// // Parcel is something on its way.
+	// message Parcel {
+	//   string code = 1;
+	//   repeated string stops = 2;
+	//   google.protobuf.Timestamp due = 3;
+	// }
 }
