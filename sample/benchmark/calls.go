@@ -9,6 +9,7 @@ import (
 const (
 	formType = "application/x-www-form-urlencoded"
 	jsonType = "application/json"
+	grpcType = "application/grpc"
 )
 
 type request struct{ verb, target, contentType, body string }
@@ -19,6 +20,11 @@ func (r request) build() *http.Request {
 		built.Body = http.NoBody
 	} else {
 		built.Header.Set("Content-Type", r.contentType)
+	}
+	if r.contentType == grpcType {
+		built.Proto, built.ProtoMajor, built.ProtoMinor = "HTTP/2.0", 2, 0
+		built.ContentLength = -1 // gRPC clients announce none
+		built.Header.Set("Te", "trailers")
 	}
 	return built
 }

@@ -59,7 +59,12 @@ func compareInProcess(chosen selection, s schedule) error {
 		measureScale(s)
 	}
 	if chosen.rows.MatchString(protocolsID) {
-		return measureProtocols(s)
+		if err := measureProtocols(s); err != nil {
+			return err
+		}
+	}
+	if chosen.rows.MatchString(grpcID) {
+		return measureGRPC(s)
 	}
 	return nil
 }

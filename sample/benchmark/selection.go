@@ -33,7 +33,7 @@ func rowIDs() []string {
 	for _, p := range payloads() {
 		ids = append(ids, p.id)
 	}
-	return append(ids, scaleID, protocolsID)
+	return append(ids, scaleID, protocolsID, grpcID)
 }
 
 func (s selection) calls(all []call) []call {

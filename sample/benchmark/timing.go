@@ -24,6 +24,7 @@ type sink struct{ header http.Header }
 
 func (s sink) Header() http.Header       { return s.header }
 func (sink) WriteHeader(int)             {}
+func (sink) Flush()                      {}
 func (sink) Write(p []byte) (int, error) { return len(p), nil }
 
 // repeater returns a function that serves r once, and allocates nothing itself.
