@@ -52,6 +52,8 @@ type endpoint struct {
 	method  *Method
 	mappers []func(error) error
 	run     Step
+	// hasHooks says that some module runs.
+	hasHooks bool
 	// leavesBody is Method.ReadsBody, worked out once.
 	leavesBody bool
 	// boundHeaders names the request headers that fill parameters, or on which supplied ones depend.
@@ -106,6 +108,7 @@ func (e *endpoint) compose(chain *Chain) Step {
 			step = e.withInstance(e.boundary(step))
 		}
 		for _, hook := range slices.Backward(hooks) {
+			e.hasHooks = true
 			next := e.boundary(step)
 			step = func(c *Call) error { return hook(c, next) }
 		}

@@ -101,7 +101,6 @@ func (c *Call) handOver() bool {
 	if !c.isUnwatched() || status >= http.StatusMultipleChoices || isFile || c.hasBody && !c.isInFormat {
 		return false
 	}
-	c.setHeader("X-Content-Type-Options", sniffSlot, noSniff)
 	outcome := &c.exchange.success
 	if allowsBody(status) && c.request.Method != http.MethodHead {
 		outcome.Body = bytes.Clone(c.body) // its buffer is pooled

@@ -121,8 +121,8 @@ func (c *Call) encodeResult() error {
 		// Not wrapped: whatever code a marshaler's error has, the fault is the server's.
 		return errors.New("encode the result: " + err.Error())
 	}
-	// A method may name its own kind of JSON.
-	if c.format != standard || c.header["Content-Type"] == nil {
+	// A method may name its own kind of JSON. An exchange needs no type, unless a module is there to see it.
+	if (c.format != standard || c.header["Content-Type"] == nil) && (c.endpoint.hasHooks || !c.isUnwatched() || mediaType != c.format.MediaType) {
 		c.setHeader("Content-Type", typeSlot, mediaType)
 	}
 	c.buffer, c.body, c.hasBody, c.needsEncoding = buffer, buffer.Bytes(), true, false

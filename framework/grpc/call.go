@@ -21,6 +21,7 @@ type call struct {
 	procedure       *procedure
 	writer          http.ResponseWriter
 	request         http.Request
+	passage         relay.Passage
 
 	stream connect.ServerStream
 	isJSON bool
@@ -53,7 +54,8 @@ func (p *procedure) call(ctx context.Context, spec connect.Spec, stream connect.
 	if spec.StreamType == connect.StreamTypeServer {
 		message.Stream = c
 	}
-	reply := p.door.Enter(c.request.WithContext(ctx), c.writer.Header(), p.target, message)
+	c.request = *c.request.WithContext(ctx) // connect-go has a copy of its own by now
+	reply := p.door.EnterAlone(&c.passage, &c.request, c.writer.Header(), p.target, message)
 	c.Open(reply)
 	c.mu.Lock()
 	defer c.mu.Unlock()

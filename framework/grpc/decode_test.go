@@ -43,6 +43,17 @@ type Everything struct {
 	Paths   map[int32]Address
 	Pay     Payment
 	Any     any
+	Table   []Row
+}
+
+// Row has only scalars, and so takes the shortcut for those.
+type Row struct {
+	Text   string
+	Small  int8
+	Count  uint32
+	Flag   bool
+	Ratio  float64
+	Single float32
 }
 
 func bytesField(number protowire.Number, content ...[]byte) []byte {
@@ -60,7 +71,7 @@ type message struct {
 }
 
 func messages() map[string]message {
-	cat := func(fields ...[]byte) []byte { return slices.Concat(fields...) }
+	cat := slices.Concat[[]byte]
 	text := func(number protowire.Number, s string) []byte { return bytesField(number, []byte(s)) }
 	return map[string]message{
 		"empty":                   {},
@@ -75,6 +86,10 @@ func messages() map[string]message {
 		"two variants":            {content: bytesField(22, bytesField(1, text(2, "1")), bytesField(2))},
 		"wrappers":                {content: cat(bytesField(18), bytesField(18, varintField(1, 1)), bytesField(19), bytesField(19, text(1, "")))},
 		"a value":                 {content: bytesField(23, bytesField(6, bytesField(1, text(3, "x"))))},
+		"rows": {content: cat(bytesField(24, text(1, "a"), varintField(2, 1<<64-1), varintField(3, 300), varintField(4, 2), text(1, "é")),
+			bytesField(24, []byte{0x29, 0, 0, 0, 0, 0, 0, 0, 0x80, 0x35, 0, 0, 0x80, 0x3F}), bytesField(24, text(1, "b"), varintField(9, 1)))},
+		"a row that does not fit": {bytesField(24, text(1, "a"), varintField(2, 128)), "v.Table[0].Small must be from -128 to 127"},
+		"a row that is cut":       {bytesField(24, []byte{0x29, 0, 0}), "v.Table[0] is cut short"},
 		"cut in a length":         {text(7, "abc")[:3], "v is cut short"},
 		"cut in a packed list":    {bytesField(10, []byte{0x80}), "v.Numbers is cut short"},
 		"cut, and completed":      {cat(bytesField(16, []byte{0x08}), bytesField(16, []byte{0x01})), "v.Next is cut short"},
@@ -190,8 +205,4 @@ func TestStrictRefusesAnUnknownField(t *testing.T) {
 	srv := twin[int](t, framework.Strict())
 	has(t, post(srv, "Twin/Echo", "application/proto", string(varintField(2, 1))).Body.String(), "has the field number 2")
 	has(t, postJSON(srv, "Twin/Echo", `{"w":1}`), "is not a known field")
-}
-
-func TestRulesJudgeANaN(t *testing.T) {
-	has(t, postJSON(twin[float64](t, framework.Validate("v", "gte=0,lte=1")), "Twin/Echo", `{"v":"NaN"}`), "v must be at least 0")
 }

@@ -110,8 +110,8 @@ func describeAs(srv *framework.Server, naming schema.Naming, lockText string) (*
 		return nil, err
 	}
 	if len(d.Unnumbered) > 0 {
-		return nil, fmt.Errorf("%w, for %.300s. Add a test that calls grpctest.Lock, give its file to grpc.Numbers, and run: %s ./...",
-			errUnnumbered, strings.Join(d.Unnumbered, ", "), lock.UpdateCommand)
+		return nil, fmt.Errorf("%w, for %.300s. Add a test that calls grpctest.Lock, give its file to grpc.Numbers, and run: %s",
+			errUnnumbered, strings.Join(d.Unnumbered, ", "), lock.UpdateCommand+" ./...")
 	}
 	d.text = d.Describe(naming)
 	d.file, err = protodesc.NewFile(d.text.FileDescriptorProto, protoregistry.GlobalFiles) // which has the well-known types

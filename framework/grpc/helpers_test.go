@@ -35,9 +35,7 @@ func must(t testing.TB, err error) {
 	}
 }
 
-func quiet(opts ...framework.ServerOption) *framework.Server {
-	return framework.New(append([]framework.ServerOption{framework.Logger(slog.New(slog.DiscardHandler))}, opts...)...)
-}
+func quiet() *framework.Server { return framework.New(framework.Logger(slog.New(slog.DiscardHandler))) }
 
 // release is a mounted server, with its lock file and its schema.
 type release struct {

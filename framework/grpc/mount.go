@@ -52,6 +52,11 @@ func (e *endpoint) claim(srv *framework.Server) error {
 	for _, name := range slices.Compact(names) {
 		errs = append(errs, srv.Handle(e.prefix+name+"/{method}", e))
 	}
+	for name, p := range e.procedures {
+		if name != strings.ToLower(name) { // as the schema spells it; routing finds a whole path more quickly
+			errs = append(errs, srv.Handle(e.prefix+name, p))
+		}
+	}
 	return errors.Join(errs...)
 }
 
@@ -83,17 +88,11 @@ func (e *endpoint) find(path string) *procedure {
 }
 
 func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	h := w.Header()
-	if h["Access-Control-Allow-Origin"] != nil { // gRPC-Web may send its trailers as headers
-		h.Add("Access-Control-Expose-Headers", "Grpc-Status, Grpc-Message, Grpc-Status-Details-Bin, "+nullHeader)
-	}
-	if r.Method == http.MethodGet && h["Cache-Control"] == nil {
-		h.Set("Cache-Control", "no-store")
-	}
 	if p := e.find(r.URL.Path); p != nil {
 		p.ServeHTTP(w, r)
 		return
 	}
+	prepareHeader(w.Header(), r)
 	_ = e.refusals.Write(w, r, connect.Errorf(connect.CodeUnimplemented, "there is no method %.200q", r.URL.Path)) // the caller may have left
 }
 

@@ -97,6 +97,7 @@ const framingSlack = 64 << 10
 
 // ServeHTTP limits the body as a whole too, since connect-go reads a message that is too large to its end.
 func (p *procedure) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	prepareHeader(w.Header(), r)
 	c := &call{Context: r.Context(), procedure: p, writer: w}
 	c.request = *r.WithContext(c)
 	limit := min(p.Limits().BodyBytes, math.MaxInt32)
@@ -104,4 +105,13 @@ func (p *procedure) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		c.request.Body = http.MaxBytesReader(w, r.Body, limit+limit/100+framingSlack)
 	}
 	p.framing.ServeHTTP(w, &c.request)
+}
+
+func prepareHeader(h http.Header, r *http.Request) {
+	if h["Access-Control-Allow-Origin"] != nil { // gRPC-Web may send its trailers as headers
+		h.Add("Access-Control-Expose-Headers", "Grpc-Status, Grpc-Message, Grpc-Status-Details-Bin, "+nullHeader)
+	}
+	if r.Method == http.MethodGet && h["Cache-Control"] == nil {
+		h.Set("Cache-Control", "no-store")
+	}
 }

@@ -93,7 +93,7 @@ func TestScalars(t *testing.T) {
 	echoes[int8](t, "-128", same, "128", "v must be from -128 to 127")
 	echoes[uint16](t, "65535", same, "65536", "v must be from 0 to 65535")
 	echoes[uint64](t, `"18446744073709551615"`, same)
-	echoes[float32](t, "0.1", same, `"NaN"`, same, "-0", same)
+	echoes[float32](t, "0.1", same, `"NaN"`, "v must be a finite number", `"Infinity"`, "v must be a finite number", "-0", same)
 	echoes[bool](t, "true", same, "false", same)
 	echoes[string](t, `"Zoë"`, same, `""`, same)
 	echoes[[]byte](t, `"AQL/"`, same)
@@ -132,8 +132,8 @@ func TestCollections(t *testing.T) {
 	echoes[[]any](t, `[null,1,"a"]`, same)
 	echoes[Tree](t, `[{"items":[{"items":[]}]}]`, same)
 	echoes[map[string][]int32](t, `{"":{"items":[]},"a":{"items":[1]}}`, same)
-	echoes[map[int8]*bool](t, `{"-1":{},"2":{"value":false}}`, same, `{"300":{}}`, "v has a key that must be from -128")
-	echoes[map[netip.Addr]Level](t, `{"192.0.2.1":"LEVEL_LOW"}`, same, `{"x":"LEVEL_LOW"}`, "v has a key that is not valid")
+	echoes[map[int8]*bool](t, `{"-1":{},"2":{"value":false}}`, same, `{"300":{}}`, "v[300] has a key that must be from -128")
+	echoes[map[netip.Addr]Level](t, `{"192.0.2.1":"LEVEL_LOW"}`, same, `{"x":"LEVEL_LOW"}`, "v[x] has a key that is not valid")
 }
 
 func TestUnions(t *testing.T) {

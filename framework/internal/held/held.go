@@ -119,3 +119,33 @@ func keyName(n *shape.Node, key reflect.Value) (string, error) {
 	}
 	return Text(object[len("{") : len(object)-len(":true}")]), nil
 }
+
+// IsOmitted applies omitempty and omitzero as encoding/json does.
+func IsOmitted(v reflect.Value, omitsEmpty, omitsZero bool) bool {
+	switch kind := v.Kind(); {
+	case omitsZero && isZero(v):
+		return true
+	case !omitsEmpty || kind == reflect.Struct:
+		return false
+	case kind == reflect.Slice || kind == reflect.Map || kind == reflect.Array:
+		return v.Len() == 0
+	}
+	return v.IsZero()
+}
+
+func isZero(v reflect.Value) bool {
+	type zeroer = interface{ IsZero() bool }
+	isNil := (v.Kind() == reflect.Pointer || v.Kind() == reflect.Interface) && v.IsNil()
+	if isNil || !v.CanInterface() {
+		return v.IsZero()
+	}
+	if own, ok := reflect.TypeAssert[zeroer](v); ok {
+		return own.IsZero()
+	}
+	if !reflect.PointerTo(v.Type()).Implements(reflect.TypeFor[zeroer]()) {
+		return v.IsZero()
+	}
+	pointer := reflect.New(v.Type())
+	pointer.Elem().Set(v)
+	return isZero(pointer)
+}

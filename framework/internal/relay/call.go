@@ -50,17 +50,48 @@ func (r *Relay) Call(outer *http.Request, preset http.Header, t Target, params i
 //
 // The call's reply header begins as a copy of preset, which is what the server's middleware has set: the cache, for
 // one, must see a new session's cookie.
-func (r *Relay) Enter(outer *http.Request, preset http.Header, t Target, m Message) (reply Reply) {
-	c := newCall(preset, t, m)
-	c.exchange.Arrival = handler.Arrival{Protocol: r.protocol, Format: c.format}
-	c.setRequest(outer, t)
+func (r *Relay) Enter(outer *http.Request, preset http.Header, t Target, m Message) Reply {
+	both := &struct {
+		Passage
+		request     http.Request
+		contentType [1]string
+	}{request: *outer}
+	both.request.Header = outer.Header.Clone()
+	maps.DeleteFunc(both.request.Header, func(name string, _ []string) bool { return isOuter(name, m) })
 	if m.Body != nil {
-		c.replaceBody(t, m)
+		both.contentType[0] = cmp.Or(m.ContentType, "application/json")
+		both.request.Header["Content-Type"] = both.contentType[:]
 	}
-	c.request.RequestURI = t.escapedPath
-	if c.url.RawQuery != "" {
-		c.request.RequestURI += "?" + c.url.RawQuery
+	return r.enter(&both.Passage, &both.request, preset, t, m)
+}
+
+// isOuter reports whether a request's header would shape a reply that the protocol has yet to wrap, or describes a body
+// that the message replaces.
+func isOuter(name string, m Message) bool {
+	switch name {
+	case "Accept-Encoding", "Range", "If-Range", "If-None-Match", "If-Modified-Since":
+		return true
+	case "Content-Encoding", "Content-Length":
+		return m.Body != nil
 	}
+	return false
+}
+
+// EnterAlone is [Relay.Enter] for a protocol that has one call in each request, and so can as a rule spare the copies. It
+// may change request, which must be the protocol's own shallow copy, and it may keep that request's Content-Type.
+func (r *Relay) EnterAlone(c *Passage, request *http.Request, preset http.Header, t Target, m Message) Reply {
+	for name := range request.Header {
+		if isOuter(name, m) {
+			return r.Enter(request, preset, t, m)
+		}
+	}
+	return r.enter(c, request, preset, t, m)
+}
+
+func (r *Relay) enter(c *Passage, request *http.Request, preset http.Header, t Target, m Message) (reply Reply) {
+	c.prepare(preset, t, m)
+	c.exchange.Arrival = handler.Arrival{Protocol: r.protocol, Format: c.format}
+	c.redirect(request, t, m)
 	defer func() {
 		// Only http.ErrAbortHandler comes this far. A protocol's goroutine may have nothing above it to catch that.
 		switch {
@@ -71,68 +102,61 @@ func (r *Relay) Enter(outer *http.Request, preset http.Header, t Target, m Messa
 			reply = failure(handler.Errorf(handler.Internal, "the call was aborted"))
 		}
 	}()
-	r.srv.Dispatch(&c.recorder, &c.request, t.service, t.name)
+	r.srv.Dispatch(&c.recorder, request, t.service, t.name)
 	return c.reply()
 }
 
-// call holds all that one call needs, in one allocation.
-type call struct {
+// Passage holds all that one call needs, so that a protocol can make it part of an allocation of its own. It is used once.
+type Passage struct {
 	recorder
-	request     http.Request
-	url         url.URL
-	body        body
-	contentType [1]string
+	url  url.URL
+	body body
 }
 
 type body struct{ io.Reader }
 
 func (*body) Close() error { return nil }
 
-func newCall(preset http.Header, t Target, m Message) *call {
-	c := new(call)
+func (c *Passage) prepare(preset http.Header, t Target, m Message) {
 	c.format, c.maxFileBytes, c.expectsFile = cmp.Or(m.Format, t.json), t.MaxFileBytes, t.Reply() == handler.FileReply
 	c.preset, c.header = portable(preset), http.Header{}
-	maps.Copy(c.header, c.preset.Clone())
+	if c.preset != nil {
+		c.header = c.preset.Clone()
+	}
 	c.exchange = handler.Exchange{Method: t.Method, Source: m.Source, Metadata: m.Metadata, Writer: &c.recorder}
 	if m.Stream != nil {
 		c.stream, c.exchange.Item = m.Stream, m.Stream.Send
 	}
-	return c
 }
 
-// setRequest gives the method's middleware the method's own URL and verb, and headers that it may change. It drops those
-// that would shape a reply which the protocol has yet to wrap.
-func (c *call) setRequest(outer *http.Request, t Target) {
-	ctx := outer.Context()
+// redirect gives the method's middleware the method's own URL and verb.
+func (c *Passage) redirect(r *http.Request, t Target, m Message) {
+	ctx := r.Context()
 	if c.expectsFile {
 		ctx = abortable(ctx)
 	}
-	c.request, c.url = *outer.WithContext(handler.WithExchange(ctx, &c.exchange)), *outer.URL
+	*r, c.url = *r.WithContext(handler.WithExchange(ctx, &c.exchange)), *r.URL
 	c.url.Path, c.url.RawPath = t.Path(), ""
-	r := &c.request
-	r.URL, r.Method, r.Pattern, r.GetBody, r.Header = &c.url, t.Verb, "", nil, outer.Header.Clone()
-	for name := range r.Header {
-		switch name {
-		case "Accept-Encoding", "Range", "If-Range", "If-None-Match", "If-Modified-Since":
-			delete(r.Header, name)
-		}
+	r.URL, r.Method, r.Pattern, r.GetBody = &c.url, t.Verb, "", nil
+	if m.Body != nil {
+		c.replaceBody(r, t, m.Body)
+	}
+	r.RequestURI = t.escapedPath
+	if c.url.RawQuery != "" {
+		r.RequestURI += "?" + c.url.RawQuery
 	}
 }
 
-func (c *call) replaceBody(t Target, m Message) {
+func (c *Passage) replaceBody(r *http.Request, t Target, content io.Reader) {
 	if c.url.RawQuery != "" {
 		c.url.RawQuery = withoutParams(c.url.RawQuery, t.Params())
 	}
-	r := &c.request
-	c.body.Reader, c.contentType[0] = m.Body, cmp.Or(m.ContentType, "application/json")
+	c.body.Reader = content
 	r.Body, r.ContentLength, r.TransferEncoding = &c.body, -1, nil
 	if t.ReadsBody() {
 		dropEmptyObject(r)
 	}
 	r.Form, r.PostForm, r.MultipartForm = nil, nil, nil
-	delete(r.Header, "Content-Encoding")
-	delete(r.Header, "Content-Length")
-	r.Header["Content-Type"] = c.contentType[:]
 }
 
 // dropEmptyObject tells "no parameters" from a body. The cache and retries pass over a call whose body goes unbound.

@@ -10,7 +10,8 @@ import (
 // and Retry-After do. Those that describe one reply's body or its caching do not.
 func isPortable(name string) bool {
 	switch name {
-	case "Accept-Ranges", "Age", "Cache-Control", "Etag", "Expires", "Last-Modified", "Trailer", "Transfer-Encoding", "Vary":
+	case "Accept-Ranges", "Age", "Cache-Control", "Etag", "Expires", "Last-Modified", "Trailer", "Transfer-Encoding", "Vary",
+		"Grpc-Accept-Encoding":
 		return false
 	}
 	return !strings.HasPrefix(name, "Content-") || strings.HasPrefix(name, "Content-Security-Policy")
@@ -32,6 +33,7 @@ func portable(header http.Header) (kept http.Header) {
 
 // AmendHeader does to the protocol's reply header what the call did to its own. What other calls have added stays.
 func (r Reply) AmendHeader(to http.Header) {
+	forbidSniffing(to)
 	for name, values := range r.header {
 		if isPortable(name) {
 			amend(to, name, r.preset[name], values)
@@ -64,5 +66,11 @@ func amend(to http.Header, name string, removed, added []string) {
 	to[name] = values
 	if len(values) == 0 {
 		delete(to, name)
+	}
+}
+
+func forbidSniffing(h http.Header) {
+	if values := h["X-Content-Type-Options"]; len(values) != 1 || values[0] != "nosniff" {
+		h["X-Content-Type-Options"] = []string{"nosniff"}
 	}
 }

@@ -32,10 +32,9 @@ func Send(w http.ResponseWriter, status int, parts ...[]byte) {
 	for _, part := range parts {
 		length += len(part)
 	}
-	values := []string{"nosniff", strconv.Itoa(length)} // one allocation for both
-	h["X-Content-Type-Options"] = values[:1:1]
+	forbidSniffing(h)
 	if length > 0 && h["Content-Encoding"] == nil { // else middleware compresses what is written
-		h["Content-Length"] = values[1:]
+		h["Content-Length"] = []string{strconv.Itoa(length)}
 	}
 	w.WriteHeader(status)
 	for _, part := range parts {

@@ -162,36 +162,6 @@ func (t *Type) WithMemberRenamed(matches func(*Member) bool, name string) *Type 
 	return &renamed
 }
 
-// isOmitted applies omitempty and omitzero as encoding/json does.
-func (m *Member) isOmitted(v reflect.Value) bool {
-	switch kind := v.Kind(); {
-	case m.omitsZero && isZero(v):
-		return true
-	case !m.omitsEmpty || kind == reflect.Struct:
-		return false
-	case kind == reflect.Slice || kind == reflect.Map || kind == reflect.Array:
-		return v.Len() == 0
-	}
-	return v.IsZero()
-}
-
-func isZero(v reflect.Value) bool {
-	type zeroer = interface{ IsZero() bool }
-	isNil := (v.Kind() == reflect.Pointer || v.Kind() == reflect.Interface) && v.IsNil()
-	if isNil || !v.CanInterface() {
-		return v.IsZero()
-	}
-	if own, ok := reflect.TypeAssert[zeroer](v); ok {
-		return own.IsZero()
-	}
-	if !reflect.PointerTo(v.Type()).Implements(reflect.TypeFor[zeroer]()) {
-		return v.IsZero()
-	}
-	pointer := reflect.New(v.Type())
-	pointer.Elem().Set(v)
-	return isZero(pointer)
-}
-
 // Flaws says where t is not in XML what its author may expect.
 func (t *Type) Flaws() (flaws []string) {
 	if t.Kind == Any && t.Node.Type.Kind() == reflect.Struct {

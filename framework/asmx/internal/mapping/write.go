@@ -293,7 +293,7 @@ func (v value) isText() bool {
 func (v value) eachField(visit func(*Member, reflect.Value) error) error {
 	for _, m := range v.t.Members {
 		field, inNilStruct := v.FieldByIndexErr(m.Field.Index)
-		if inNilStruct != nil || (m.omitsEmpty || m.omitsZero) && m.isOmitted(field) {
+		if inNilStruct != nil || held.IsOmitted(field, m.omitsEmpty, m.omitsZero) {
 			continue
 		}
 		if err := visit(m, field); err != nil {

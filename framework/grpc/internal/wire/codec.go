@@ -29,6 +29,8 @@ type message struct {
 	// byNumber has each field at its number, as far as the numbers are small. sparse has the others.
 	byNumber []*field
 	sparse   map[protowire.Number]*field
+	// flat is set for a struct that has only scalars.
+	flat *flat
 }
 
 type field struct {
@@ -127,6 +129,7 @@ func (c compiler) message(t *layout.Type, d *schema.Definition) *message {
 	for number, position := range d.Former {
 		m.register(protowire.Number(number), m.fields[position])
 	}
+	m.flat = flatOf(m)
 	return m
 }
 

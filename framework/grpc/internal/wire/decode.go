@@ -24,6 +24,8 @@ type decoder struct {
 	// slots is a stack, with those of each open message.
 	slots []slot
 	body  bytes.Buffer
+	// chunk is the allocation that the next short string goes into. It serves one request.
+	chunk strings.Builder
 }
 
 // maxPooled is the most bytes of a request that a pooled decoder keeps room for.
@@ -43,6 +45,7 @@ func (c *Codec) Fill(r *http.Request, args *binder.Args) error {
 	_, err := d.message(c.request, d.body.Bytes(), args.Value())
 	if d.body.Cap() <= maxPooled {
 		d.args = nil
+		d.chunk.Reset()
 		c.decoders.Put(d)
 	}
 	return asRequestError(err)
@@ -71,6 +74,11 @@ func tooDeep(limit int) error {
 
 // message sets dst, and reports false if the message stands for none, as a union with no variant does.
 func (d *decoder) message(m *message, data []byte, dst reflect.Value) (isSet bool, err error) {
+	if m.flat != nil {
+		if isRead, err := d.row(m, data, dst); isRead {
+			return true, err
+		}
+	}
 	start := len(d.slots)
 	d.slots = append(d.slots, make([]slot, len(m.fields))...)
 	slots := d.slots[start:]
@@ -226,6 +234,10 @@ func (d *decoder) items(m *message, f *field, s slot, dst reflect.Value) error {
 
 // item is set for a value that cannot be absent. It keeps its place, as zero if it stands for none.
 func (d *decoder) item(v *value, r raw, dst reflect.Value) error {
+	if v.kind == kindMessage && len(v.Wrappers) == 0 {
+		_, err := d.message(v.message, r.bytes, dst)
+		return err
+	}
 	isSet, err := d.set(v, r, dst)
 	if err == nil && !isSet && v.kind == kindEnum {
 		return v.message.notMember(0)
@@ -251,7 +263,7 @@ func (d *decoder) entries(m *message, f *field, s slot, dst reflect.Value) error
 			return err
 		}
 		if _, err := d.set(f.key, pair[0].raw, key); err != nil {
-			return keyError(err)
+			return keyError(f.key, pair[0].raw, err)
 		}
 		if err := d.item(f.value, pair[1].raw, value); err != nil {
 			return under(fmt.Sprintf("[%.64v]", key), err)
@@ -261,9 +273,15 @@ func (d *decoder) entries(m *message, f *field, s slot, dst reflect.Value) error
 	})
 }
 
-func keyError(err error) error {
+func keyError(key *value, r raw, err error) error {
 	if _, isWhole := errors.AsType[*binder.Error](err); isWhole {
 		return err
 	}
-	return fmt.Errorf("has a key that %w", err)
+	name := strings.ToValidUTF8(string(r.bytes), "?")
+	if key.kind == kindInt {
+		name = strconv.FormatInt(int64(r.number), 10) //nolint:gosec // that is how protobuf writes a negative number
+	} else if key.kind == kindUint {
+		name = strconv.FormatUint(r.number, 10)
+	}
+	return under(fmt.Sprintf("[%.64s]", name), fmt.Errorf("has a key that %w", err))
 }

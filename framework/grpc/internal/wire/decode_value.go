@@ -87,23 +87,30 @@ func (d *decoder) plain(v *value, r raw, dst reflect.Value) error {
 		}
 		dst.SetUint(r.number)
 	case kindFloat, kindDouble:
-		dst.SetFloat(floatOf(v, r))
+		f, err := finiteOf(v, r)
+		dst.SetFloat(f)
+		return err
 	case kindString:
 		if !utf8.Valid(r.bytes) {
 			return errNotUTF8
 		}
-		dst.SetString(string(r.bytes))
+		dst.SetString(d.keep(r.bytes))
 	default:
 		dst.SetBytes(append([]byte{}, r.bytes...))
 	}
 	return d.args.Spend(len(r.bytes), 1)
 }
 
-func floatOf(v *value, r raw) float64 {
+// finiteOf refuses NaN and the infinities, as the binder does. A method that compares amounts does not expect them.
+func finiteOf(v *value, r raw) (float64, error) {
+	f := math.Float64frombits(r.number)
 	if v.kind == kindFloat {
-		return float64(math.Float32frombits(uint32(r.number))) //nolint:gosec // it came as 32 bits
+		f = float64(math.Float32frombits(uint32(r.number))) //nolint:gosec // it came as 32 bits
 	}
-	return math.Float64frombits(r.number)
+	if math.IsNaN(f) || math.IsInf(f, 0) {
+		return 0, errors.New("must be a finite number")
+	}
+	return f, nil
 }
 
 // setMember takes the number 0 for none.

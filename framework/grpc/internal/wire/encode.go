@@ -55,6 +55,10 @@ func declaredValue(t reflect.Type, result any) (reflect.Value, error) {
 
 // message writes the content of one.
 func (e *encoder) message(m *message, v reflect.Value) error {
+	if m.flat != nil {
+		e.out = appendRow(e.out, m.flat, v)
+		return nil
+	}
 	if m.Form == layout.UnionForm {
 		return e.variant(m, v)
 	}
@@ -108,6 +112,9 @@ func (e *encoder) field(f *field, v reflect.Value) error {
 			e.out = appendPlain(append(e.out, f.tag...), f.value, v)
 		}
 		return nil
+	}
+	if p := f.Property; p != nil && (p.OmitsEmpty || p.OmitsZero) && p.Node.IsOpaque() && held.IsOmitted(v, p.OmitsEmpty, p.OmitsZero) {
+		return nil // some types have no other way to say that they are absent
 	}
 	v, isNull, _ := held.Value(f.value.Wrappers, v)
 	if isNull || isNone(f, v) {
@@ -207,7 +214,9 @@ func (e *encoder) items(f *field, list reflect.Value) error {
 
 // item always writes something. Its wrappers have no null: an item that has one lies in a message of its own.
 func (e *encoder) item(of *value, v reflect.Value) error {
-	v, _, _ = held.Value(of.Wrappers, v)
+	if len(of.Wrappers) > 0 {
+		v, _, _ = held.Value(of.Wrappers, v)
+	}
 	_, err := e.bare(of, v)
 	return err
 }

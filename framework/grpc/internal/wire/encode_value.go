@@ -52,10 +52,13 @@ func (e *encoder) begin() (start int) {
 
 func (e *encoder) end(start int) {
 	length := uint64(len(e.out) - start) //nolint:gosec // it is not negative
-	if more := protowire.SizeVarint(length) - 1; more > 0 {
-		e.out = append(e.out, make([]byte, more)...)
-		copy(e.out[start+more:], e.out[start:])
+	if length < 0x80 {
+		e.out[start-1] = byte(length)
+		return
 	}
+	more := protowire.SizeVarint(length) - 1
+	e.out = append(e.out, make([]byte, more)...)
+	copy(e.out[start+more:], e.out[start:])
 	protowire.AppendVarint(e.out[:start-1], length)
 }
 

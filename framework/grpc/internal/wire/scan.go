@@ -43,6 +43,10 @@ var (
 // next reads one field. It returns a negative length if the data is malformed.
 func next(data []byte) (number protowire.Number, wireType protowire.Type, r raw, length int) {
 	const maxShortTag = 0x7F
+	if len(data) > 1 && data[0]&0x87 == byte(protowire.BytesType) && data[0] > 7 && data[1] <= maxShortTag && int(data[1]) <= len(data)-2 {
+		length = 2 + int(data[1]) // a short row or string, as most are
+		return protowire.Number(data[0] >> 3), protowire.BytesType, raw{bytes: data[2:length]}, length
+	}
 	tagLength := 1
 	if first := data[0]; first <= maxShortTag && first>>3 != 0 { // numbers up to 15 need no more
 		number, wireType = protowire.Number(first>>3), protowire.Type(first&7)
@@ -227,6 +231,9 @@ func (f *field) locate(err error) error {
 
 // asRequestError words any error of the decoder as the binder would.
 func asRequestError(err error) error {
+	if err == nil {
+		return nil
+	}
 	bad, ok := errors.AsType[*badValue](under("", err))
 	switch {
 	case !ok:

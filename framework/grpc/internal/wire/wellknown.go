@@ -3,7 +3,6 @@ package wire
 import (
 	"bytes"
 	"errors"
-	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -50,10 +49,8 @@ func (d *decoder) asJSON(v *value, r raw) (string, error) {
 	case kindUint:
 		return strconv.FormatUint(r.number, 10), nil
 	case kindFloat, kindDouble:
-		if f := floatOf(v, r); math.IsNaN(f) || math.IsInf(f, 0) {
-			return "", errors.New("must be a finite number")
-		}
-		return string(jsontext.AppendFloat(nil, floatOf(v, r), v.floatBits())), nil
+		f, err := finiteOf(v, r)
+		return string(jsontext.AppendFloat(nil, f, v.floatBits())), err
 	case kindTimestamp:
 		t, err := timestampOf(r.bytes)
 		return quote(t.Format(time.RFC3339Nano)), err
