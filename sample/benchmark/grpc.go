@@ -107,13 +107,15 @@ func (c grpcCall) verify(h http.Handler) error {
 // enter verifies the two servers. Generated code comes first, as the baseline.
 func (c grpcCall) enter() ([]entrant, error) {
 	srv := onStructrpc()
-	if err := grpc.Mount(srv, protoPackage, grpc.Numbers(grpcLock)); err != nil {
+	err := grpc.Mount(srv, protoPackage, grpc.Numbers(grpcLock))
+	if err != nil {
 		return nil, err
 	}
 	r := c.requestWith(c.params)
 	entrants := []entrant{{"connect-go", onGeneratedCode(), r}, {"structrpc", srv, r}}
 	for _, e := range entrants {
-		if err := c.verify(e.handler); err != nil {
+		err := c.verify(e.handler)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", e.name, err)
 		}
 	}

@@ -26,7 +26,8 @@ func TestTheGeneratedCodeIsOfOurProto(t *testing.T) {
 
 func TestBothServersAnswerByGRPC(t *testing.T) {
 	for _, c := range grpcCalls() {
-		if _, err := c.enter(); err != nil {
+		_, err := c.enter()
+		if err != nil {
 			t.Error(err)
 		}
 	}

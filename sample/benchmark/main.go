@@ -59,7 +59,8 @@ func compareInProcess(chosen selection, s schedule) error {
 		measureScale(s)
 	}
 	if chosen.rows.MatchString(protocolsID) {
-		if err := measureProtocols(s); err != nil {
+		err := measureProtocols(s)
+		if err != nil {
 			return err
 		}
 	}
