@@ -78,7 +78,7 @@ func (s *Server) serve(ctx context.Context, listener net.Listener, secure *tls.C
 	defer cancelCalls()
 	calls := &runningCalls{handler: s, writeTimeout: timeouts.Write}
 	server := s.httpServer(base, calls, timeouts)
-	s.streams.signalOf(server) // now, so that a stream which starts during the shutdown hears of it
+	s.streams.signals.Of(server) // now, so that a stream which starts during the shutdown hears of it
 	serving, stop := context.WithCancel(ctx)
 	defer stop()
 	stopped := make(chan error, 1)

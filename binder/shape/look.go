@@ -18,6 +18,8 @@ type Look struct {
 	Format string
 	// HasNull says that null is a value of the type, and not only something that it lets pass.
 	HasNull bool
+	// HasAbsent says that its zero value is not its null, but stands for a value that was left out.
+	HasAbsent bool
 	// IsNumber says that its values are numbers, even if they are written as strings.
 	IsNumber bool
 	// IsWrapper says that it holds one value of Like's type, as a nullable string or an option does.
@@ -58,6 +60,7 @@ func (n *Node) Look() Look {
 		like, result = reflect.TypeFor[string](), Look{HasNull: result.HasNull, IsNumber: result.IsNumber, IsMasked: result.IsMasked}
 	}
 	result.HasNull = result.HasNull && (n.isInput || n.Kind == JSON)
+	result.HasAbsent = result.HasNull && result.IsWrapper && found.null.IsValid() && !found.null.IsZero()
 	if like != nil {
 		result.Like = n.model.node(nodeKey{like, n.isInput})
 	}

@@ -134,7 +134,7 @@ func (c *call) send(data []byte) (err error) {
 		data, err = wire.ToJSON(c.procedure.out, data)
 	}
 	if err != nil {
-		return err
+		return c.procedure.untranslatable(err)
 	}
 	c.sent.data = data
 	return c.stream.Send(&c.sent)

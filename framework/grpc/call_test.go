@@ -294,3 +294,26 @@ func TestTheContractCoversTheMount(t *testing.T) {
 	contract.Check(unmounted, withTwin[int](), file)
 	has(t, unmounted.failure, "gRPC test.v1")
 }
+
+func TestAnOpenReflectionStreamDoesNotHoldAShutdown(t *testing.T) {
+	server := httptest.NewUnstartedServer(shop(t))
+	server.EnableHTTP2 = true
+	server.StartTLS()
+	defer server.Close()
+	client := connect.NewClient(connecthttp.NewTransport(server.Client(), server.URL, connecthttp.WithGRPC()))
+	stream := grpcreflect.NewClient(client).NewStream(t.Context())
+	defer stream.Close()
+	_, err := stream.ListServices()
+	must(t, err)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	must(t, server.Config.Shutdown(ctx))
+}
+
+func TestServicesWhoseNamesAreSpeltAlikeShareOne(t *testing.T) {
+	srv := quiet()
+	srv.MustRegister(Fixed[bool]{true}, framework.Name("my-bank"))
+	srv.MustRegister(Twin[bool]{}, framework.Name("my_bank"), framework.Method("Echo", framework.Params("v")))
+	r := publish(t, srv, "")
+	has(t, postJSON(r, "MyBank/Get", "")+postJSON(r, "MyBank/Echo", `{"v":false}`), `{"result":true}{"result":false}`)
+}

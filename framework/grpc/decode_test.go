@@ -192,6 +192,8 @@ func TestLimitsHold(t *testing.T) {
 	frugal := twin[Everything](t, framework.MaxBoundBytes(100_000), framework.MaxBodyBytes(10_000))
 	has(t, send(frugal, bytesField(1, bytes.Repeat(bytesField(17), 1000))), "resource_exhausted", "MaxBoundBytes")
 	has(t, postJSON(frugal, "Twin/Echo", `{"v":{"Rows":[{}`+strings.Repeat(",{}", 1000)+"]}}"), "resource_exhausted", "too many values")
+	values := bytesField(23, bytesField(6, bytes.Repeat(bytesField(1), 1000)))
+	has(t, send(frugal, bytesField(1, values)), "resource_exhausted", "MaxBoundBytes")
 	long := bytesField(1, bytesField(7, make([]byte, 1<<20)))
 	var zipped bytes.Buffer
 	w := gzip.NewWriter(&zipped)

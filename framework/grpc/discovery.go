@@ -1,6 +1,7 @@
 package grpc
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -12,6 +13,7 @@ import (
 	"connectrpc.com/connect/v2/connecthttp"
 	"connectrpc.com/grpcreflect/v2"
 	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/framework/internal/shutdown"
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
 	"google.golang.org/protobuf/reflect/protoreflect"
 	"google.golang.org/protobuf/reflect/protoregistry"
@@ -22,6 +24,7 @@ import (
 type discovery struct {
 	// reflection has a handler for each version of that protocol.
 	reflection handlersByPath
+	signals    shutdown.Signals
 
 	mu       sync.RWMutex
 	files    protoregistry.Files
@@ -53,7 +56,11 @@ func discoveryOf(srv *framework.Server) (*discovery, error) {
 	return d, errors.Join(errs...)
 }
 
+// ServeHTTP stops reading at a shutdown, since a client may keep its stream open for as long as it runs.
 func (d *discovery) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if server, ok := r.Context().Value(http.ServerContextKey).(*http.Server); ok {
+		defer context.AfterFunc(d.signals.Of(server), func() { _ = r.Body.Close() })() //nolint:contextcheck // it is the server's
+	}
 	version := grpcreflect.ReflectV1ServiceName
 	if strings.Contains(r.URL.Path, grpcreflect.ReflectV1AlphaServiceName) {
 		version = grpcreflect.ReflectV1AlphaServiceName

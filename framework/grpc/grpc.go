@@ -16,6 +16,7 @@ package grpc
 import (
 	"errors"
 	"fmt"
+	"log/slog"
 	"regexp"
 	"strings"
 
@@ -76,9 +77,10 @@ func Proto(srv *framework.Server, pkg string, opts ...Option) (string, error) {
 // description is one package's schema in all its forms.
 type description struct {
 	*schema.Schema
-	door *relay.Relay
-	text *schema.File
-	file protoreflect.FileDescriptor
+	door   *relay.Relay
+	logger *slog.Logger
+	text   *schema.File
+	file   protoreflect.FileDescriptor
 }
 
 var (
@@ -103,7 +105,7 @@ func describe(srv *framework.Server, pkg string, opts []Option) (*description, e
 }
 
 func describeAs(srv *framework.Server, naming schema.Naming, lockText string) (*description, error) {
-	d := &description{door: relay.New(srv, protocol)}
+	d := &description{door: relay.New(srv, protocol), logger: srv.Logger()}
 	var err error
 	d.Schema, err = schema.New(srv, d.door, lockText)
 	if err != nil {

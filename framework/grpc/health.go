@@ -18,7 +18,7 @@ type health struct{ served *discovery }
 // healthLock has the numbers of the standard's own file.
 const healthLock = `version 1
 method "Health" "Check" HealthCheckRequest HealthCheckResponse
-method "Health" "Watch" HealthCheckRequest HealthCheckResponse
+method "Health" "Watch" HealthCheckRequest stream HealthCheckResponse
 struct HealthCheckRequest
   1 "service" optional string
 struct HealthCheckResponse

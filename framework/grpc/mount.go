@@ -43,8 +43,10 @@ func (e *endpoint) claim(srv *framework.Server) error {
 	var names []string
 	for _, service := range e.Services {
 		names = append(names, service.Name)
-		for _, alias := range service.Methods[0].ServiceAliases() {
-			names = append(names, layout.Pascal(alias))
+		for _, m := range service.Methods {
+			for _, alias := range m.ServiceAliases() {
+				names = append(names, layout.Pascal(alias))
+			}
 		}
 	}
 	slices.Sort(names)

@@ -73,8 +73,8 @@ func TestOldClientsOutliveChanges(t *testing.T) {
 	must(t, err)
 	has(t, text, "rpc Reflect(TwinEchoRequest) returns (Customer);", "string added = 7;", "string full_name = 1 ", "reserved 3;", "LEVEL_TOP = 2;", "LEVEL_NONE = 3;")
 
-	back := publish(t, withTwin[Customer](framework.Alias("Reflect"), framework.ParamAlias("v", "w")), strings.Replace(now.lock, `"Mirror"`, `"Twin"`, 1))
-	has(t, old.call(t, back, "Twin/Echo", `v {note: "back"}`), `"note":"back"`)
+	back := publish(t, withTwin[Customer](), now.lock)
+	has(t, old.call(t, back, "Twin/Echo", `v {name: "Ann" note: "back" home {city: "b"}}`), `"name":"Ann"`, `"note":"back"`, `"city":"b"`)
 }
 
 type Merged struct{}

@@ -2,7 +2,9 @@ package grpc
 
 import (
 	"bytes"
+	"crypto/rand"
 	"io"
+	"log/slog"
 	"math"
 	"net/http"
 
@@ -21,6 +23,7 @@ import (
 type procedure struct {
 	*schema.Method
 	door   *relay.Relay
+	logger *slog.Logger
 	target relay.Target
 	codec  *wire.Codec
 	// in and out are needed for JSON alone.
@@ -43,7 +46,8 @@ const (
 func newProcedure(d *description, m *schema.Method, codec *wire.Codec, target relay.Target) *procedure {
 	messages := d.file.Messages()
 	p := &procedure{
-		Method: m, door: d.door, target: target, codec: codec, domain: string(d.file.Package()), source: binder.Source{Fill: codec.Fill},
+		Method: m, door: d.door, logger: d.logger, target: target, codec: codec,
+		domain: string(d.file.Package()), source: binder.Source{Fill: codec.Fill},
 		in: messages.ByName(protoreflect.Name(m.In.Name)), out: messages.ByName(protoreflect.Name(m.Out.Name)),
 	}
 	p.format = &handler.Format{MediaType: storedType + p.domain, Encode: p.encode}
@@ -114,4 +118,12 @@ func prepareHeader(h http.Header, r *http.Request) {
 	if r.Method == http.MethodGet && h["Cache-Control"] == nil {
 		h.Set("Cache-Control", "no-store")
 	}
+}
+
+// untranslatable logs a reply that protobuf's JSON cannot hold. The call itself has succeeded by then.
+func (p *procedure) untranslatable(cause error) error {
+	problem := handler.ProblemOf(cause)
+	problem.ID = rand.Text()
+	p.logger.Error("a reply cannot be written as protobuf's JSON", "method", p.String(), "id", problem.ID, "error", cause)
+	return statusOf(problem, nil, p.domain)
 }

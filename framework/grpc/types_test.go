@@ -223,7 +223,80 @@ func TestOddNamesBecomeNamesOfProtobuf(t *testing.T) {
 	srv := twin[Größe](t)
 	text, err := grpc.Proto(srv.Server, pkg, grpc.Numbers([]byte(srv.lock)))
 	must(t, err)
-	has(t, text, "message Gru00f6u00dfe {", `int64 first_name = 1 [json_name = "first-name"];`, `first_name_2 = 2 [json_name = "first_name_2"]`,
+	has(t, text, "message Gru00f6u00dfe {", `int64 first_name_2 = 1 [json_name = "first-name"];`, `first_name = 2 [json_name = "first_name"]`,
 		"int64 x2fa = 3", "int64 u540d = 4;", "map<string, int64> user_ids = 5", "int64 http_server = 6")
 	has(t, postJSON(srv, "Twin/Echo", `{"v":{"first-name":1,"名":2}}`), `"first-name":"1"`, `"u540d":"2"`)
+}
+
+func TestAPublicNameBindsItsOwnField(t *testing.T) {
+	echoes[struct {
+		Key string `json:"_id"`
+		ID  string `json:"id"`
+	}](t, `{"id":"a"}`, `{"_id":"","id":"a"}`)
+}
+
+func TestNamedBytesAreBytes(t *testing.T) {
+	type Octet byte
+	echoes[struct{ X []Octet }](t, `{"X":"AQI="}`, same)
+}
+
+// Triple tells null from absent, as some libraries' types do.
+type Triple struct {
+	Value          int
+	IsSet, IsValid bool
+}
+
+func (v Triple) MarshalJSON() ([]byte, error) { return Maybe[int]{v.Value, v.IsValid}.MarshalJSON() }
+
+func (v *Triple) UnmarshalJSON(data []byte) error {
+	v.IsSet, v.IsValid = true, string(data) != "null"
+	return json.Unmarshal(data, &v.Value)
+}
+
+func TestNullIsToldFromAbsent(t *testing.T) {
+	const null, absent = `{"x_is_null":true}`, `{"x_is_null":false}`
+	echoes[struct {
+		X binder.Optional[int] `json:"x"`
+	}](t, `{"x":null}`, null, "{}", absent)
+	echoes[struct {
+		X Triple `json:"x"`
+	}](t, `{"x":null}`, null, "{}", absent, `{"x":"0"}`, `{"x":"0","x_is_null":false}`)
+
+	type Reply struct {
+		X binder.Optional[*int]
+		M map[string]binder.Optional[bool]
+	}
+	srv := quiet()
+	srv.MustRegister(Fixed[Reply]{Reply{binder.Some[*int](nil), map[string]binder.Optional[bool]{"a": {}}}}, framework.Name("Fixed"))
+	has(t, postJSON(publish(t, srv, ""), "Fixed/Get", ""), `{"X_is_null":true,"M":{}}`)
+}
+
+// Expiry is a time or infinity, as PostgreSQL's is.
+type Expiry struct {
+	Time              time.Time
+	Valid, IsInfinite bool
+}
+
+func (e Expiry) MarshalJSON() ([]byte, error) {
+	if e.IsInfinite {
+		return []byte(`"infinity"`), nil
+	}
+	return Maybe[time.Time]{e.Time, e.Valid}.MarshalJSON()
+}
+
+func (e *Expiry) UnmarshalJSON(data []byte) error {
+	e.Valid = string(data) != "null"
+	return json.Unmarshal(data, &e.Time)
+}
+
+func TestAReplyThatWouldBeWrongIsAnError(t *testing.T) {
+	var deep any
+	for range 4000 {
+		deep = map[string]any{"a": deep}
+	}
+	for _, service := range []any{Fixed[Expiry]{Expiry{Valid: true, IsInfinite: true}}, Fixed[any]{deep}} {
+		srv := quiet()
+		srv.MustRegister(service, framework.Name("Fixed"))
+		has(t, postJSON(publish(t, srv, ""), "Fixed/Get", ""), `"code":"internal"`, `"id"`)
+	}
 }

@@ -9,6 +9,8 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/goccy/go-json/jsontext"
@@ -45,23 +47,43 @@ func IsJSONScalar(n *shape.Node) bool {
 // HasNull reports whether a wrapper may be null.
 func HasNull(wrapper *shape.Node) bool { return !wrapper.IsOpaque() || wrapper.Look().HasNull }
 
-// Value returns what v holds within its wrappers, the outermost first. An Optional that is absent is null too.
-func Value(wrappers []*shape.Node, v reflect.Value) (held reflect.Value, isNull, isAbsent bool) {
+// Content is what lies within wrappers. An Optional that is absent is null too.
+type Content struct {
+	reflect.Value
+	IsNull, IsAbsent bool
+}
+
+// Value returns what v holds within its wrappers, the outermost first.
+func Value(wrappers []*shape.Node, v reflect.Value) (Content, error) {
 	for _, n := range wrappers {
 		if n.Kind == shape.Pointer {
 			if v.IsNil() {
-				return v, true, false
+				return Content{Value: v, IsNull: true}, nil
 			}
 			v = v.Elem()
 			continue
 		}
 		inner, hasValue := n.Value(v)
 		if !hasValue && HasNull(n) {
-			return v, true, n.Kind == shape.Optional && !n.IsNull(v)
+			return Content{Value: v, IsNull: true, IsAbsent: n.Kind == shape.Optional && !n.IsNull(v)}, nil
+		}
+		if hasValue && n.IsOpaque() && inner.Type() == reflect.TypeFor[time.Time]() && inner.IsZero() {
+			if err := checkIsTime(n, v); err != nil {
+				return Content{}, err
+			}
 		}
 		v = inner
 	}
-	return v, false, false
+	return Content{Value: v}, nil
+}
+
+// checkIsTime refuses a wrapper whose zero time stands for something else, as with PostgreSQL's infinity.
+func checkIsTime(n *shape.Node, v reflect.Value) error {
+	written, err := JSON(n, v)
+	if err == nil && !strings.HasPrefix(Text(written), "0001-") {
+		return fmt.Errorf("a %s holds %.64s, which is no time", v.Type(), written)
+	}
+	return err
 }
 
 // JSON returns v as an ordinary reply holds it. n is the output node of the type that was declared for it.

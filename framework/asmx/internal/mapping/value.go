@@ -32,8 +32,11 @@ var errTooDeep = errors.New("the value contains itself, or is nested too deeply"
 // resolve finds the value that v holds.
 func (m *Mapper) resolve(s *Slot, v reflect.Value) (found value, err error) {
 	for range maxDepth {
-		found.t = s.Type
-		found.Value, found.isNull, found.isAbsent = held.Value(s.wrappers, v)
+		content, err := held.Value(s.wrappers, v)
+		if err != nil {
+			return found, err
+		}
+		found.t, found.Value, found.isNull, found.isAbsent = s.Type, content.Value, content.IsNull, content.IsAbsent
 		isInterface := !found.isNull && found.Kind() == reflect.Interface
 		if !isInterface || found.IsNil() {
 			found.isNull = found.isNull || isInterface

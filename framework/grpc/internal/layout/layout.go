@@ -145,7 +145,7 @@ func (b *Builder) addFields(t *Type, isInput bool) {
 		f := b.field(p.Name, p.Node, p.HasDefault)
 		f.Property, f.Aliases = p, p.Aliases
 		t.Fields = append(t.Fields, f)
-		if p.Node.Deref().Kind == shape.Optional || p.HasDefault && f.isNullable() {
+		if n := p.Node.Deref(); n.Kind == shape.Optional || n.Look().HasAbsent && f.Kind != Any || p.HasDefault && f.isNullable() {
 			t.Fields = append(t.Fields, nullFlagOf(f))
 		}
 	}
@@ -162,7 +162,7 @@ func nullFlagOf(f *Field) *Field {
 
 // field lays out a value of a message. A list or a map has no presence, so one that needs it goes into a wrapper.
 func (b *Builder) field(name string, n *shape.Node, hasDefault bool) *Field {
-	if (n.Kind == shape.List || n.Kind == shape.Map) && !hasDefault {
+	if (n.Kind == shape.List && !isBytes(n) || n.Kind == shape.Map) && !hasDefault {
 		return b.collection(name, n)
 	}
 	f := &Field{Name: name, Label: Single, Value: b.value(n)}
@@ -213,6 +213,9 @@ func (b *Builder) value(n *shape.Node) *Value {
 	b.noteFlaw(n)
 	v.Kind = kindOf(n)
 	v.IsViaJSON = n.IsOpaque() || n.Kind == shape.Number || v.Kind == Any
+	if v.Kind == Bytes {
+		return v
+	}
 	switch n.Kind {
 	case shape.Struct:
 		v.Type = b.define(n, StructForm, func(t *Type) { b.addFields(t, n == n.Model().Input(n.Type)) })
@@ -266,7 +269,15 @@ func addMembers(t *Type) {
 	}
 }
 
+// isBytes finds a slice of a named byte type, which requests have as bytes and replies as a list.
+func isBytes(n *shape.Node) bool {
+	return n.Kind == shape.List && n.Type.Kind() == reflect.Slice && n.Elem.Kind == shape.Uint && n.Elem.Type.Kind() == reflect.Uint8
+}
+
 func kindOf(n *shape.Node) Kind {
+	if isBytes(n) {
+		return Bytes
+	}
 	switch n.Kind {
 	case shape.Bool:
 		return Bool

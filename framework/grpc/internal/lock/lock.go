@@ -2,16 +2,19 @@
 //
 //	version 1
 //	method "Orders" "Get" OrdersGetRequest Order
+//	method "Orders" "Names" OrdersNamesRequest stream wrapped OrdersNamesResponse
 //	struct Order
 //	  1 "id" single string
 //	  2 "lines" repeated Line
 //	  3 "stock" map string int64
 //	  4 removed "note" optional string
+//	  5 "count" optional int64 once single formerly "n" "amount"
 //	enum Status
 //	  1 "Open" "1"
 //
 // A field has its number, its public name, its label and its type. An enum's member has its number, its name, and the last
-// of its other spellings if it has any, which is its Go value.
+// of its other spellings if it has any, which is its Go value. A method has a line for each name that it has had, and a
+// field lists its former names, since a caller may be of any age.
 package lock
 
 import (
@@ -39,7 +42,11 @@ type File struct {
 }
 
 // Method names the messages of one method.
-type Method struct{ Service, Name, Request, Response string }
+type Method struct {
+	Service, Name, Request, Response string
+	// IsWrapped says that the result is a field of the response, and not the response itself.
+	IsStream, IsWrapped bool
+}
 
 // Type is a message or an enum.
 type Type struct {
@@ -57,6 +64,10 @@ type Field struct {
 	Key, Type string
 	// Spelling is an enum member's.
 	Spelling string
+	// WasSingle marks an Optional field whose older callers leave out a zero.
+	WasSingle bool
+	// Formerly has the names that it had before, the oldest first.
+	Formerly []string
 }
 
 // The numbers that protobuf allows a field to have.
@@ -95,7 +106,8 @@ func (f *File) String() string {
 	fmt.Fprintf(&out, "%s\nversion %d\n\n", heading, version)
 	byName := func(a, b *Method) int { return cmp.Or(cmp.Compare(a.Service, b.Service), cmp.Compare(a.Name, b.Name)) }
 	for _, m := range slices.SortedFunc(slices.Values(f.Methods), byName) {
-		fmt.Fprintf(&out, "method %q %q %s %s\n", m.Service, m.Name, m.Request, m.Response)
+		fmt.Fprintf(&out, "method %q %q %s %s\n", m.Service, m.Name, m.Request,
+			join(wordIf(m.IsStream, "stream"), wordIf(m.IsWrapped, "wrapped"), m.Response))
 	}
 	for _, name := range slices.Sorted(maps.Keys(f.Types)) {
 		t := f.Types[name]
@@ -108,13 +120,25 @@ func (f *File) String() string {
 }
 
 func (f Field) String() string {
-	words := []string{strconv.Itoa(int(f.Number)), "", strconv.Quote(f.Name), string(f.Label), f.Key, f.Type, ""}
-	if f.IsRemoved {
-		words[1] = "removed"
+	words := []string{
+		strconv.Itoa(int(f.Number)), wordIf(f.IsRemoved, "removed"), strconv.Quote(f.Name), string(f.Label), f.Key, f.Type,
+		wordIf(f.Spelling != "", strconv.Quote(f.Spelling)), wordIf(f.WasSingle, "once single"), wordIf(len(f.Formerly) > 0, "formerly"),
 	}
-	if f.Spelling != "" {
-		words[len(words)-1] = strconv.Quote(f.Spelling)
+	for _, name := range f.Formerly {
+		words = append(words, strconv.Quote(name))
 	}
+	return join(words...)
+}
+
+func wordIf(isSaid bool, word string) string {
+	if isSaid {
+		return word
+	}
+	return ""
+}
+
+// join skips empty words.
+func join(words ...string) string {
 	return strings.Join(slices.DeleteFunc(words, func(word string) bool { return word == "" }), " ")
 }
 

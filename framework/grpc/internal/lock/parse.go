@@ -1,6 +1,7 @@
 package lock
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -12,14 +13,19 @@ import (
 	"github.com/structrpc/structrpc/framework/grpc/internal/layout"
 )
 
-const quoted = `("(?:[^"\\]|\\.)*")`
+const (
+	quoted = `("(?:[^"\\]|\\.)*")`
+	// history ends the line of a field or a member.
+	history = `(?P<single> once single)?(?P<formerly> formerly(?: ` + quoted + `)+)?$`
+)
 
 var (
 	versionLine = regexp.MustCompile(`^version (\d+)$`)
-	methodLine  = regexp.MustCompile(`^method ` + quoted + ` ` + quoted + ` (\w+) (\w+)$`)
+	methodLine  = regexp.MustCompile(`^method ` + quoted + ` ` + quoted + ` (\w+) (stream )?(wrapped )?(\w+)$`)
 	typeLine    = regexp.MustCompile(`^(struct|union|enum|list|map|nullable) ([A-Z]\w*)$`)
-	fieldLine   = regexp.MustCompile(`^(\d+) (removed )?` + quoted + ` (?:(single|optional|repeated)|(map) (\w+)) ([\w.]+)$`)
-	memberLine  = regexp.MustCompile(`^(\d+) (removed )?` + quoted + `(?: ` + quoted + `)?$`)
+	fieldLine   = regexp.MustCompile(`^(\d+) (removed )?` + quoted + ` (?:(single|optional|repeated)|(map) (\w+)) ([\w.]+)` + history)
+	memberLine  = regexp.MustCompile(`^(\d+) (removed )?` + quoted + `(?: ` + quoted + `)?` + history)
+	quotedText  = regexp.MustCompile(quoted)
 )
 
 // Parse reads a lock file. One with no content is an empty lock. Line ends may be CRLF.
@@ -87,36 +93,46 @@ func (p *parser) method(parts []string) error {
 	if badService != nil || badName != nil || slices.ContainsFunc(p.Methods, func(m *Method) bool { return m.Service == service && m.Name == name }) {
 		return errCorrupt
 	}
-	p.Methods = append(p.Methods, &Method{service, name, parts[3], parts[4]})
+	p.Methods = append(p.Methods, &Method{service, name, parts[3], parts[6], parts[4] != "", parts[5] != ""})
 	return nil
 }
 
-func (p *parser) field(line string) error {
-	if p.open == nil {
-		return errCorrupt
+func parseField(line string, isMember bool) (f Field, ok bool) {
+	pattern := fieldLine
+	if isMember {
+		pattern = memberLine
 	}
-	var f Field
-	parts := fieldLine.FindStringSubmatch(line)
-	if p.open.Form == layout.EnumForm {
-		parts = memberLine.FindStringSubmatch(line)
-	}
+	parts := pattern.FindStringSubmatch(line)
 	switch {
 	case parts == nil:
-		return errCorrupt
-	case p.open.Form == layout.EnumForm:
+		return f, false
+	case isMember:
 		f.Spelling, _ = strconv.Unquote(parts[4]) // it may be missing
 	default:
 		f.Label, f.Key, f.Type = layout.Label(parts[4]+parts[5]), parts[6], parts[7]
 	}
 	number, badNumber := strconv.ParseInt(parts[1], 10, 32)
 	name, badName := strconv.Unquote(parts[3])
-	if badNumber != nil || badName != nil || number < 1 || number > maxNumber || number >= firstReserved && number <= lastReserved {
+	f.Number, f.Name, f.IsRemoved, f.WasSingle = int32(number), name, parts[2] != "", parts[pattern.SubexpIndex("single")] != ""
+	for _, text := range quotedText.FindAllString(parts[pattern.SubexpIndex("formerly")], -1) {
+		former, err := strconv.Unquote(text)
+		f.Formerly, badName = append(f.Formerly, former), cmp.Or(badName, err)
+	}
+	isAllowed := number >= 1 && number <= maxNumber && (number < firstReserved || number > lastReserved)
+	return f, badNumber == nil && badName == nil && isAllowed
+}
+
+func (p *parser) field(line string) error {
+	if p.open == nil {
 		return errCorrupt
 	}
-	f.Number, f.Name, f.IsRemoved = int32(number), name, parts[2] != ""
+	f, ok := parseField(line, p.open.Form == layout.EnumForm)
+	if !ok {
+		return errCorrupt
+	}
 	if slices.ContainsFunc(p.open.Fields, func(other Field) bool { return other.Number == f.Number }) {
 		return fmt.Errorf("gives out the number %d a second time, as after a merge: "+
-			"delete the line of the field that no caller knows yet, and update the file", number)
+			"delete the line of the field that no caller knows yet, and update the file", f.Number)
 	}
 	p.open.Fields = append(p.open.Fields, f)
 	return nil

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/framework/grpc/internal/layout"
-	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/framework/grpc/internal/lock"
 	"google.golang.org/protobuf/types/descriptorpb"
 )
 
@@ -72,7 +72,7 @@ func (f *File) service(s *Service) *descriptorpb.ServiceDescriptorProto {
 			continue
 		}
 		method := &descriptorpb.MethodDescriptorProto{Name: &m.RPC, InputType: f.reference(m.In), OutputType: f.reference(m.Out)}
-		if m.Reply() == handler.StreamReply {
+		if m.isStream() {
 			method.ServerStreaming = new(true)
 		} else if m.ReadOnly() {
 			method.Options = &descriptorpb.MethodOptions{IdempotencyLevel: descriptorpb.MethodOptions_NO_SIDE_EFFECTS.Enum()}
@@ -93,26 +93,48 @@ func (d *Definition) doc() string {
 // enum lists the value that stands for none, and then the members in their order.
 func (f *File) enum(d *Definition) *descriptorpb.EnumDescriptorProto {
 	described, within := &descriptorpb.EnumDescriptorProto{Name: &d.Name}, names{}
-	add := func(member, ending string, number int32) {
-		name := layout.Constant(d.Name) + "_" + within.unique(ending)
-		for f.symbols[name] {
-			name = layout.Constant(d.Name) + "_" + within.unique(ending)
-		}
-		if f.naming.EnumValue != nil {
-			name = f.naming.EnumValue(member)
-		}
-		f.symbols[name] = true
-		described.Value = append(described.Value, &descriptorpb.EnumValueDescriptorProto{Name: &name, Number: &number})
+	valueNames := map[int32]string{0: f.valueName(d, within, "", "UNSPECIFIED")}
+	for _, member := range d.byAge() { // so that a name which needs a suffix always gets the same one
+		valueNames[member.Number] = f.valueName(d, within, member.Name, layout.Constant(member.Name))
 	}
-	add("", "UNSPECIFIED", 0)
-	for i, member := range d.Type.Fields {
-		add(member.Name, layout.Constant(member.Name), d.Fields[i].Number)
+	for _, member := range slices.Concat([]Numbered{{}}, d.Fields) {
+		described.Value = append(described.Value, &descriptorpb.EnumValueDescriptorProto{Name: new(valueNames[member.Number]), Number: &member.Number})
 	}
 	for _, number := range d.Reserved() {
 		described.ReservedRange = append(described.ReservedRange, &descriptorpb.EnumDescriptorProto_EnumReservedRange{Start: &number, End: &number})
 	}
 	f.docs[described] = d.doc()
 	return described
+}
+
+func (f *File) valueName(enum *Definition, within names, member, ending string) string {
+	name := layout.Constant(enum.Name) + "_" + within.unique(ending)
+	for f.symbols[name] {
+		name = layout.Constant(enum.Name) + "_" + within.unique(ending)
+	}
+	if f.naming.EnumValue != nil {
+		name = f.naming.EnumValue(member)
+	}
+	f.symbols[name] = true
+	return name
+}
+
+// byAge returns all the fields that d has had, the oldest first.
+func (d *Definition) byAge() []lock.Field {
+	return slices.SortedFunc(slices.Values(d.entry.Fields), func(a, b lock.Field) int { return cmp.Compare(a.Number, b.Number) })
+}
+
+// fieldNames is keyed by number. A field whose public name is in snake case comes first, so that "_id" cannot take "id".
+func (d *Definition) fieldNames(within names) map[int32]string {
+	given := map[int32]string{}
+	for _, isSnake := range []bool{true, false} {
+		for _, field := range d.byAge() {
+			if name := layout.Snake(field.Name); !field.IsRemoved && isSnake == (name == field.Name) {
+				given[field.Number] = within.unique(name)
+			}
+		}
+	}
+	return given
 }
 
 // names keeps those of one scope apart as protobuf compares them: without underscores, and in any case.
@@ -132,8 +154,9 @@ func foldName(name string) string { return strings.ToLower(strings.ReplaceAll(na
 // message lists its fields in the order of the definition's.
 func (f *File) message(d *Definition) *descriptorpb.DescriptorProto {
 	described, within := &descriptorpb.DescriptorProto{Name: &d.Name}, names{}
+	fieldNames := d.fieldNames(within)
 	for i, field := range d.Type.Fields {
-		one := f.field(within.unique(layout.Snake(field.Name)), field.Value, d.Fields[i])
+		one := f.field(fieldNames[d.Fields[i].Number], field.Value, d.Fields[i])
 		one.JsonName = new(jsonName(field.Name, one.GetName()))
 		f.docs[one], described.Field = d.fieldDoc(field), append(described.Field, one)
 	}
@@ -150,10 +173,10 @@ func (f *File) message(d *Definition) *descriptorpb.DescriptorProto {
 	return described
 }
 
-// jsonName is the public name, as in ordinary JSON, unless that could be taken for another field's or needs escapes.
+// jsonName is the public name, as in ordinary JSON, unless that is not plain ASCII.
 func jsonName(public, name string) string {
 	isOdd := func(c rune) bool { return c < ' ' || c > '~' || strings.ContainsRune(`"\[]`, c) }
-	if name != layout.Snake(public) || strings.ContainsFunc(public, isOdd) {
+	if strings.ContainsFunc(public, isOdd) {
 		return name
 	}
 	return public

@@ -3,7 +3,6 @@ package schema
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"iter"
 	"slices"
 	"strconv"
@@ -43,7 +42,8 @@ func (s *Schema) number() error {
 		n.taken[strings.ToLower(service.Name)] = true
 	}
 	for m := range s.methods() {
-		locked := cmp.Or(m.locked, &lock.Method{})
+		locked := cmp.Or(cmp.Or(m.locked...), &lock.Method{})
+		n.checkReply(m)
 		n.resolve(m.Request, place{m.Method, locked.Request, true, func(d *Definition) { m.In = d }})
 		n.resolve(m.Response.Type, place{m.Method, locked.Response, true, func(d *Definition) { m.Out = d }})
 	}
@@ -54,6 +54,9 @@ func (s *Schema) number() error {
 		n.checkDefaults(d)
 	}
 	n.record()
+	for _, d := range n.Definitions {
+		n.noteFormer(d)
+	}
 	return errors.Join(n.errs...)
 }
 
@@ -140,150 +143,4 @@ func (n *numberer) freeName(wanted, locked string) string {
 	}
 	n.taken[strings.ToLower(name)] = true
 	return name
-}
-
-// match returns the position of each field in d's entry, which it extends by those that are new. Current names are
-// matched before aliases, and fields that are in use before removed ones.
-func (n *numberer) match(d *Definition, isPromised bool) []int {
-	positions := slices.Repeat([]int{-1}, len(d.Fields))
-	for _, isMatch := range []func(*layout.Field, lock.Field) bool{
-		func(f *layout.Field, locked lock.Field) bool { return !locked.IsRemoved && locked.Name == f.Name },
-		func(f *layout.Field, locked lock.Field) bool { return !locked.IsRemoved && answersTo(f, locked) },
-		func(f *layout.Field, locked lock.Field) bool { return answersTo(f, locked) && n.fits(f, locked) },
-	} {
-		for i, f := range d.Type.Fields {
-			for j, locked := range d.entry.Fields {
-				if positions[i] < 0 && isMatch(f, locked) && (isPromised || n.fits(f, locked)) && !slices.Contains(positions, j) {
-					positions[i] = j
-				}
-			}
-		}
-	}
-	n.noteFormer(d, positions)
-	for i, f := range d.Type.Fields {
-		if positions[i] < 0 {
-			positions[i] = len(d.entry.Fields)
-			d.entry.Fields = append(d.entry.Fields, lock.Field{Number: d.entry.NextNumber()})
-			n.Unnumbered = append(n.Unnumbered, d.Name+"."+f.Name)
-		} else if locked := d.entry.Fields[positions[i]]; !n.fits(f, locked) {
-			n.refuse(d, f, fmt.Sprintf("was %s and is now %s, which old callers would misread: change it back, or give it "+
-				"a new name with no alias, so that it gets a new number", locked.WireType(), describe(f, Numbered{Label: f.Label}).WireType()))
-		}
-	}
-	return positions
-}
-
-func answersTo(f *layout.Field, locked lock.Field) bool {
-	isLocked := func(name string) bool {
-		return strings.EqualFold(name, locked.Name) || name == locked.Spelling && name != ""
-	}
-	return isLocked(f.Name) || slices.ContainsFunc(f.Aliases, isLocked)
-}
-
-// fits reports whether the field's values are read and written as the locked one's were. An integer may change its size:
-// the decoder refuses one that is too large, and the contract check judges results.
-func (n *numberer) fits(f *layout.Field, locked lock.Field) bool {
-	if f.Value == nil {
-		return true
-	}
-	now := describe(f, Numbered{Label: f.Label})
-	isPlural := func(l layout.Label) bool { return l == layout.Repeated || l == layout.Map }
-	if (isPlural(now.Label) || isPlural(locked.Label)) && now.Label != locked.Label || family(now.Key) != family(locked.Key) {
-		return false
-	}
-	if entry := n.Lock.Types[locked.Type]; f.Type != nil {
-		return entry != nil && entry.Form == f.Type.Form
-	}
-	return family(now.Type) == family(locked.Type)
-}
-
-func family(kind string) string { return strings.TrimRight(kind, "2346") }
-
-// noteFormer keeps reading the number of a field that another has absorbed, if it has no numbers within it.
-func (n *numberer) noteFormer(d *Definition, positions []int) {
-	for j, locked := range d.entry.Fields {
-		i := slices.IndexFunc(d.Type.Fields, func(f *layout.Field) bool {
-			return answersTo(f, locked) && (f.Value == nil || f.Type == nil) && n.fits(f, locked)
-		})
-		if i >= 0 && !slices.Contains(positions, j) {
-			if d.Former == nil {
-				d.Former = map[int32]int{}
-			}
-			d.Former[locked.Number] = i
-		}
-	}
-}
-
-// checkDefaults refuses a default for a field whose old callers cannot tell zero from absent.
-func (n *numberer) checkDefaults(d *Definition) {
-	for i, f := range d.Type.Fields {
-		locked := d.entry.Fields[d.positionOf(i)]
-		isScalar := f.Value != nil && f.Type == nil && !strings.Contains(string(f.Kind), ".")
-		if isScalar && locked.Label == layout.Single && !f.IsNullFlag && f.Property != nil && f.Property.HasDefault {
-			n.refuse(d, f, "has a new default, which would replace the zeros that old callers send, since they leave those out: "+
-				"drop the default, or give the field a new name with no alias")
-		}
-	}
-}
-
-func (d *Definition) positionOf(field int) int {
-	return slices.IndexFunc(d.entry.Fields, func(locked lock.Field) bool { return locked.Number == d.Fields[field].Number })
-}
-
-func (n *numberer) refuse(d *Definition, f *layout.Field, why string) {
-	n.errs = append(n.errs, fmt.Errorf("the field %s.%s of %s %s", d.Name, f.Name, d.method, why))
-}
-
-// describe returns a field as the lock has it. Without a definition for its type, the type has the name that it wants.
-func describe(f *layout.Field, numbered Numbered) lock.Field {
-	described := lock.Field{Number: numbered.Number, Name: f.Name, Label: numbered.Label}
-	switch {
-	case f.Value == nil && len(f.Aliases) > 0:
-		described.Spelling = f.Aliases[len(f.Aliases)-1]
-	case f.Value == nil:
-	case numbered.Of != nil:
-		described.Type = numbered.Of.Name
-	case f.Type != nil:
-		described.Type = f.Type.Name
-	default:
-		described.Type = string(f.Kind)
-	}
-	if f.Key != nil {
-		described.Key = string(f.Key.Kind)
-	}
-	return described
-}
-
-// record puts the definitions into the lock. What is no longer used stays there, in case it comes back.
-func (n *numberer) record() {
-	for _, d := range n.Definitions {
-		for j := range d.entry.Fields {
-			d.entry.Fields[j].IsRemoved = true
-		}
-		for i, f := range d.Type.Fields {
-			d.entry.Fields[d.positionOf(i)] = describe(f, d.Fields[i])
-		}
-		n.Lock.Types[d.Name] = d.entry
-	}
-	for m := range n.methods() {
-		if m.locked == nil {
-			m.locked = new(lock.Method)
-			n.Lock.Methods = append(n.Lock.Methods, m.locked)
-		}
-		if !m.IsHidden {
-			m.locked.Service, m.locked.Name = m.Service(), m.Name()
-		}
-		m.locked.Request, m.locked.Response = m.In.Name, m.Out.Name
-	}
-}
-
-// Reserved returns the numbers that d has given out and no longer uses, in their order.
-func (d *Definition) Reserved() (numbers []int32) {
-	for _, f := range d.entry.Fields {
-		if f.IsRemoved {
-			numbers = append(numbers, f.Number)
-		}
-	}
-	slices.Sort(numbers)
-	return numbers
 }

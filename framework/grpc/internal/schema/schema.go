@@ -8,7 +8,6 @@ package schema
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"slices"
 	"strings"
 
@@ -54,7 +53,8 @@ type Method struct {
 	// IsHidden marks the messages of another method that this one has replaced, by taking its name as an alias.
 	IsHidden bool
 
-	locked *lock.Method
+	// locked has the lock's lines for the names that lead here. They all have the same messages.
+	locked []*lock.Method
 }
 
 // RouteOf returns the end of a call's path, in lower case.
@@ -69,7 +69,7 @@ type Definition struct {
 	// Fields are those of Type, in their order.
 	Fields []Numbered
 	// Former has the numbers of fields that another has replaced, by taking their names as aliases, and the position of
-	// that one. Callers may still send them.
+	// that one. Callers may still send them. The position is Unreadable if their types differ.
 	Former map[int32]int
 
 	// method is the first that uses the definition, and knows its documentation.
@@ -77,6 +77,9 @@ type Definition struct {
 	// entry is its place in the lock.
 	entry *lock.Type
 }
+
+// Unreadable is the position of a former field whose values must be refused, and not skipped.
+const Unreadable = -1
 
 // Numbered is what the lock adds to a field.
 type Numbered struct {
@@ -105,11 +108,18 @@ func New(srv *framework.Server, door *relay.Relay, lockText string) (*Schema, er
 		for _, m := range registered.Methods() {
 			service.Methods = append(service.Methods, s.methodsOf(m, door, routes)...)
 		}
-		if len(service.Methods) > 0 {
-			s.Services = append(s.Services, service)
-		}
+		s.add(service)
 	}
 	return s, s.number()
+}
+
+// add joins two services whose names are the same once they are spelt for protobuf.
+func (s *Schema) add(service *Service) {
+	if i := slices.IndexFunc(s.Services, func(other *Service) bool { return other.Name == service.Name }); i >= 0 {
+		s.Services[i].Methods = append(s.Services[i].Methods, service.Methods...)
+	} else if len(service.Methods) > 0 {
+		s.Services = append(s.Services, service)
+	}
 }
 
 // methodsOf returns m, and then a hidden copy for each other method of the lock that one of its aliases names.
@@ -123,33 +133,29 @@ func (s *Schema) methodsOf(m *handler.Method, door *relay.Relay, routes map[stri
 		return nil
 	}
 	all := []*Method{current}
-	for service, method := range namesOf(m) {
+	for service, method := range relay.Names(m) {
 		target, err := door.FindWithStreams(service, method)
 		route := RouteOf(service, method)
 		if err != nil || target.Method != m || routes[route] != nil {
 			continue
 		}
-		to, locked := current, s.lockedByRoute[route]
-		if locked != nil && current.locked != nil {
-			to = &Method{Method: m, Targets: map[string]relay.Target{}, Request: current.Request, Response: current.Response, IsHidden: true}
-			all = append(all, to)
+		locked := s.lockedByRoute[route]
+		i := slices.IndexFunc(all, func(known *Method) bool { return known.continues(locked) })
+		if i < 0 {
+			i = len(all)
+			all = append(all, &Method{Method: m, Targets: map[string]relay.Target{}, Request: current.Request, Response: current.Response, IsHidden: true})
 		}
-		routes[route], to.Targets[route], to.locked = m, target, cmp.Or(to.locked, locked)
+		routes[route], all[i].Targets[route] = m, target
+		if locked != nil {
+			all[i].locked = append(all[i].locked, locked)
+		}
 	}
 	return all
 }
 
-// namesOf yields the pairs of names that m has, the current ones first.
-func namesOf(m *handler.Method) iter.Seq2[string, string] {
-	return func(yield func(string, string) bool) {
-		for _, service := range slices.Concat([]string{m.Service()}, m.ServiceAliases()) {
-			for _, method := range slices.Concat([]string{m.Name()}, m.Aliases()) {
-				if !yield(service, method) {
-					return
-				}
-			}
-		}
-	}
+// continues reports whether m's messages can serve the callers of a line, which may be nil.
+func (m *Method) continues(line *lock.Method) bool {
+	return line == nil || m.locked == nil || m.locked[0].Request == line.Request && m.locked[0].Response == line.Response
 }
 
 func obstacle(m *handler.Method, door *relay.Relay, flaws []string, routes map[string]*handler.Method) string {

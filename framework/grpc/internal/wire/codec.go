@@ -127,11 +127,18 @@ func (c compiler) message(t *layout.Type, d *schema.Definition) *message {
 		m.register(m.fields[i].number, m.fields[i])
 	}
 	for number, position := range d.Former {
-		m.register(protowire.Number(number), m.fields[position])
+		if position != schema.Unreadable {
+			m.register(protowire.Number(number), m.fields[position])
+		} else if m.Form != layout.EnumForm {
+			m.register(protowire.Number(number), &field{Field: new(layout.Field), value: &value{wireType: noWireType}})
+		}
 	}
 	m.flat = flatOf(m)
 	return m
 }
+
+// noWireType is that of a field whose every value is refused.
+const noWireType protowire.Type = -1
 
 // maxDense bounds the table of a message whose lock has large numbers.
 const maxDense = 1024

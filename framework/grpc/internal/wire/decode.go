@@ -106,7 +106,7 @@ func (d *decoder) fields(m *message, slots []slot, dst reflect.Value) error {
 		if f.IsNullFlag {
 			continue
 		}
-		isNull := i+1 < len(slots) && m.fields[i+1].IsNullFlag && slots[i+1].number != 0
+		isNull := m.nullFlagOf(f) != nil && slots[i+1].number != 0
 		if err := d.field(m, f, &slots[i], isNull, dst); err != nil {
 			return f.locate(err)
 		}
@@ -277,11 +277,14 @@ func keyError(key *value, r raw, err error) error {
 	if _, isWhole := errors.AsType[*binder.Error](err); isWhole {
 		return err
 	}
-	name := strings.ToValidUTF8(string(r.bytes), "?")
-	if key.kind == kindInt {
+	var name string
+	switch key.kind {
+	case kindInt:
 		name = strconv.FormatInt(int64(r.number), 10) //nolint:gosec // that is how protobuf writes a negative number
-	} else if key.kind == kindUint {
+	case kindUint:
 		name = strconv.FormatUint(r.number, 10)
+	default:
+		name = strings.ToValidUTF8(string(r.bytes), "?")
 	}
 	return under(fmt.Sprintf("[%.64s]", name), fmt.Errorf("has a key that %w", err))
 }

@@ -40,6 +40,9 @@ func (d *decoder) within(wrappers []*shape.Node, v *value, r raw, dst reflect.Va
 		if err != nil {
 			return false, errors.New("has a value that its type cannot hold")
 		}
+		if err := d.args.Spend(len(written), uintptr(d.depth)); err != nil {
+			return false, err // each level above may write and read it again
+		}
 		return d.args.SetJSON(dst, string(written))
 	}
 	return true, nil

@@ -32,12 +32,12 @@ func (c *Codec) AppendResponse(dst []byte, result any) (_ []byte, isNull bool, e
 	if err != nil {
 		return nil, false, err
 	}
-	v, isNull, _ = held.Value(c.response.Wrappers, v)
+	content, err := held.Value(c.response.Wrappers, v)
 	e := encoder{out: dst}
-	if !isNull {
-		err = e.message(c.response.message, v)
+	if err == nil && !content.IsNull {
+		err = e.message(c.response.message, content.Value)
 	}
-	return e.out, isNull, err
+	return e.out, content.IsNull, err
 }
 
 // declaredValue refuses a result of another type, which a module may have put in the method's place.
@@ -116,25 +116,37 @@ func (e *encoder) field(f *field, v reflect.Value) error {
 	if p := f.Property; p != nil && (p.OmitsEmpty || p.OmitsZero) && p.Node.IsOpaque() && held.IsOmitted(v, p.OmitsEmpty, p.OmitsZero) {
 		return nil // some types have no other way to say that they are absent
 	}
-	v, isNull, _ := held.Value(f.value.Wrappers, v)
-	if isNull || isNone(f, v) {
-		return nil
+	content, err := held.Value(f.value.Wrappers, v)
+	if err != nil || content.IsNull || isNone(f, content.Value) {
+		return err
 	}
 	start := len(e.out)
 	e.out = append(e.out, f.tag...)
-	isWritten, err := e.bare(f.value, v)
+	isWritten, err := e.bare(f.value, content.Value)
 	if !isWritten {
 		e.out = e.out[:start]
 	}
 	return err
 }
 
-// isNull tells an Optional that is null from one that is absent.
+// isNull tells a field that is null from one that is absent.
 func isNull(n *shape.Node, v reflect.Value) bool {
-	for n.Kind == shape.Pointer && !v.IsNil() {
-		n, v = n.Elem, v.Elem()
+	for {
+		switch {
+		case n.Kind == shape.Pointer && v.IsNil(), v.Kind() == reflect.Interface && v.IsNil():
+			return true
+		case n.Kind == shape.Pointer:
+			n, v = n.Elem, v.Elem()
+		case n.Kind == shape.Optional:
+			inner, hasValue := n.Value(v)
+			if !hasValue {
+				return n.IsNull(v)
+			}
+			n, v = n.Elem, inner
+		default:
+			return n.IsOpaque() && n.IsNull(v) && (!v.IsZero() || !n.Look().HasAbsent)
+		}
 	}
-	return n.Kind == shape.Pointer || (n.Kind == shape.Optional || n.IsOpaque()) && n.IsNull(v)
 }
 
 // isZero keeps the sign of a float's zero, as protobuf does.
@@ -215,7 +227,11 @@ func (e *encoder) items(f *field, list reflect.Value) error {
 // item always writes something. Its wrappers have no null: an item that has one lies in a message of its own.
 func (e *encoder) item(of *value, v reflect.Value) error {
 	if len(of.Wrappers) > 0 {
-		v, _, _ = held.Value(of.Wrappers, v)
+		content, err := held.Value(of.Wrappers, v)
+		if err != nil {
+			return err
+		}
+		v = content.Value
 	}
 	_, err := e.bare(of, v)
 	return err
@@ -228,6 +244,9 @@ func (e *encoder) entries(f *field, v reflect.Value) error {
 		return err
 	}
 	for _, entry := range entries {
+		if n := f.Container.Elem; n.Kind == shape.Optional && entry.Value.IsZero() {
+			continue // it is absent
+		}
 		e.out = append(e.out, f.tag...)
 		start := e.begin()
 		if f.key.IsViaJSON {

@@ -135,10 +135,14 @@ func (r *renamer) member(m *message, descriptor protoreflect.MessageDescriptor, 
 	case described == nil:
 		return r.in.SkipValue()
 	}
+	f := m.numbered(described.Number())
+	if flag := m.nullFlagOf(f); flag != nil && r.in.PeekKind() == 'n' { // the library would take null for absent
+		name = descriptor.Fields().ByNumber(flag.number).JSONName()
+		return cmp.Or(r.in.SkipValue(), r.out.WriteToken(jsontext.String(name)), r.out.WriteToken(jsontext.True))
+	}
 	if err := r.out.WriteToken(jsontext.String(described.JSONName())); err != nil {
 		return err
 	}
-	f := m.numbered(described.Number())
 	if described.IsMap() {
 		described = described.MapValue()
 	}
@@ -146,6 +150,14 @@ func (r *renamer) member(m *message, descriptor protoreflect.MessageDescriptor, 
 		return r.container(func(string) error { return r.single(f.value, described) }, false)
 	}
 	return r.single(f.value, described)
+}
+
+// nullFlagOf returns nil if f has none.
+func (m *message) nullFlagOf(f *field) *field {
+	if next := f.position + 1; next < len(m.fields) && m.fields[next].IsNullFlag {
+		return m.fields[next]
+	}
+	return nil
 }
 
 // named finds a field or an enum's member by its public name or an alias, with or without underscores.

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"strconv"
 	"strings"
@@ -10,6 +11,7 @@ import (
 
 	json "github.com/goccy/go-json"
 	"github.com/goccy/go-json/jsontext"
+	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/durationpb"
 	"google.golang.org/protobuf/types/known/structpb"
@@ -76,14 +78,54 @@ func quote(text string) string {
 	return string(quoted)
 }
 
-// valueBytes is about the most memory that one byte of a Value makes the protobuf library take.
-const valueBytes = 24
+// spendOnValues charges for the fields of a Value, or of a message within one, before the protobuf library makes them.
+func (d *decoder) spendOnValues(data []byte, in string, depth int) error {
+	if depth > (d.maxDepth+1)*messagesPerLevel {
+		return tooDeep(d.maxDepth)
+	}
+	for len(data) > 0 {
+		number, _, r, length := next(data)
+		if length < 0 {
+			return errMalformed
+		}
+		err := d.args.Spend(1, dynamicBytes/2)
+		if inner := messageWithin(in, number); inner != "" && err == nil {
+			err = d.spendOnValues(r.bytes, inner, depth+1)
+		}
+		if err != nil {
+			return err
+		}
+		data = data[length:]
+	}
+	return nil
+}
+
+// messageWithin follows struct.proto. It returns "" for a field that is no message.
+func messageWithin(message string, number protowire.Number) string {
+	switch {
+	case message == "Value" && number == 5:
+		return "Struct"
+	case message == "Value" && number == 6:
+		return "ListValue"
+	case message == "Struct" && number == 1:
+		return "FieldsEntry"
+	case message == "FieldsEntry" && number == 2, message == "ListValue" && number == 1:
+		return "Value"
+	}
+	return ""
+}
+
+const (
+	// messagesPerLevel counts a Value, its Struct and the entry.
+	messagesPerLevel = 3
+	// valueCopies is how often the text of a Value is held: by the library, as JSON, and as the parameter.
+	valueCopies = 3
+)
 
 func (d *decoder) anyAsJSON(data []byte) (string, error) {
-	if err := d.args.Spend(len(data), valueBytes); err != nil {
+	if err := cmp.Or(d.args.Spend(len(data), valueCopies), d.spendOnValues(data, "Value", 0)); err != nil {
 		return "", err
 	}
-	const messagesPerLevel = 3 // a Value, its Struct and the entry
 	var sent structpb.Value
 	room := d.maxDepth - d.depth
 	if (proto.UnmarshalOptions{RecursionLimit: (room + 1) * messagesPerLevel, DiscardUnknown: true}).Unmarshal(data, &sent) != nil {
