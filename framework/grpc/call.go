@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"strings"
 	"sync"
+	"time"
 
 	"connectrpc.com/connect/v2"
 	"github.com/structrpc/structrpc/framework/grpc/internal/wire"
@@ -53,6 +54,7 @@ func (p *procedure) call(ctx context.Context, spec connect.Spec, stream connect.
 	message := relay.Message{Body: c, ContentType: innerType, Source: p.source, Format: p.format}
 	if spec.StreamType == connect.StreamTypeServer {
 		message.Stream = c
+		defer c.resetAfter(ctx)()
 	}
 	c.request = *c.request.WithContext(ctx) // connect-go has a copy of its own by now
 	reply := p.door.EnterAlone(&c.passage, &c.request, c.writer.Header(), p.target, message)
@@ -71,6 +73,27 @@ func (p *procedure) call(ctx context.Context, spec connect.Spec, stream connect.
 		c.writer.Header().Set(nullHeader, "true")
 	}
 	return c.send(reply.Body[1:])
+}
+
+// statusGrace is the time that a stream has to send its status after its deadline.
+const statusGrace = time.Second
+
+// resetAfter frees a stream that waits, past the end of ctx, for a caller who no longer reads. HTTP/1 is left to the
+// write timeout, since there a deadline would outlast the call.
+func (c *call) resetAfter(ctx context.Context) (stop func()) {
+	if c.request.ProtoMajor < 2 {
+		return func() {}
+	}
+	done := make(chan struct{})
+	cancel := context.AfterFunc(ctx, func() {
+		defer close(done)
+		_ = http.NewResponseController(c.writer).SetWriteDeadline(time.Now().Add(statusGrace)) // middleware may hide it
+	})
+	return func() {
+		if !cancel() {
+			<-done // the writer must not be used once the call has returned
+		}
+	}
 }
 
 // Read gives the request's message in binary.

@@ -317,3 +317,35 @@ func TestServicesWhoseNamesAreSpeltAlikeShareOne(t *testing.T) {
 	r := publish(t, srv, "")
 	has(t, postJSON(r, "MyBank/Get", "")+postJSON(r, "MyBank/Echo", `{"v":false}`), `{"result":true}{"result":false}`)
 }
+
+// Flood sends until it is stopped.
+type Flood struct{ stopped chan struct{} }
+
+func (f Flood) Pour() iter.Seq[string] {
+	return func(yield func(string) bool) {
+		defer close(f.stopped)
+		for item := strings.Repeat("x", 1<<20); yield(item); {
+			continue
+		}
+	}
+}
+
+func TestTheDeadlineEndsAStreamThatNobodyReads(t *testing.T) {
+	srv, flood := quiet(), Flood{make(chan struct{})}
+	srv.MustRegister(flood)
+	server := httptest.NewUnstartedServer(publish(t, srv, ""))
+	server.EnableHTTP2 = true
+	server.StartTLS()
+	defer server.Close()
+	r, err := http.NewRequestWithContext(t.Context(), http.MethodPost, server.URL+"/"+pkg+".Flood/Pour", bytes.NewReader(make([]byte, 5)))
+	must(t, err)
+	r.Header = http.Header{"Content-Type": {"application/grpc"}, "Grpc-Timeout": {"1S"}}
+	reply, err := server.Client().Do(r)
+	must(t, err)
+	defer reply.Body.Close()
+	select {
+	case <-flood.stopped:
+	case <-time.After(time.Minute):
+		t.Error("the method is still running")
+	}
+}
