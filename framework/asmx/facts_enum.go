@@ -1,7 +1,6 @@
 package asmx
 
 import (
-	"bytes"
 	"fmt"
 	"slices"
 	"strconv"
@@ -10,6 +9,7 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/asmx/internal/mapping"
 	"github.com/structrpc/structrpc/framework/internal/facts"
+	"github.com/structrpc/structrpc/framework/internal/held"
 )
 
 // enumFacts describes the enums among the types of results. An ordinary reply sends either a member's name or its
@@ -77,9 +77,8 @@ func numberOf(m shape.Member) string {
 // isSentAs reports whether ordinary replies write each member of an enum as its text, in quotes or not.
 func isSentAs(enum *shape.Node, text func(shape.Member) string) bool {
 	for _, m := range enum.Members {
-		var sent bytes.Buffer
-		err := enum.WriteJSON(&sent, m.Value.Interface())
-		if err != nil || strings.Trim(sent.String(), "\"\n") != text(m) {
+		sent, err := held.JSON(enum, m.Value)
+		if err != nil || strings.Trim(string(sent), "\"\n") != text(m) {
 			return false
 		}
 	}

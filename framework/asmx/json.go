@@ -1,7 +1,6 @@
 package asmx
 
 import (
-	"bytes"
 	"reflect"
 	"strconv"
 	"strings"
@@ -9,6 +8,7 @@ import (
 
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/asmx/internal/mapping"
+	"github.com/structrpc/structrpc/framework/internal/held"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -59,8 +59,8 @@ func (s jsonSpelling) ofOpaque(n *shape.Node) shape.Speller {
 		return nil
 	}
 	return func(v reflect.Value) []byte {
-		if held, ok := n.Value(v); ok {
-			return spell(held)
+		if inner, ok := n.Value(v); ok {
+			return spell(inner)
 		}
 		return nil
 	}
@@ -100,11 +100,11 @@ func spellNumber(v reflect.Value) []byte {
 
 // spellDecimal leaves alone what is no number, such as null or "NaN".
 func spellDecimal(n *shape.Node, v reflect.Value) []byte {
-	var written bytes.Buffer
-	if n.WriteJSON(&written, v.Interface()) != nil {
+	written, err := held.JSON(n, v)
+	if err != nil {
 		return nil
 	}
-	if number := mapping.DecimalText(v, strings.Trim(written.String(), `"`)); mapping.IsNumber(number) {
+	if number := mapping.DecimalText(v, strings.Trim(string(written), `"`)); mapping.IsNumber(number) {
 		return []byte(number)
 	}
 	return nil

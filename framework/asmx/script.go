@@ -75,9 +75,7 @@ func (op *operation) scriptParams() []string {
 
 // addType defines a struct or an integer enum of a signature, or the item of a list there, in the class's namespace.
 func (s *scriptService) addType(t *mapping.Type) {
-	for seen := map[*mapping.Type]bool{}; t.Kind == mapping.List && !seen[t]; t = t.Item.Type {
-		seen[t] = true
-	}
+	t = innermost(t)
 	name := s.Name[:strings.LastIndexByte(s.Name, '.')+1] + identifier(t.Name)
 	if name == s.Name || slices.Contains(s.Classes, name) || slices.ContainsFunc(s.Enums, func(e scriptEnum) bool { return e.Name == name }) {
 		return

@@ -171,3 +171,8 @@ func isZero(v reflect.Value) bool {
 	pointer.Elem().Set(v)
 	return isZero(pointer)
 }
+
+// Member returns the position of v among the members of its enum, or -1.
+func Member(enum *shape.Node, v reflect.Value) int {
+	return slices.IndexFunc(enum.Members, func(m shape.Member) bool { return m.Value.Equal(v) })
+}

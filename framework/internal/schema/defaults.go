@@ -9,6 +9,7 @@ import (
 	"github.com/goccy/go-json/jsontext"
 
 	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/framework/internal/held"
 )
 
 // defaultOf returns a field's default as a JSON body would give it. The binder has read the tag, so "yes" is true.
@@ -52,7 +53,7 @@ func (c Config) canonical(n *shape.Node, v reflect.Value) Value {
 	case shape.Pointer, shape.Optional:
 		return c.canonicalWithin(n, v)
 	case shape.Enum:
-		if i := slices.IndexFunc(n.Members, func(m shape.Member) bool { return m.Value.Equal(v) }); i >= 0 {
+		if i := held.Member(n, v); i >= 0 {
 			return c.spelling(n, n.Members[i])
 		}
 		return ""

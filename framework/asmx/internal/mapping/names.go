@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/structrpc/structrpc/framework/internal/held"
+	"github.com/structrpc/structrpc/framework/internal/publicname"
 
 	"github.com/structrpc/structrpc/binder/shape"
 )
@@ -143,17 +144,13 @@ func integerName(kind reflect.Kind) string {
 	}[kind]
 }
 
-var (
-	// qualifier matches a package's path before a type argument, and the number of a type that a function declares.
-	qualifier = regexp.MustCompile(`[^\[\],*\s]*\.|·\d+`)
-	namePart  = regexp.MustCompile(`[\pL\pN_]+`)
-)
+var namePart = regexp.MustCompile(`[\pL\pN_]+`)
 
 // ownName spells Page[example.com/shop.Order] as PageOfOrder.
 func (m *Mapper) ownName(n *shape.Node) string {
 	name, arguments, isGeneric := strings.Cut(n.Type.Name(), "[")
 	if isGeneric {
-		arguments = strings.NewReplacer("[]", " ArrayOf ", "[", " Of ").Replace(qualifier.ReplaceAllString(arguments, ""))
+		arguments = strings.NewReplacer("[]", " ArrayOf ", "[", " Of ").Replace(publicname.Unqualified(arguments))
 		name += "Of"
 		for _, part := range namePart.FindAllString(arguments, -1) {
 			name += m.argumentName(part, n.Model())

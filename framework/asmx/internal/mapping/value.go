@@ -7,8 +7,6 @@ import (
 	"slices"
 
 	"github.com/structrpc/structrpc/framework/internal/held"
-
-	"github.com/structrpc/structrpc/binder/shape"
 )
 
 // value is what is to be written, once pointers, wrappers and interfaces have been looked through.
@@ -74,9 +72,7 @@ func (m *Mapper) complete(v value) (_ value, err error) {
 }
 
 // member returns the position of an enum's value among its members, or -1.
-func (v value) member() int {
-	return slices.IndexFunc(v.t.Node.Members, func(m shape.Member) bool { return m.Value.Equal(v.Value) })
-}
+func (v value) member() int { return held.Member(v.t.Node, v.Value) }
 
 // variant returns the position of a variant within its union, or -1.
 func (v value) variant() int { return slices.Index(v.union.Variants, v.t) }

@@ -55,6 +55,9 @@ func New(s Service) *Document {
 	return &Document{s, w.out, types.byGoType}
 }
 
+// Operations returns those that the document describes. The caller must not change them.
+func (d *Document) Operations() []Operation { return d.service.Operations }
+
 // TypeName returns the name that the schema has for t's Go type, or "".
 func (d *Document) TypeName(t *mapping.Type) string { return d.typeNames[t.Node.Type] }
 

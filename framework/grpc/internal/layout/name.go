@@ -3,16 +3,13 @@ package layout
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
 
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/internal/held"
+	"github.com/structrpc/structrpc/framework/internal/publicname"
 )
-
-// qualifier matches a package's path before a type argument, and the number of a type that a function declares.
-var qualifier = regexp.MustCompile(`[^\[\],*\s]*\.|·\d+`)
 
 // maxNameDepth ends the name of a list that contains itself.
 const maxNameDepth = 4
@@ -26,7 +23,7 @@ func nameOf(n *shape.Node, depth int) string {
 	case kind != Message && kind != Enum:
 		return Pascal(strings.TrimPrefix(string(kind), "google.protobuf."))
 	case n.Type.Name() != "" || depth > maxNameDepth || n.Kind == shape.Struct:
-		return Pascal(cmp.Or(qualifier.ReplaceAllString(strings.ReplaceAll(n.Type.Name(), "[]", " list "), ""), "Object"))
+		return Pascal(cmp.Or(publicname.Unqualified(strings.ReplaceAll(n.Type.Name(), "[]", " list ")), "Object"))
 	case n.Kind == shape.Map:
 		return Pascal(string(keyOf(n.Key).Kind)) + itemName(n.Elem, depth+1) + "Map"
 	case n.Kind == shape.List:

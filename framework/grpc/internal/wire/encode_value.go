@@ -5,11 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 	"strconv"
 	"time"
 
-	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/internal/held"
 	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/types/known/timestamppb"
@@ -64,7 +62,7 @@ func (e *encoder) end(start int) {
 
 // member takes a zero that is no member for none.
 func (e *encoder) member(enum *message, v reflect.Value) (isWritten bool, err error) {
-	i := slices.IndexFunc(enum.Node.Members, func(m shape.Member) bool { return m.Value.Equal(v) })
+	i := held.Member(enum.Node, v)
 	switch {
 	case i >= 0:
 		e.out = protowire.AppendVarint(e.out, uint64(enum.fields[i].number)) //nolint:gosec // the lock has none that is negative
