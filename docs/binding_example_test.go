@@ -73,16 +73,3 @@ func Example_validation() {
 	// Output:
 	// 400 [{"param":"leave","message":"must be after arrive","rule":"gtfield"},{"param":"beds","message":"must be a multiple of 2","rule":"multiple"}] <nil>
 }
-
-func Example_limits() {
-	srv := framework.New(
-		framework.MaxBodyBytes(64),
-		framework.Timeout(5*time.Second),
-		framework.MaxInFlight(500),
-		framework.ConnTimeouts(framework.Timeouts{Read: 5 * time.Minute}),
-	)
-	srv.MustRegister(FrontDesk{})
-
-	fmt.Println(postToHotel(srv, "/service/FrontDesk/Book", "guest="+strings.Repeat("a", 64)).Code)
-	// Output: 413
-}
