@@ -2,7 +2,6 @@
 package structrpc_test
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -15,8 +14,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -117,31 +116,12 @@ func TestTheReadmeProgramRunsInAnotherModule(t *testing.T) {
 	checkSums(t, "http://"+addr)
 }
 
-// The sample is built stripped, since finding a service's own methods must not depend on debug information.
-func TestTheSampleRunsAndStopsCleanly(t *testing.T) {
-	dir := t.TempDir()
-	binary := filepath.Join(dir, "sample.exe")
-	goTool(t, ".", "build", "-ldflags=-s -w", "-o", binary, "./sample")
-	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
-		cmd := exec.CommandContext(t.Context(), binary, "-addr", "127.0.0.1:0")
-		cmd.Dir = dir
-		out, err := cmd.StdoutPipe()
-		must(t, err)
-		must(t, cmd.Start())
-		greeting, err := bufio.NewReader(out).ReadString('\n')
-		must(t, err)
-		base := regexp.MustCompile(`http://[\d.]+:\d+`).FindString(greeting)
-
-		checkSums(t, base)
-		for target, says := range map[string]string{
-			"OldWebService/TheOldMethod":                           "StrParam=DefaultString, IntParam=11, BoolParam=true, EnumParam=ITEM2",
-			"SimpleService/SimpleMethod?StringParam=x&EnumParam=3": "StrParam=x, IntParam=11, BoolParam=true, EnumParam=ITEM3",
-		} {
-			call{name: target, verb: "GET", target: target, status: 200, says: `"The Params: ` + says + `"`}.check(t, base)
-		}
-		must(t, cmd.Process.Signal(signal))
-		if err := cmd.Wait(); err != nil {
-			t.Errorf("after %v: %v", signal, err)
+// What the root module requires reaches the go.mod of every user. Libraries for tests belong in sample/interop.
+func TestNoLibraryIsRequiredForTestsAlone(t *testing.T) {
+	linked := strings.Fields(goTool(t, ".", "list", "-deps", "-f", "{{with .Module}}{{.Path}}{{end}}", "./..."))
+	for line := range strings.Lines(goTool(t, ".", "list", "-deps", "-test", "-f", "{{with .Module}}{{.Path}}{{end}}", "./...")) {
+		if library := strings.TrimSpace(line); library != "" && !slices.Contains(linked, library) {
+			t.Fatalf("only tests need %s", library)
 		}
 	}
 }

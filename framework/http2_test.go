@@ -18,9 +18,8 @@ import (
 	"testing"
 	"time"
 
-	"go.uber.org/goleak"
-
 	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 func must(t *testing.T, err error) {
@@ -72,6 +71,7 @@ func (tr transport) client(roots *x509.CertPool) *http.Client {
 func (tr transport) serve(t *testing.T, slow *Slow, timeouts framework.Timeouts) (r running, url string) {
 	t.Helper()
 	certFile, keyFile, roots := certificateFiles(t)
+	testkit.NoLeaks(t)
 	opts, scheme := []framework.ServerOption{framework.ConnTimeouts(timeouts)}, "https://"
 	if !tr.hasTLS {
 		opts, scheme = append(opts, framework.H2C()), "http://"
@@ -93,7 +93,6 @@ func (tr transport) serve(t *testing.T, slow *Slow, timeouts framework.Timeouts)
 		r.client.CloseIdleConnections()
 		stop()
 		_ = r.wait()
-		goleak.VerifyNone(t)
 	})
 	awaitListening(t, addr, result)
 	return r, scheme + addr + "/service/Slow/"

@@ -16,10 +16,9 @@ import (
 	"testing"
 	"time"
 
-	"go.uber.org/goleak"
-
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 // Slow's calls say when they have begun, and end when they are released or their caller leaves.
@@ -79,6 +78,7 @@ func (r running) url(method string) string { return "http://" + r.addr + "/servi
 
 func serve(t *testing.T, slow *Slow, opts ...framework.ServerOption) running {
 	t.Helper()
+	testkit.NoLeaks(t)
 	srv := newServer(opts...)
 	srv.MustRegister(slow)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
@@ -93,7 +93,6 @@ func serve(t *testing.T, slow *Slow, opts ...framework.ServerOption) running {
 		r.client.CloseIdleConnections()
 		stop()
 		_ = r.wait()
-		goleak.VerifyNone(t)
 	})
 	return r
 }
@@ -266,7 +265,7 @@ func TestTenThousandWaitingCalls(t *testing.T) {
 	listener := pipeListener{make(chan net.Conn), make(chan struct{})}
 	go func() { _ = srv.Serve(t.Context(), listener) }()
 	_ = listener.call("Count").Close()
-	serving := goleak.IgnoreCurrent()
+	serving := testkit.Goroutines()
 
 	conns := make([]net.Conn, waiting)
 	for i := range conns {
@@ -281,12 +280,8 @@ func TestTenThousandWaitingCalls(t *testing.T) {
 		_ = conn.Close()
 	}
 	await(slow.ended, waiting)
-	err := goleak.Find(serving)
-	for tries := 0; err != nil && tries < 20; tries++ { // goleak's own patience is short for so many
-		err = goleak.Find(serving)
-	}
-	if err != nil {
-		t.Errorf("%.2000s", err)
+	if err := serving.AwaitNewer(time.Minute); err != nil {
+		t.Error(err)
 	}
 }
 

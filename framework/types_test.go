@@ -14,8 +14,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pb33f/libopenapi"
-
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework"
@@ -167,13 +165,6 @@ func TestOptionalsAndUnionsThroughTheClient(t *testing.T) {
 
 func TestTheDocumentDescribesOptionalsAndUnions(t *testing.T) {
 	text, err := openapi.Document(tillServer(t))
-	if err != nil {
-		t.Fatal(err)
-	}
-	document, err := libopenapi.NewDocument(text)
-	if err == nil {
-		_, err = document.BuildV3Model()
-	}
 	if err != nil {
 		t.Fatal(err)
 	}

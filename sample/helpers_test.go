@@ -9,13 +9,13 @@ import (
 	"net/http/cookiejar"
 	"net/http/httptest"
 	"net/url"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/sample/shop"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 const (
@@ -30,23 +30,11 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// needs returns a setting that a test cannot run without, and skips the test if it is missing.
-func needs(t *testing.T, variable string) string {
-	t.Helper()
-	value := os.Getenv(variable)
-	if value == "" && os.Getenv("STRUCTRPC_TEST_REQUIRED") != "" {
-		t.Fatalf("%s is not set", variable)
-	} else if value == "" {
-		t.Skipf("set %s to run this, or run .ci/run", variable)
-	}
-	return value
-}
-
 func freshSQLite(t *testing.T) string { return filepath.Join(t.TempDir(), "a shop?#%.db") }
 
 func freshPostgres(t *testing.T) string {
 	t.Helper()
-	location, err := url.Parse(needs(t, "STRUCTRPC_TEST_POSTGRES"))
+	location, err := url.Parse(testkit.Env(t, "STRUCTRPC_TEST_POSTGRES"))
 	must(t, err)
 	admin, err := sql.Open("pgx", location.String())
 	must(t, err)

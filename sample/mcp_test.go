@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
-	"github.com/pb33f/jsonschema/v6"
 
 	"github.com/structrpc/structrpc/sample/shop"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 // mcpToken is a bearer token that goes with every request, unless it is empty.
@@ -55,11 +55,7 @@ func (h mcpHost) call(t *testing.T, name, arguments string, isError bool, says .
 		t.Fatalf("%s: got %s, want %q and isError %t", name, text, says, isError)
 	}
 	if tool := h.tools[name]; tool != nil && !isError {
-		compiler := jsonschema.NewCompiler()
-		must(t, compiler.AddResource("urn:tool", tool.OutputSchema))
-		schema, err := compiler.Compile("urn:tool")
-		must(t, err)
-		must(t, schema.Validate(result.StructuredContent))
+		must(t, testkit.Validator(t, tool.OutputSchema)(result.StructuredContent))
 	}
 	return text
 }

@@ -23,12 +23,13 @@ import (
 	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/transaction"
 	"github.com/structrpc/structrpc/sample/shop"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 // node runs Node.js in a folder. It needs `npm ci` in sample/web.
 func node(t *testing.T, dir string, args ...string) string {
 	t.Helper()
-	needs(t, "STRUCTRPC_TEST_CHROMIUM")
+	testkit.Env(t, "STRUCTRPC_TEST_CHROMIUM")
 	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Minute)
 	defer cancel()
 	run := exec.CommandContext(ctx, "node", args...)
@@ -189,7 +190,7 @@ func TestMarkupStaysTextInTheExplorer(t *testing.T) {
 }
 
 func TestTypeScriptClientPlacesAnOrder(t *testing.T) {
-	needs(t, "STRUCTRPC_TEST_CHROMIUM")
+	testkit.Env(t, "STRUCTRPC_TEST_CHROMIUM")
 	s, dir := startShop(t, freshSQLite(t)), t.TempDir()
 	for _, name := range []string{"node_modules", "package.json", "order.ts", "mistakes.ts"} {
 		original, err := filepath.Abs(filepath.Join("web", name))

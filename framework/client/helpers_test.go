@@ -7,14 +7,13 @@ import (
 	"strings"
 	"testing"
 
-	"go.uber.org/goleak"
-
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/client"
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { testkit.Main(m) }
 
 func newServer(opts ...framework.ServerOption) *framework.Server {
 	return framework.New(append([]framework.ServerOption{framework.Logger(slog.New(slog.DiscardHandler))}, opts...)...)

@@ -16,16 +16,15 @@ import (
 	"testing"
 
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
-	"github.com/pb33f/jsonschema/v6"
-	"go.uber.org/goleak"
 
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/mcp"
 	"github.com/structrpc/structrpc/framework/source"
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { testkit.Main(m) }
 
 //go:embed helpers_test.go
 var code embed.FS
@@ -207,11 +206,7 @@ func asJSON(t *testing.T, value any) string {
 
 func validate(t *testing.T, schema, value any) error {
 	t.Helper()
-	compiler := jsonschema.NewCompiler()
-	must(t, compiler.AddResource("urn:tool", schema))
-	compiled, err := compiler.Compile("urn:tool")
-	must(t, err)
-	return compiled.Validate(value)
+	return testkit.Validator(t, schema)(value)
 }
 
 type answer struct {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/openapi"
+	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/auth"
 )
 
@@ -53,3 +54,15 @@ func ExampleSecurity() {
 	// <nil> <nil>
 	// map[X-API-Key:map[in:header name:X-API-Key type:apiKey] session:map[in:cookie name:session type:apiKey]]
 }
+
+func byToken(r *http.Request) (*handler.Principal, error) {
+	if r.Header.Get("Authorization") == "" {
+		return nil, nil
+	}
+	return &handler.Principal{Name: "ann"}, nil
+}
+
+type Door struct{}
+
+func (Door) Open()  {}
+func (Door) Knock() {}

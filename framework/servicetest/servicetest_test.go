@@ -18,15 +18,14 @@ import (
 	"testing/synctest"
 	"time"
 
-	"go.uber.org/goleak"
-
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/client"
 	"github.com/structrpc/structrpc/framework/servicetest"
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { testkit.Main(m) }
 
 // recorder is a test whose failures are kept.
 type recorder struct {

@@ -10,13 +10,12 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"go.uber.org/goleak"
-
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { testkit.Main(m) }
 
 const (
 	get = "/service/Probe/Get"

@@ -9,16 +9,15 @@ import (
 	"strings"
 	"testing"
 
-	"go.uber.org/goleak"
-
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/idempotency"
 	"github.com/structrpc/structrpc/handler/internal/testdb"
 	"github.com/structrpc/structrpc/handler/transaction"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { testkit.Main(m) }
 
 const (
 	place     = "/service/Shop/Place"

@@ -17,15 +17,15 @@ import (
 	"time"
 
 	jose "github.com/go-jose/go-jose/v4"
-	"go.uber.org/goleak"
 
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/auth"
 	"github.com/structrpc/structrpc/handler/oidc"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { testkit.Main(m) }
 
 func must(t *testing.T, err error) {
 	t.Helper()

@@ -19,7 +19,8 @@ import (
 
 	"github.com/redis/go-redis/v9"
 	"github.com/redis/go-redis/v9/logging"
-	"go.uber.org/goleak"
+
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 // patience bounds the wait for something that must happen.
@@ -27,17 +28,7 @@ const patience = 30 * time.Second
 
 func TestMain(m *testing.M) {
 	logging.Disable()
-	code := m.Run()
-	// A closed client's redialler may sleep for a second before it ends, which is longer than goleak waits.
-	err := goleak.Find()
-	for tries := 0; err != nil && tries < 10; tries++ {
-		err = goleak.Find()
-	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		code = 1
-	}
-	os.Exit(code)
+	testkit.Main(m)
 }
 
 func eventually(t *testing.T, what string, holds func() bool) {
@@ -60,12 +51,7 @@ type server struct {
 // newServer does not start the server. Each setting is a line of its configuration.
 func newServer(t *testing.T, settings ...string) *server {
 	t.Helper()
-	if _, err := exec.LookPath("redis-server"); err != nil {
-		if os.Getenv("STRUCTRPC_TEST_REQUIRED") != "" {
-			t.Fatal(err)
-		}
-		t.Skip("this test needs redis-server on the PATH")
-	}
+	testkit.Tool(t, "Redis", "redis-server", "--version")
 	dir, err := os.MkdirTemp("", "redis") // the path of t.TempDir can be too long for a socket
 	if err != nil {
 		t.Fatal(err)

@@ -20,7 +20,6 @@ import (
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
 	"go.opentelemetry.io/otel/sdk/trace/tracetest"
 	"go.opentelemetry.io/otel/trace"
-	"go.uber.org/goleak"
 
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/asmx"
@@ -29,9 +28,10 @@ import (
 	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/auth"
 	"github.com/structrpc/structrpc/handler/telemetry"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { testkit.Main(m) }
 
 const (
 	traceID     = "0af7651916cd43dd8448eb211c80319c"

@@ -13,7 +13,6 @@ import (
 	"strings"
 	"testing"
 
-	"go.opentelemetry.io/contrib/instrumentation/net/http/otelhttp"
 	"go.opentelemetry.io/otel"
 	"go.opentelemetry.io/otel/baggage"
 	"go.opentelemetry.io/otel/codes"
@@ -137,23 +136,6 @@ func TestABadTraceparentStartsANewTrace(t *testing.T) {
 	want(t, "status", send(srv, "GET Shop/Echo", "", "Traceparent", "00-nonsense").Code, http.StatusOK)
 	span := only(t, "spans", b.spans.Ended())
 	want(t, "is a valid root", span.SpanContext().IsValid() && !span.Parent().IsValid(), true)
-}
-
-func TestTheSpanNestsUnderOtelhttp(t *testing.T) {
-	b := newBackend()
-	srv := newShop(t, framework.With(telemetry.Instrument(b.options()...)), framework.Use(otelhttp.NewMiddleware("http",
-		otelhttp.WithTracerProvider(b.tracers), otelhttp.WithMeterProvider(b.meters),
-		otelhttp.WithPropagators(propagation.TraceContext{}))))
-	send(srv, "GET Shop/Echo", "", "Traceparent", traceparent)
-	spans := b.spans.Ended()
-	if len(spans) != 2 {
-		t.Fatalf("got %d spans", len(spans))
-	}
-	want(t, "call's parent", spans[0].Parent().SpanID(), spans[1].SpanContext().SpanID())
-	want(t, "request's parent", spans[1].Parent().SpanID().String(), parentID)
-
-	send(srv, "GET /nothing", "")
-	want(t, "series of requests, with the one that found no method", len(b.points(t, "http.server.request.duration")), 2)
 }
 
 func TestAGivenPropagatorTakesTheDefaultsPlace(t *testing.T) {

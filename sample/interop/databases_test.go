@@ -16,12 +16,13 @@ import (
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/handler/idempotency"
 	"github.com/structrpc/structrpc/handler/transaction"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 // freshMySQL opens a new database on the server that STRUCTRPC_TEST_MYSQL names.
 func freshMySQL(t *testing.T) *sql.DB {
 	t.Helper()
-	config, err := mysql.ParseDSN(needs(t, "STRUCTRPC_TEST_MYSQL"))
+	config, err := mysql.ParseDSN(testkit.Env(t, "STRUCTRPC_TEST_MYSQL"))
 	must(t, err)
 	open := func() *sql.DB {
 		db, err := sql.Open("mysql", config.FormatDSN())

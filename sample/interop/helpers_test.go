@@ -4,7 +4,6 @@ import (
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
-	"os"
 	"strings"
 	"testing"
 
@@ -16,20 +15,6 @@ func must(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-}
-
-// needs returns an environment variable. Without it the test is skipped, or fails if STRUCTRPC_TEST_REQUIRED is set.
-func needs(t *testing.T, variable string) string {
-	t.Helper()
-	value := os.Getenv(variable)
-	switch {
-	case value != "":
-	case os.Getenv("STRUCTRPC_TEST_REQUIRED") != "":
-		t.Fatalf("%s is not set", variable)
-	default:
-		t.Skipf("set %s to run this, or run .ci/run", variable)
-	}
-	return value
 }
 
 func newServer(opts ...framework.ServerOption) *framework.Server {

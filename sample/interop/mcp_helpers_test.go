@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 // runMCPClient runs a script in the folder mcpclient, and returns what it prints. Without Node.js or the folder's
@@ -16,12 +18,8 @@ func runMCPClient(t *testing.T, args ...string) string {
 	t.Helper()
 	_, noNode := exec.LookPath("node")
 	_, noPackages := os.Stat("mcpclient/node_modules")
-	switch missing := errors.Join(noNode, noPackages); {
-	case missing == nil:
-	case os.Getenv("STRUCTRPC_TEST_REQUIRED") != "":
-		t.Fatal(missing)
-	default:
-		t.Skipf("install Node.js and run npm ci in mcpclient, or run .ci/run: %v", missing)
+	if errors.Join(noNode, noPackages) != nil {
+		testkit.Skip(t, "Node.js, and npm ci in mcpclient")
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Minute)
 	defer cancel()

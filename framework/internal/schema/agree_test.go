@@ -118,7 +118,7 @@ func TestSchemaAndBinderAgree(t *testing.T) {
 		if strings.Contains(text, "Must satisfy") { // two rules that need one keyword
 			continue
 		}
-		validate, field := judge(t, text), body.Properties[0].Schema
+		validate, field := validatorOf(t, text), body.Properties[0].Schema
 		var calls []string
 		for _, value := range f.values {
 			calls = append(calls, `{"v":`+value+`}`)

@@ -9,11 +9,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pb33f/jsonschema/v6"
-
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework/internal/schema"
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 func must(t *testing.T, err error) {
@@ -73,21 +72,11 @@ func compact(t *testing.T, value any) string {
 	return line.String()
 }
 
-// judge compiles a schema with an independent validator, which also holds it against the meta-schema.
-func judge(t *testing.T, text string) func(value string) error {
+// validatorOf compiles a schema with an independent validator.
+func validatorOf(t *testing.T, text string) func(value string) error {
 	t.Helper()
-	doc, err := jsonschema.UnmarshalJSON(strings.NewReader(text))
-	must(t, err)
-	compiler := jsonschema.NewCompiler()
-	compiler.AssertFormat()
-	must(t, compiler.AddResource("urn:test", doc))
-	compiled, err := compiler.Compile("urn:test")
-	must(t, err)
-	return func(value string) error {
-		instance, err := jsonschema.UnmarshalJSON(strings.NewReader(value))
-		must(t, err)
-		return compiled.Validate(instance)
-	}
+	validate := testkit.Validator(t, json.RawMessage(text))
+	return func(value string) error { return validate(json.RawMessage(value)) }
 }
 
 type level int

@@ -58,7 +58,7 @@ func TestDefaultsAreTyped(t *testing.T) {
 			t.Errorf("%s: got %s, want %s", in, got, row.want)
 		}
 		if row.want != "" {
-			must(t, judge(t, standalone(t, b, body))(`{"v":`+row.want+`}`))
+			must(t, validatorOf(t, standalone(t, b, body))(`{"v":`+row.want+`}`))
 		}
 	}
 }
@@ -152,7 +152,7 @@ func TestBodyStandsAloneInPlainText(t *testing.T) {
 		t.Errorf("want an object with plain descriptions and no former names, got %s", text)
 	}
 	const members = `"name":"n-0123456789","tags":["red","green"],"share":0.1,"votes":{"7":0}`
-	validate := judge(t, text)
+	validate := validatorOf(t, text)
 	must(t, validate(`{`+members+`,"next":{`+members+`}}`))
 	if validate(`{`+members+`,"next":{}}`) == nil {
 		t.Error("the rules of the nested value were lost")

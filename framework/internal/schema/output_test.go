@@ -51,7 +51,7 @@ func TestOutputIsWhatTheEncoderWrites(t *testing.T) {
 				must(t, handler.JSON().Encode(&reply, holder.Interface()))
 				b := newBuilder()
 				text := standalone(t, b, b.Output(holder.Type()))
-				if err := judge(t, text)(reply.String()); err != nil {
+				if err := validatorOf(t, text)(reply.String()); err != nil {
 					t.Errorf("%s is written as %s, but its schema is %s: %v", holder.Type(), &reply, text, err)
 				}
 			}

@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"database/sql"
 	"net/url"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -13,6 +12,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
 	_ "modernc.org/sqlite" // registers the driver
+
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 // maxConns keeps packages that are tested together within one server's limit.
@@ -47,15 +48,7 @@ func SQLiteWith(t testing.TB, query string) *sql.DB {
 // test, or fails it if STRUCTRPC_TEST_REQUIRED is set.
 func Postgres(t testing.TB) *sql.DB {
 	t.Helper()
-	address := os.Getenv("STRUCTRPC_TEST_POSTGRES")
-	if address == "" {
-		const advice = "this test needs PostgreSQL: set STRUCTRPC_TEST_POSTGRES to its URL, or run .ci/run"
-		if os.Getenv("STRUCTRPC_TEST_REQUIRED") != "" {
-			t.Fatal(advice)
-		}
-		t.Skip(advice)
-	}
-	config, err := pgx.ParseConfig(address)
+	config, err := pgx.ParseConfig(testkit.Env(t, "STRUCTRPC_TEST_POSTGRES"))
 	if err != nil {
 		t.Fatalf("STRUCTRPC_TEST_POSTGRES: %v", err)
 	}

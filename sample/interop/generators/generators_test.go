@@ -22,6 +22,7 @@ import (
 	"github.com/structrpc/structrpc/framework/openapi"
 	"github.com/structrpc/structrpc/framework/source"
 	"github.com/structrpc/structrpc/sample/shop"
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 const tsc = "../node_modules/.bin/tsc --strict --skipLibCheck --target es2022 --module nodenext --types node --outDir out "
@@ -80,8 +81,8 @@ func folderWith(t *testing.T, document []byte) folder {
 func (f folder) run(t *testing.T, command string, env ...string) {
 	t.Helper()
 	args := strings.Fields(command)
-	if _, err := os.Stat("node_modules"); err != nil && args[0] != "go" && os.Getenv("STRUCTRPC_TEST_REQUIRED") == "" {
-		t.Skip("run npm ci here for the tools from npm")
+	if _, err := os.Stat("node_modules"); err != nil && args[0] != "go" {
+		testkit.Skip(t, "npm ci in this folder")
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), 8*time.Minute)
 	defer cancel()

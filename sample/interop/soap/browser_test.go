@@ -10,11 +10,13 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 func TestMicrosoftAjax(t *testing.T) {
 	if os.Getenv("STRUCTRPC_TEST_CHROMIUM") == "" {
-		lacks(t, "a Chromium's path in STRUCTRPC_TEST_CHROMIUM")
+		testkit.Skip(t, "a Chromium's path in STRUCTRPC_TEST_CHROMIUM")
 	}
 	needsNode(t)
 	aspnet, err := url.Parse(startASPNET(t))

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 type soapVersion struct {
@@ -27,12 +29,12 @@ func soapVersions() []soapVersion {
 type client func(t *testing.T, service, wsdl string, version soapVersion) []string
 
 func TestZeep(t *testing.T) {
-	needs(t, "python3-zeep", python, "-c", "import zeep")
+	testkit.Tool(t, "python3-zeep", python, "-c", "import zeep")
 	testClient(t, script(python, "testdata/zeep", ".py"))
 }
 
 func TestPHP(t *testing.T) {
-	needs(t, "php-cli, php-soap and php-xml", "php", "--ri", "soap")
+	testkit.Tool(t, "php-cli, php-soap and php-xml", "php", "--ri", "soap")
 	testClient(t, script("php", "testdata/php", ".php"))
 }
 

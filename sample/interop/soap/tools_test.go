@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 // python is Debian's own, which sees the packages that apt installs.
@@ -19,37 +21,19 @@ func must(t testing.TB, err error) {
 	}
 }
 
-// lacks skips a test for want of a tool, or fails it if STRUCTRPC_TEST_REQUIRED is set.
-func lacks(t *testing.T, what string) {
-	t.Helper()
-	if os.Getenv("STRUCTRPC_TEST_REQUIRED") != "" {
-		t.Fatalf("this needs %s", what)
-	}
-	t.Skipf("this needs %s; .ci/run provides it", what)
-}
-
-// needs runs a command that succeeds only if a tool is installed.
-func needs(t *testing.T, what, program string, args ...string) {
-	t.Helper()
-	err := exec.CommandContext(t.Context(), program, args...).Run()
-	if err != nil {
-		lacks(t, what)
-	}
-}
-
 func needsMono(t *testing.T) {
 	t.Helper()
 	for _, program := range []string{"mono", "mcs", "wsdl"} {
 		_, err := exec.LookPath(program)
 		if err != nil {
-			lacks(t, "mono-devel")
+			testkit.Skip(t, "mono-devel")
 		}
 	}
 }
 
 func needsNode(t *testing.T) {
 	t.Helper()
-	needs(t, "Node.js, and npm ci in this folder", "node", "-e", "require.resolve('soap')")
+	testkit.Tool(t, "Node.js, and npm ci in this folder", "node", "-e", "require.resolve('soap')")
 }
 
 // environment keeps a program's results the same on every machine, and its requests away from any proxy.

@@ -1,4 +1,4 @@
-package main
+package shop_test
 
 import (
 	"io"
@@ -11,16 +11,13 @@ import (
 	validator "github.com/pb33f/libopenapi-validator"
 	checks "github.com/pb33f/libopenapi-validator/config"
 
-	"github.com/structrpc/structrpc/framework/openapi"
 	"github.com/structrpc/structrpc/sample/shop"
 )
 
 // documentOf returns an independent validator of the shop's document, once that has accepted the document itself.
 func documentOf(t *testing.T, s runningShop) validator.Validator {
 	t.Helper()
-	text, err := openapi.Document(s.srv) // the one that the shop serves is concise, and lists only one way to make each call
-	must(t, err)
-	parsed, err := libopenapi.NewDocument(text)
+	parsed, err := libopenapi.NewDocument([]byte(s.send(t, "GET /openapi.json", "").body))
 	must(t, err)
 	document, errs := validator.NewValidator(parsed, checks.WithFormatAssertions(), checks.WithURLEncodedBodyValidation())
 	if len(errs) > 0 {
@@ -37,7 +34,7 @@ func (a answer) asResponse() *http.Response {
 }
 
 func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
-	s := startShop(t, freshSQLite(t))
+	s := startShop(t)
 	document := documentOf(t, s)
 	id := decoded[shop.Order](t, s.send(t, "POST Orders/Place", oneTea)).ID
 	asJSON := []string{"Content-Type", "application/json"}
@@ -49,10 +46,9 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 		status             int
 	}{
 		{"GET", "/service/Calc/Add?a=1&b=2", "", nil, 200},
-		{"POST", "/service/Calc/Add", `{"a":1,"b":2}`, asJSON, 200},
 		{"GET", "/service/Calc/Add?a=one", "", nil, 400},
-		{"GET", "/service/OldWebService/TheOldMethod?StringParam=x&EnumParam=ITEM3", "", nil, 200},
-		{"POST", "/service/Visitor/Remember", "name=Ann", []string{"Content-Type", "application/x-www-form-urlencoded"}, 204},
+		{"GET", "/service/SimpleService/SimpleMethod?StrParam=x&EnumParam=ITEM3", "", nil, 200},
+		{"POST", "/service/Visitor/Remember", `{"name":"Ann"}`, asJSON, 204},
 		{"GET", "/service/Visitor/Greet", "", nil, 200},
 		{"GET", "/service/Catalog/List", "", nil, 200},
 		{"GET", "/service/Catalog/List", "", []string{"If-None-Match", "*"}, 304},
@@ -74,7 +70,7 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 			r.Header.Set(row.header[i], row.header[i+1])
 		}
 		if ok, faults := document.ValidateHttpRequestSync(r); ok != (row.status != 400 && row.status != 401) {
-			t.Errorf("%s %s gets %d, but the document's verdict is %t %v", row.verb, row.target, row.status, ok, faults)
+			t.Errorf("%s %s gets %d, but the document accepts it: %t %v", row.verb, row.target, row.status, ok, faults)
 		}
 		if ok, faults := document.ValidateHttpResponse(r, got.asResponse()); !ok { //nolint:bodyclose // in memory
 			t.Errorf("%s %s: the reply %s does not match: %v", row.verb, row.target, got.body, faults)
@@ -83,7 +79,7 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 }
 
 func TestOpenAPIDocumentRefusesAWrongReply(t *testing.T) {
-	s := startShop(t, freshSQLite(t))
+	s := startShop(t)
 	got := s.send(t, "POST Orders/Place", oneTea)
 	got.body = strings.Replace(got.body, `"placed"`, `"lost"`, 1)
 	r := httptest.NewRequest(http.MethodPost, "/service/Orders/Place", nil)
