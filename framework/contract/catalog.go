@@ -10,29 +10,30 @@ import (
 	"strconv"
 	"strings"
 
-	json "github.com/goccy/go-json"
-
 	"github.com/structrpc/structrpc/binder/shape"
+	"github.com/structrpc/structrpc/framework/internal/held"
 	"github.com/structrpc/structrpc/framework/internal/trial"
 )
 
-// catalog writes Go types as a snapshot does. Inputs and results have one each, as a type may differ between them.
+// catalog writes types in the notation of wiretype.go, and collects the definitions that this refers to. Requests and
+// replies have a catalog each.
 type catalog struct {
 	definitions definitions
 	labels      map[labelKey]string
 	forResults  bool
-	// bench binds as the method at hand does, and redefined names its rules that replace a built-in one.
-	bench     trial.Bench
+
+	// The next three are set for each method in turn. binder has its settings, and redefined names its custom rules that
+	// replace a built-in one.
+	binder    trial.Binder
 	redefined []string
-	// context is equal for methods to which a type means the same.
+	// context sums up the method's settings that change what a type means: its declared types and redefined rules.
 	context string
-	// isWrapped says that the type at hand is read by a wrapper's own code, which knows no aliases or defaults.
+
+	// isWrapped says that the type being written is read by a wrapper's own code, which applies no aliases or defaults.
 	isWrapped bool
-	// qualifiers matches what a generic type's name says of its arguments' packages and scopes.
-	qualifiers *regexp.Regexp
 }
 
-// labelKey keeps a type apart for methods to which it means different things.
+// labelKey gives a Go type a definition for each meaning that it has.
 type labelKey struct {
 	goType    reflect.Type
 	context   string
@@ -40,12 +41,10 @@ type labelKey struct {
 }
 
 func newCatalog(forResults bool) *catalog {
-	return &catalog{
-		definitions: definitions{}, labels: map[labelKey]string{}, forResults: forResults,
-		qualifiers: regexp.MustCompile(`[\w./~%-]+\.|·\d+`),
-	}
+	return &catalog{definitions: definitions{}, labels: map[labelKey]string{}, forResults: forResults}
 }
 
+// typeOf returns the notation for a type, and defines the labels in it. Each [shape.Kind] needs a case here.
 func (c *catalog) typeOf(n *shape.Node) string {
 	switch n.Kind {
 	case shape.Struct, shape.Enum, shape.OneOf:
@@ -64,42 +63,44 @@ func (c *catalog) typeOf(n *shape.Node) string {
 		if hasLook(n) || c.wasPlainInVersion1(n) {
 			return c.define(n)
 		}
-		return c.opaqueText(n)
+		return opaqueText(n)
+	case shape.Number:
+		return kindNumber
+	case shape.Bytes:
+		return kindBytes
+	case shape.Time:
+		return kindTime
+	case shape.Duration:
+		return kindDuration
+	case shape.Any:
+		return kindAny
+	case shape.File:
+		return kindFile
 	default:
-		return cmp.Or(map[shape.Kind]string{
-			shape.Number: kindNumber, shape.Bytes: kindBytes, shape.Time: kindTime, shape.Duration: kindDuration,
-			shape.Any: kindAny, shape.File: kindFile,
-		}[n.Kind], basicKind(n.Type))
+		return basicKind(n.Type)
 	}
 }
 
-func (c *catalog) opaqueText(n *shape.Node) string {
+// opaqueText returns the notation for a type that reads or writes itself, as in text(Addr).
+func opaqueText(n *shape.Node) string {
 	if n.Kind == shape.Text {
-		return kindText + "(" + c.nameOf(n.Type) + ")"
+		return kindText + "(" + nameOf(n.Type) + ")"
 	}
-	return kindJSON + "(" + c.nameOf(n.Type) + ")"
+	return kindJSON + "(" + nameOf(n.Type) + ")"
 }
 
 // hasLook reports whether more is known of an opaque type than that it is text or JSON.
 func hasLook(n *shape.Node) bool {
 	look := n.Look()
-	isJustText := n.Kind == shape.Text && look == shape.Look{Like: look.Like, IsMasked: look.IsMasked} && look.Like != nil && look.Like.Kind == shape.String
-	return look.Like != nil && !isJustText
-}
-
-// wasPlainInVersion1 reports whether a type has only those methods which the first release did not look for.
-func (c *catalog) wasPlainInVersion1(n *shape.Node) bool {
-	known := []string{"UnmarshalJSON", "UnmarshalText"}
-	if c.forResults {
-		known = []string{"MarshalJSON", "MarshalText"}
+	if look.Like == nil {
+		return false
 	}
-	return !slices.ContainsFunc(known, func(name string) bool {
-		_, has := reflect.PointerTo(n.Type).MethodByName(name)
-		return has
-	})
+	hasNoDetails := look == shape.Look{Like: look.Like, IsMasked: look.IsMasked}
+	isJustText := n.Kind == shape.Text && look.Like.Kind == shape.String && hasNoDetails
+	return !isJustText
 }
 
-// basicKind counts an int as 64 bits, so that a snapshot is the same on every machine.
+// basicKind names a bool, number or string type. It counts an int as 64 bits, so that a snapshot is the same on every machine.
 func basicKind(t reflect.Type) string {
 	switch word := t.Kind().String(); {
 	case word == "int":
@@ -112,6 +113,7 @@ func basicKind(t reflect.Type) string {
 	return kindJSON
 }
 
+// container spells out a pointer, map or list.
 func (c *catalog) container(n *shape.Node) string {
 	switch {
 	case n.Kind == shape.Pointer:
@@ -127,23 +129,31 @@ func (c *catalog) container(n *shape.Node) string {
 	}
 }
 
-// nameOf leaves out packages, and the brackets that a snapshot keeps for lists and maps.
-func (c *catalog) nameOf(t reflect.Type) string {
-	name := c.qualifiers.ReplaceAllString(cmp.Or(t.Name(), "object"), "")
+// qualifiers matches, in a generic type's name, the package paths of its arguments and the numbers of local types.
+// publicname.Unqualified does nearly the same, but differs for arguments such as func(shop.Order). Labels are stored,
+// so this pattern must stay as it is.
+var qualifiers = regexp.MustCompile(`[\w./~%-]+\.|·\d+`)
+
+// nameOf spells Page[shop.Order] as Page<Order>, since the notation keeps square brackets for lists and maps.
+func nameOf(t reflect.Type) string {
+	name := qualifiers.ReplaceAllString(cmp.Or(t.Name(), "object"), "")
 	return strings.NewReplacer("[", "<", "]", ">").Replace(name)
 }
 
+// define returns the label of a type, and adds its definition the first time. A name that is taken gets a number.
 func (c *catalog) define(n *shape.Node) string {
 	key := labelKey{n.Type, c.context, c.isWrapped}
 	if label, ok := c.labels[key]; ok {
 		return label
 	}
-	label := c.nameOf(n.Type)
+	label := nameOf(n.Type)
 	for i := 2; c.definitions[label] != nil || isBuiltIn(label); i++ {
-		label = c.nameOf(n.Type) + "#" + strconv.Itoa(i)
+		label = nameOf(n.Type) + "#" + strconv.Itoa(i)
 	}
+	// The label is known before the parts are written, so that a type which holds itself refers to it.
 	def := new(definition)
-	c.labels[key], c.definitions[label] = label, def // before its parts, so that recursive types end
+	c.labels[key] = label
+	c.definitions[label] = def
 	switch {
 	case n.Kind == shape.Enum && c.forResults:
 		*def = resultEnum(n)
@@ -168,24 +178,27 @@ func (c *catalog) define(n *shape.Node) string {
 
 func (c *catalog) opaque(n *shape.Node) definition {
 	look := n.Look()
-	def := definition{Own: c.opaqueText(n), Format: look.Format, Null: look.HasNull, wasPlain: c.wasPlainInVersion1(n)}
+	def := definition{Own: opaqueText(n), Format: look.Format, Null: look.HasNull, wasPlain: c.wasPlainInVersion1(n)}
 	if look.Like != nil {
-		defer func(was bool) { c.isWrapped = was }(c.isWrapped)
+		outer := c.isWrapped
 		c.isWrapped = !c.forResults
-		kind := n.Type.Kind() // rules on any other kind see the Go value
-		def.Like, def.Wraps = c.typeOf(look.Like), look.IsWrapper && (kind == reflect.Struct || kind == reflect.Map || kind == reflect.Slice)
+		def.Like = c.typeOf(look.Like)
+		c.isWrapped = outer
+		def.Wraps = trial.RulesSeeContent(n)
 	}
 	return def
 }
 
 func sortedByName(fields []*shape.Property) []*shape.Property {
-	return slices.SortedStableFunc(slices.Values(fields), func(a, b *shape.Property) int { return strings.Compare(a.Label(), b.Label()) })
+	byName := func(a, b *shape.Property) int { return strings.Compare(a.Label(), b.Label()) }
+	return slices.SortedStableFunc(slices.Values(fields), byName)
 }
 
+// field describes what the fields of requests and of replies have in common.
 func (c *catalog) field(f *shape.Property) *field {
-	described := &field{naming: naming{Name: f.Name}, Type: c.typeOf(f.Node), goName: f.GoName, live: f, bench: c.bench}
+	described := &field{naming: naming{Name: f.Name}, Type: c.typeOf(f.Node), goName: f.GoName, live: f, binder: c.binder}
 	if f.Owner != nil {
-		described.owner = c.nameOf(f.Owner)
+		described.owner = nameOf(f.Owner)
 	}
 	return described
 }
@@ -193,7 +206,10 @@ func (c *catalog) field(f *shape.Property) *field {
 func (c *catalog) inputFields(fields []*shape.Property) (described []*field) {
 	for _, f := range fields {
 		d := c.field(f)
-		d.Name, d.Required, d.goRules, d.Excused = f.Label(), f.Required, f.Rules, f.IsExcused()
+		d.Name = f.Label()
+		d.Required = f.Required
+		d.InOptionalEmbed = f.IsExcused()
+		d.goRules = f.Rules
 		d.Rules = renameReferences(f.Rules, func(path string) string { return publicPath(fields, path) })
 		d.Rules = markRedefined(d.Rules, c.redefined)
 		if f.Checks.Has("-") {
@@ -215,7 +231,7 @@ func (c *catalog) inputFields(fields []*shape.Property) (described []*field) {
 	return described
 }
 
-// publicPath translates a dotted path of Go names, as far as it leads through fields that callers see.
+// publicPath translates a dotted path of Go names into public names, as far as it leads through fields that callers see.
 func publicPath(fields []*shape.Property, path string) string {
 	first, rest, isNested := strings.Cut(path, ".")
 	i := slices.IndexFunc(fields, func(f *shape.Property) bool { return f.GoName == first })
@@ -249,16 +265,18 @@ func inputEnum(n *shape.Node) definition {
 	return def
 }
 
-// resultEnum asks the encoder of replies how each member is sent.
+// resultEnum encodes each member as a reply would. The enum's type is string if the members are sent as strings,
+// whatever its Go type is.
 func resultEnum(n *shape.Node) definition {
-	def, encode := definition{Enum: basicKind(n.Type)}, n.WriteJSON
+	def := definition{Enum: basicKind(n.Type)}
 	for _, m := range n.Members {
 		var encoded bytes.Buffer
-		if encode(&encoded, m.Value.Interface()) != nil {
+		if n.WriteJSON(&encoded, m.Value.Interface()) != nil {
 			continue // no reply can hold it
 		}
 		sent := strings.TrimSpace(encoded.String())
-		if strings.HasPrefix(sent, `"`) && json.Unmarshal(encoded.Bytes(), &sent) == nil {
+		if strings.HasPrefix(sent, `"`) {
+			sent = held.Text([]byte(sent))
 			def.Enum = kindString
 		} else if def.Enum == kindString {
 			def.Enum = kindJSON

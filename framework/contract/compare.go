@@ -3,51 +3,31 @@ package contract
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/handler"
 )
 
-// breakage is one change that breaks callers.
-type breakage struct{ where, problem, mend string }
-
-// findings is the outcome of a comparison. Notes are changes that may matter, but do not fail the check.
-type findings struct {
-	breaks []breakage
-	notes  []string
-}
-
-func (f findings) String() string {
-	var lines []string
-	for _, b := range f.breaks {
-		lines = append(lines, fmt.Sprintf("- %s: %s\n    mend: %s", b.where, b.problem, b.mend))
-	}
-	return strings.Join(lines, "\n")
-}
-
-func (f findings) places() (places []string) {
-	for _, b := range f.breaks {
-		if !slices.Contains(places, b.where) {
-			places = append(places, b.where)
-		}
-	}
-	return places
-}
-
-// comparison asks whether now serves every caller of was.
+// comparison finds out whether the API now serves every caller of was. Its methods are named after what they compare,
+// and report what they find through fail and note.
+//
+// Usually was comes from a file and now from the running server. [unrecorded] swaps them, so the code must allow for
+// either side lacking its Go types.
 type comparison struct {
 	findings
 	settings
 	was, now *snapshot
-	urls     *router
-	rules    ruleJudge
-	// The pairs compared so far. They end recursion, and have a shared type reported only where it is first met.
-	methods         map[[2]*method]bool
-	inputs, results map[[2]string]bool
-	// compared has, for each old method, those of the running program that serve its callers.
-	compared map[*method][]*handler.Method
+	// urls follows URLs through now.
+	urls  *router
+	rules ruleRunner
+
+	// The pairs of an old and a new method or type that have been compared. Skipping those ends the recursion of a type
+	// that holds itself, and reports a break in a shared type only where it is first met.
+	seenMethods             map[[2]*method]bool
+	seenInputs, seenResults map[[2]string]bool
+
+	// successorsOf has, for each old method, the running methods that serve its callers.
+	successorsOf map[*method][]*handler.Method
 	// broken has the old methods whose names, parameters or results break every caller, by whatever protocol.
 	broken map[*method]bool
 }
@@ -58,168 +38,128 @@ func compare(was, now *snapshot, s settings) findings {
 	return c.findings
 }
 
-// compareMethods leaves out the mounts, which only a running server can judge.
+// compareMethods compares all but the mounts, for which now must be the running server.
 func compareMethods(was, now *snapshot, s settings) *comparison {
 	c := &comparison{
-		settings: s, was: was, now: now, urls: newRouter(now), rules: newRuleJudge(),
-		methods: map[[2]*method]bool{}, inputs: map[[2]string]bool{}, results: map[[2]string]bool{},
-		compared: map[*method][]*handler.Method{}, broken: map[*method]bool{},
+		settings:     s,
+		was:          was,
+		now:          now,
+		urls:         newRouter(now),
+		rules:        newRuleRunner(),
+		seenMethods:  map[[2]*method]bool{},
+		seenInputs:   map[[2]string]bool{},
+		seenResults:  map[[2]string]bool{},
+		successorsOf: map[*method][]*handler.Method{},
+		broken:       map[*method]bool{},
 	}
 	for _, service := range was.Services {
 		for _, m := range service.Methods {
-			c.waysIn(service, m)
+			c.urlsOf(service, m)
 		}
 	}
 	c.rewrites()
 	return c
 }
 
-func (c *comparison) fail(where, problem, mend string) {
-	if b := (breakage{where, problem, mend}); !slices.Contains(c.breaks, b) {
-		c.breaks = append(c.breaks, b)
+// firstVisit marks a pair as seen, and reports whether it was new.
+func firstVisit[T comparable](seen map[[2]T]bool, was, now T) bool {
+	pair := [2]T{was, now}
+	isNew := !seen[pair]
+	seen[pair] = true
+	return isNew
+}
+
+// findings is the outcome of a comparison.
+type findings struct {
+	breaks []breakage
+	// notes are changes that may matter, but do not fail the check.
+	notes []string
+}
+
+// breakage is one change that breaks callers.
+type breakage struct{ where, problem, fix string }
+
+func (f *findings) fail(where, problem, fix string) {
+	if b := (breakage{where, problem, fix}); !slices.Contains(f.breaks, b) {
+		f.breaks = append(f.breaks, b)
 	}
 }
 
-func (c *comparison) note(where, text string) {
-	if line := where + ": " + text; !slices.Contains(c.notes, line) {
-		c.notes = append(c.notes, line)
+func (f *findings) note(where, text string) {
+	if line := where + ": " + text; !slices.Contains(f.notes, line) {
+		f.notes = append(f.notes, line)
 	}
 }
 
-// noteOpaque owns up to what cannot be compared: two types that read or write themselves.
-func (c *comparison) noteOpaque(where string, was, now wireType) {
-	if (was.kind == kindText || was.kind == kindJSON) && was.kind == now.kind && was.label != now.label {
-		c.note(where, fmt.Sprintf("%s is now %s; their own code decides their format, so see that it is the same",
+// String lists the breaks.
+func (f findings) String() string {
+	var lines []string
+	for _, b := range f.breaks {
+		lines = append(lines, fmt.Sprintf("- %s: %s\n    mend: %s", b.where, b.problem, b.fix))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// places lists where the breaks are, each place once.
+func (f findings) places() (places []string) {
+	for _, b := range f.breaks {
+		if !slices.Contains(places, b.where) {
+			places = append(places, b.where)
+		}
+	}
+	return places
+}
+
+// place is a position within a method's parameters or result. It prints as Orders.Place(lines[].qty).
+type place struct {
+	method, path string
+	// field is the innermost new field of a request, and oldRules the validate tag of its predecessor, in Go names.
+	// A fix for narrower rules is worded from them.
+	field    *field
+	oldRules string
+}
+
+func (p place) String() string {
+	if p.path == "" {
+		return p.method
+	}
+	return p.method + "(" + p.path + ")"
+}
+
+// child returns the place of a field within p.
+func (p place) child(f *field) place {
+	return place{method: p.method, path: strings.TrimPrefix(p.path+"."+f.Name, ".")}
+}
+
+// inside returns the place of an item, a key or a variant within p, which step spells.
+func (p place) inside(step string) place {
+	p.path += step
+	return p
+}
+
+// noteOpaque logs an exchange of one opaque type for another, whose own code the check cannot compare.
+func (c *comparison) noteOpaque(at place, was, now wireType) {
+	if was.isOpaque() && was.kind == now.kind && was.label != now.label {
+		c.note(at.String(), fmt.Sprintf("%s is now %s; their own code decides their format, so see that it is the same",
 			was.label, now.label))
 	}
 }
 
-// wasMisdescribed reports whether an older snapshot could say nothing true of what is now known to be the type.
-func (c *comparison) wasMisdescribed(now wireType) bool {
-	return c.was.Version == 1 && now.own != nil && now.own.wasPlain
-}
-
-// withEmbedsFlattened replaces each of an older snapshot's fields that has the json option embed by the fields within it.
-func (c *comparison) withEmbedsFlattened(d definitions, was, now []*field) (flat []*field) {
-	for _, f := range was {
-		isEmbedded := func(other *field) bool {
-			return other.live != nil && slices.ContainsFunc(other.live.Embeddings, func(e shape.Embedding) bool {
-				return e.HasOption && e.Name == f.Name
-			})
-		}
-		t := d.resolve(f.Type)
-		if c.was.Version > 1 || t.kind != kindStruct || fieldNamed(now, f.In, f.Name) != nil || find(now, isEmbedded) == nil {
-			flat = append(flat, f)
-			continue
-		}
-		for _, inner := range c.withEmbedsFlattened(d, filter(t.Fields, func(g *field) bool { return g.Name != f.Name }), now) {
-			inner = new(*inner)
-			inner.Optional = inner.Optional || f.Optional || t.pointer
-			flat = append(flat, inner)
-		}
-	}
-	return flat
-}
-
-// variants compares each of a union's old variants with its namesake.
-func (c *comparison) variants(at place, was, now wireType, isSame func(a, b string) bool, compare func(at place, was, now string)) {
-	if !isSame(was.Tag, now.Tag) {
-		c.fail(at.String(), fmt.Sprintf("its tag was %q and is now %q", was.Tag, now.Tag), fmt.Sprintf("give shape.Union the tag %q", was.Tag))
+// variants compares two unions. It passes the types of each old variant and of the new one of that name to compareTypes.
+func (c *comparison) variants(at place, was, now wireType, isSameName func(a, b string) bool,
+	compareTypes func(at place, was, now string),
+) {
+	if !isSameName(was.Tag, now.Tag) {
+		c.fail(at.String(), fmt.Sprintf("its tag was %q and is now %q", was.Tag, now.Tag),
+			fmt.Sprintf("give shape.Union the tag %q", was.Tag))
 	}
 	for _, v := range was.Variants {
-		namesake := find(now.Variants, func(other *field) bool { return isSame(other.Name, v.Name) })
-		if namesake == nil {
-			c.fail(at.String(), fmt.Sprintf("the variant %q is gone", v.Name), fmt.Sprintf("keep a variant named %q in shape.Union", v.Name))
+		successor := find(now.Variants, func(other *field) bool { return isSameName(other.Name, v.Name) })
+		if successor == nil {
+			c.fail(at.String(), fmt.Sprintf("the variant %q is gone", v.Name),
+				fmt.Sprintf("keep a variant named %q in shape.Union", v.Name))
 			continue
 		}
-		within := at
-		within.path += "<" + v.Name + ">"
-		compare(within, v.Type, namesake.Type)
+		compareTypes(at.inside("<"+v.Name+">"), v.Type, successor.Type)
 	}
-}
-
-func isFirst[K comparable](seen map[K]bool, key K) bool {
-	first := !seen[key]
-	seen[key] = true
-	return first
-}
-
-// guess returns the likely successor of something that went, or nil. It is the only newcomer to fit one of the
-// likenesses, which are tried in turn, or else the only newcomer, if only one thing went.
-func guess[T any](went int, came []*T, likenesses ...func(*T) bool) *T {
-	for _, isLike := range likenesses {
-		if alike := filter(came, isLike); len(alike) == 1 {
-			return alike[0]
-		}
-	}
-	if went == 1 && len(came) == 1 {
-		return came[0]
-	}
-	return nil
-}
-
-// option writes a call of package framework with text arguments.
-func option(name string, args ...string) string {
-	quoted := make([]string, len(args))
-	for i, arg := range args {
-		quoted[i] = strconv.Quote(arg)
-	}
-	return "framework." + name + "(" + strings.Join(quoted, ", ") + ")"
-}
-
-func tag(key, value string) string { return key + ":" + strconv.Quote(value) }
-
-func (c *comparison) method(was, now *method) {
-	if !isFirst(c.methods, [2]*method{was, now}) {
-		return
-	}
-	c.compared[was] = append(c.compared[was], now.live)
-	where := now.String()
-	if now.Strict && !was.Strict {
-		c.fail(where, "it now refuses unknown parameters", "remove framework.Strict()")
-	}
-	if was.ReadOnly && !now.ReadOnly {
-		c.fail(where, "pages on other sites can no longer call it", "add framework.ReadOnly(), if it still changes nothing")
-	}
-	if now.Guarded && !was.Guarded {
-		c.fail(where, "it now needs credentials", "remove the rule, or add framework.With(auth.Anonymous()) after it")
-	}
-	for _, scope := range filter(now.Scopes, func(scope string) bool { return !slices.Contains(was.Scopes, scope) }) {
-		c.fail(where, fmt.Sprintf("it now needs the scope %q", scope), "remove it from auth.Scopes")
-	}
-	c.idempotency(where, was, now)
-	c.limits(where, c.was.limitsOf(was), c.now.limitsOf(now))
-	known := len(c.breaks)
-	c.params(was, now)
-	c.reply(was, now)
-	if len(c.breaks) > known {
-		c.broken[was] = true
-	}
-	c.status(was, now)
-	c.failures(was, now)
-	c.errorBody(was, now)
-}
-
-func (c *comparison) idempotency(where string, was, now *method) {
-	switch {
-	case now.Key == requiredKey && was.Key != requiredKey:
-		c.fail(where, "it now needs an Idempotency-Key", "remove idempotency.RequireKey()")
-	case now.Key == "" && was.Key != "" && !now.ReadOnly:
-		c.fail(where, "it now ignores the Idempotency-Key, so a retry repeats the work", "add framework.With(idempotency.Keys())")
-	}
-}
-
-func (c *comparison) limits(where string, was, now limits) {
-	check := func(name string, was, now int64) {
-		if now < was {
-			c.fail(where, fmt.Sprintf("%s fell from %d to %d", name, was, now), fmt.Sprintf("add framework.%s(%d)", name, was))
-		}
-	}
-	check("MaxBodyBytes", was.BodyBytes, now.BodyBytes)
-	check("MaxMultipartBytes", was.MultipartBytes, now.MultipartBytes)
-	if was.BoundBytes != 0 || now.BoundBytes != 0 { // else it follows MaxBodyBytes
-		check("MaxBoundBytes", was.boundBytes(), now.boundBytes())
-	}
-	check("MaxDepth", int64(was.Depth), int64(now.Depth))
-	check("MaxPairs", int64(was.Pairs), int64(now.Pairs))
 }

@@ -1,14 +1,3 @@
-// Package contract fails a test when a change to an API would break an existing caller.
-//
-//	func TestContract(t *testing.T) {
-//		contract.Check(t, newServer(), "testdata/contract.json")
-//	}
-//
-// The file is a snapshot of what callers can see, and belongs in version control. The environment variable
-// STRUCTRPC_CONTRACT writes it:
-//
-//	STRUCTRPC_CONTRACT=update  records the API, unless that would hide a break
-//	STRUCTRPC_CONTRACT=accept  records the API, breaks and all
 package contract
 
 import (
@@ -22,10 +11,11 @@ import (
 	"github.com/structrpc/structrpc/framework"
 )
 
+// The environment variable that makes Check write the snapshot, and its values.
 const (
-	variable = "STRUCTRPC_CONTRACT"
-	update   = "update"
-	accept   = "accept"
+	modeVariable = "STRUCTRPC_CONTRACT"
+	update       = "update"
+	accept       = "accept"
 )
 
 // Option changes what [Check] counts as a break.
@@ -38,14 +28,14 @@ type settings struct{ byPosition bool }
 func ByPosition() Option { return Option{func(s *settings) { s.byPosition = true }} }
 
 // Check compares the API of srv with the snapshot in file, and fails t with every change that would break a caller,
-// each with its mend. That includes the callers of the protocols that are mounted on srv. Compatible changes pass, but
+// each with its fix. That includes the callers of the protocols that are mounted on srv. Compatible changes pass, but
 // are protected only once they are recorded.
 //
 // A missing snapshot fails. So does one that is corrupt or of a newer format, which is never overwritten.
 // Check calls no method of srv.
 func Check(t testing.TB, srv *framework.Server, file string, opts ...Option) {
 	t.Helper()
-	run := checkRun{file: file, mode: os.Getenv(variable), test: t.Name()}
+	run := checkRun{file: file, mode: os.Getenv(modeVariable), test: t.Name()}
 	for _, opt := range opts {
 		if opt.apply != nil {
 			opt.apply(&run.settings)
@@ -60,15 +50,18 @@ func Check(t testing.TB, srv *framework.Server, file string, opts ...Option) {
 	}
 }
 
+// checkRun is one call of Check.
 type checkRun struct {
 	settings
-	file, mode, test string
-	log              []string
+	file string
+	mode string // update, accept or empty
+	test string // the test's name, for the commands that a failure suggests
+	log  []string
 }
 
 func (r *checkRun) check(srv *framework.Server) error {
 	if r.mode != "" && r.mode != update && r.mode != accept {
-		return fmt.Errorf("%s=%q means nothing: use %s, or %s to record breaks too", variable, r.mode, update, accept)
+		return fmt.Errorf("%s=%q means nothing: use %s, or %s to record breaks too", modeVariable, r.mode, update, accept)
 	}
 	if srv == nil || len(srv.Services()) == 0 {
 		return errors.New("the server has no services: register them before contract.Check")
@@ -83,10 +76,11 @@ func (r *checkRun) check(srv *framework.Server) error {
 	case err != nil:
 		return err
 	}
-	return r.judge(was, now)
+	return r.compareAndRecord(was, now)
 }
 
-func (r *checkRun) judge(was, now *snapshot) error {
+// compareAndRecord fails on breaks unless they are accepted, and then records the API if the mode asks for that.
+func (r *checkRun) compareAndRecord(was, now *snapshot) error {
 	found := compare(was, now, r.settings)
 	r.log = append(r.log, found.notes...)
 	switch {
@@ -105,9 +99,11 @@ func (r *checkRun) judge(was, now *snapshot) error {
 	return r.record(now)
 }
 
-// unrecorded names the places with compatible changes. What is new is what it would be a break to take back.
+// unrecorded names the places with compatible changes. It finds them by comparing in reverse: an addition is whatever
+// would break callers if the API went back from now to was.
 func unrecorded(was, now *snapshot, s settings) []string {
-	return append(compareMethods(now, was, s).places(), unrecordedMounts(was, now)...)
+	reversed := compareMethods(now, was, s)
+	return append(reversed.places(), unrecordedMounts(was, now)...)
 }
 
 func (r *checkRun) record(now *snapshot) error {
@@ -121,7 +117,8 @@ func (r *checkRun) record(now *snapshot) error {
 	return nil
 }
 
+// command returns the shell command that runs the test again in the given mode.
 func (r *checkRun) command(mode string) string {
 	test, _, _ := strings.Cut(r.test, "/")
-	return fmt.Sprintf("%s=%s go test -run '^%s$'", variable, mode, test)
+	return fmt.Sprintf("%s=%s go test -run '^%s$'", modeVariable, mode, test)
 }

@@ -3,10 +3,9 @@ package contract
 import (
 	"cmp"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
-
-	"github.com/go-playground/validator/v10"
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
@@ -17,18 +16,21 @@ import (
 	"github.com/structrpc/structrpc/handler/auth"
 )
 
+// describer builds the snapshot of a running server.
 type describer struct {
 	*snapshot
 	inputs, results *catalog
-	builtInRules    *validator.Validate
+	rules           ruleRunner
 }
 
-// describe takes a snapshot, which does not depend on the order of registration.
+// describe takes a snapshot. It sorts everything, so that the order of registration does not show.
 func describe(srv *framework.Server) *snapshot {
-	d := describer{inputs: newCatalog(false), results: newCatalog(true), builtInRules: validator.New()}
+	d := describer{inputs: newCatalog(false), results: newCatalog(true), rules: newRuleRunner()}
 	d.snapshot = &snapshot{
-		Limits: limitsFrom(srv.Limits()), Rewrites: srv.Rewrites(),
-		Inputs: d.inputs.definitions, Results: d.results.definitions,
+		Limits:   limitsFrom(srv.Limits()),
+		Rewrites: srv.Rewrites(),
+		Inputs:   d.inputs.definitions,
+		Results:  d.results.definitions,
 	}
 	services := srv.Services()
 	slices.SortFunc(services, func(a, b *framework.Service) int { return strings.Compare(a.Name(), b.Name()) })
@@ -54,14 +56,26 @@ func limitsFrom(l binder.Limits) limits {
 }
 
 func (d describer) method(m *handler.Method) *method {
-	d.inputs.bench, d.inputs.redefined = trial.For(m), redefinedAmong(m.CustomRules(), d.builtInRules)
-	d.results.context = fmt.Sprint(m.Input().Model().Declarations())
-	d.inputs.context = fmt.Sprint(d.results.context, d.inputs.redefined)
+	declarations := fmt.Sprint(m.Input().Model().Declarations())
+	d.inputs.binder = trial.For(m)
+	d.inputs.redefined = filter(m.CustomRules(), d.rules.isBuiltIn)
+	d.inputs.context = fmt.Sprint(declarations, d.inputs.redefined)
+	d.results.context = declarations
+
 	described := &method{
-		naming: naming{m.Name(), m.Aliases()}, Verbs: m.Verbs(), Routes: slices.Sorted(slices.Values(m.Routes())),
-		ReadOnly: m.ReadOnly(), Guarded: auth.IsGuarded(m), Strict: m.Strict(), Key: keyOf(m), BareArray: takesBareArray(m),
-		Params: d.inputs.inputFields(m.Input().AllFields()), Reply: replyOf(m), service: m.Service(), goName: m.GoName(),
-		live: m,
+		naming:    naming{m.Name(), m.Aliases()},
+		Verbs:     m.Verbs(),
+		Routes:    slices.Sorted(slices.Values(m.Routes())),
+		ReadOnly:  m.ReadOnly(),
+		Guarded:   auth.IsGuarded(m),
+		Strict:    m.Strict(),
+		Key:       keyOf(m),
+		BareArray: takesBareArray(m),
+		Params:    d.inputs.inputFields(m.Input().AllFields()),
+		Reply:     replyOf(m),
+		service:   m.Service(),
+		goName:    m.GoName(),
+		live:      m,
 	}
 	own := limitsFrom(m.Limits())
 	if m.BoundBytes() != own.boundBytes() {
@@ -73,7 +87,7 @@ func (d describer) method(m *handler.Method) *method {
 	if m.Result() != nil {
 		described.Result = d.results.typeOf(m.Output())
 	}
-	described.additions = d.additions(m)
+	described.sinceVersion2 = d.sinceVersion2(m)
 	return described
 }
 
@@ -104,4 +118,62 @@ func replyOf(m *handler.Method) string {
 		return ownReply
 	}
 	return noReply
+}
+
+func (d describer) sinceVersion2(m *handler.Method) sinceVersion2 {
+	described := sinceVersion2{RoutesOnly: m.RoutesOnly(), Scopes: slices.Sorted(slices.Values(auth.RequiredScopes(m)))}
+	if m.Status() != usualStatus(m.Reply() == handler.NoReply) {
+		described.Status = m.Status()
+	}
+	for _, f := range m.Failures() {
+		if described.Fails == nil {
+			described.Fails = map[string]string{}
+		}
+		dataType := ""
+		if f.Type != nil {
+			dataType = d.results.typeOf(m.DataOf(f))
+		}
+		described.Fails[string(f.Code)] = dataType
+	}
+	if body := m.ErrorBody(); body != nil {
+		d.results.context = "" // the method's declared types do not apply to the body
+		described.ErrorBody = d.results.typeOf(body.Output())
+		described.ErrorStatuses = changedStatuses(body)
+	}
+	return described
+}
+
+func usualStatus(hasNoResult bool) int {
+	if hasNoResult {
+		return http.StatusNoContent
+	}
+	return http.StatusOK
+}
+
+// changedStatuses calls the function of an ErrorBody with each standard code, and with the commonest broken rules, and
+// returns the statuses that it changes. The list of rules is fixed, so that a method's new rule does not alter the result.
+func changedStatuses(body *handler.ErrorBody) map[string]int {
+	changed := map[string]int{}
+	badParam := handler.ProblemOf(handler.InvalidParam("example", "is required"))
+	for status := http.StatusBadRequest; status <= http.StatusGatewayTimeout; status++ {
+		code := handler.CodeFor(status)
+		if code.Status() != status {
+			continue // no standard code has this status
+		}
+		example := handler.Errorf(code, "an example")
+		if code == handler.InvalidArgument {
+			example = handler.InvalidParam("example", "is required")
+		}
+		if sent := body.StatusOf(handler.ProblemOf(example)); sent != status {
+			changed[string(code)] = sent
+		}
+	}
+	usual := body.StatusOf(badParam)
+	for _, rule := range []string{"required", "type", "unknown", "min", "max", "oneof", "email"} {
+		badParam.Errors = binder.WithRules(badParam.Errors, []string{rule})
+		if sent := body.StatusOf(badParam); sent != usual {
+			changed[string(badParam.Code)+" "+rule] = sent
+		}
+	}
+	return changed
 }

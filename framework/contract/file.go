@@ -11,6 +11,7 @@ import (
 	"github.com/structrpc/structrpc/framework/internal/textfile"
 )
 
+// load reads and validates a snapshot. It looks at the version first, since a newer format may have any layout.
 func load(file string) (*snapshot, error) {
 	data, err := textfile.Read(file)
 	if err != nil {
@@ -24,7 +25,8 @@ func load(file string) (*snapshot, error) {
 			file, head.Version, formatVersion)
 	}
 	s := new(snapshot)
-	if err = json.Unmarshal(data, s, json.RejectUnknownMembers(true)); err == nil {
+	err = json.Unmarshal(data, s, json.RejectUnknownMembers(true))
+	if err == nil {
 		err = s.validate()
 	}
 	if err != nil {
@@ -38,7 +40,7 @@ func load(file string) (*snapshot, error) {
 	return s, nil
 }
 
-// save replaces the file in one step, and leaves one that is up to date alone.
+// save writes the snapshot, unless the file is up to date.
 func save(file string, s *snapshot) (changed bool, err error) {
 	indented, err := json.Marshal(s, json.Deterministic(true), jsontext.WithIndent("  "))
 	if err != nil {
@@ -55,10 +57,11 @@ func save(file string, s *snapshot) (changed bool, err error) {
 const partsStart = `"facts": [`
 
 // fold puts each field, member, fact and short list of indented JSON on one line, so that one change is one line of a diff.
+// It relies on the encoder's layout, in which a block opens at the end of a line and closes at the start of one.
 func fold(indented string) string {
 	var out strings.Builder
 	var open []string // the lines that began the enclosing blocks
-	folding := 0      // the depth of the block being folded, if any
+	folding := 0      // the depth of the block being folded, or 0
 	for line := range strings.SplitSeq(indented, "\n") {
 		text := strings.TrimSpace(line)
 		if folding > 0 {
@@ -73,11 +76,13 @@ func fold(indented string) string {
 			open = open[:len(open)-1]
 			folding = len(open)
 		case strings.HasSuffix(text, "{") || strings.HasSuffix(text, "["):
-			if open = append(open, text); folding == 0 && fitsOneLine(open) {
+			open = append(open, text)
+			if folding == 0 && fitsOneLine(open) {
 				folding = len(open)
 			}
 		case strings.HasPrefix(text, "}") || strings.HasPrefix(text, "]"):
-			if open = open[:len(open)-1]; len(open) < folding {
+			open = open[:len(open)-1]
+			if len(open) < folding {
 				folding = 0
 			}
 		}
@@ -90,9 +95,13 @@ func fold(indented string) string {
 	return out.String()
 }
 
+// fitsOneLine reports whether the innermost of the open blocks is a short one, or an item of a list of short ones.
 func fitsOneLine(open []string) bool {
+	shortBlocks := []string{`"aliases": [`, `"verbs": [`, `"routes": [`, `"limits": {`}
+	listsOfShortItems := []string{`"params": [`, `"fields": [`, `"members": [`, `"variants": [`, `"mounts": [`, partsStart}
 	last := len(open) - 1
-	short := []string{`"aliases": [`, `"verbs": [`, `"routes": [`, `"limits": {`}
-	ofShortItems := []string{`"params": [`, `"fields": [`, `"members": [`, `"variants": [`, `"mounts": [`, partsStart}
-	return slices.Contains(short, open[last]) || last > 0 && slices.Contains(ofShortItems, open[last-1])
+	if slices.Contains(shortBlocks, open[last]) {
+		return true
+	}
+	return last > 0 && slices.Contains(listsOfShortItems, open[last-1])
 }

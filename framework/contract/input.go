@@ -9,31 +9,28 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// input is the values that one place of a request takes: those of a type that pass some rules.
+// input is the set of values that one place in a request takes: those of a type that pass some rules. A change is
+// compatible if the new set contains the old one.
 type input struct {
 	wireType
 	rules shape.Rules
-	// given says that the value is never absent, whatever its rules.
-	given bool
+	// isAlwaysGiven says that the value is never absent, whatever its rules. It is set only on the old side.
+	isAlwaysGiven bool
 }
 
-func newInput(d definitions, text, rules string, given bool) input {
-	return inputOf(d.resolve(text), shape.ParseRules(rules), given)
-}
-
-func inner(d definitions, text string, rules shape.Rules) input {
-	return inputOf(d.resolve(text), rules, false)
-}
-
-// inputOf gives an Optional the rules that would mean the same for a pointer.
-func inputOf(t wireType, rules shape.Rules, given bool) input {
+func newInput(d definitions, typeText string, rules shape.Rules) input {
+	t := d.resolve(typeText)
 	if t.isOptional && !rules.Has("required", "-") && len(rules.Own) > 0 {
+		// An absent Optional skips all rules but those like required_if. For a pointer, it takes omitempty to say that.
 		conditions := filter(rules.Own, shape.Rule.IsConditional)
 		rest := filter(rules.Own, func(rule shape.Rule) bool { return !rule.IsConditional() })
 		rules.Own = slices.Concat(conditions, shape.ParseRules("omitempty").Own, rest)
 	}
-	return input{t, rules, given}
+	return input{wireType: t, rules: rules}
 }
+
+// input returns the values that f takes. d holds the definitions of f's snapshot.
+func (f *field) input(d definitions) input { return newInput(d, f.Type, shape.ParseRules(f.Rules)) }
 
 // input checks that now takes every value that was did.
 func (c *comparison) input(at place, was, now input) {
@@ -41,141 +38,145 @@ func (c *comparison) input(at place, was, now input) {
 	if c.wasMisdescribed(now.wireType) {
 		return
 	}
-	if now.kind == kindList && now.length < 0 && (was.isText() || was.kind == kindFile) {
+	if now.isSlice() && (was.isText() || was.kind == kindFile) {
 		c.intoList(at, was, now)
 		return
 	}
-	if !c.takesType(at, was, now) {
+	if was.kind == kindEnum && now.kind == kindEnum {
+		c.inputMembers(at, was.wireType, now.wireType)
+	} else if !c.takesType(was, now) {
 		c.failType(at, was, now)
 		return
 	}
 	if problem := c.rules.narrowing(was, now); problem != "" {
 		c.failRules(at, was, now, problem)
 	}
-	if was.isOptional && !now.isOptional && now.own == nil && !was.has("required") {
-		c.fail(at.String(), "null can no longer be told from absent", "go back to "+was.text)
+	mayTellNullFromAbsent := now.isOptional || now.opaque != nil
+	if was.isOptional && !was.rules.Has("required") && !mayTellNullFromAbsent {
+		c.fail(at.String(), "null can no longer be told from absent", revertTo(was.text))
 	}
-	c.noteOpaque(at.String(), was.wireType, now.wireType)
+	c.noteOpaque(at, was.wireType, now.wireType)
+	if was.kind == now.kind {
+		c.inputParts(at, was, now)
+	} else if now.rules.Elem != nil {
+		c.failRules(at, was, now, "its items have rules that its old type did not")
+	}
+}
+
+// inputTypes compares two types that have no rules.
+func (c *comparison) inputTypes(at place, was, now string) {
+	c.input(at, newInput(c.was.Inputs, was, shape.Rules{}), newInput(c.now.Inputs, now, shape.Rules{}))
+}
+
+// inputParts compares what lies within two types of one kind.
+func (c *comparison) inputParts(at place, was, now input) {
+	tookMoreThanStrings := was.kind == kindText && was.definition != nil && was.Like != kindString
 	switch {
-	case was.kind != now.kind:
-		if now.rules.Elem != nil {
-			c.failRules(at, was, now, "its items have rules that its old type did not")
-		}
 	case losesFormat(was.wireType, now.wireType) && now.isUnknown():
 		c.failType(at, was, now)
-	case was.kind == kindText && was.definition != nil && now.definition == nil && was.Like != kindString:
-		c.failType(at, was, now) // the new type takes only strings, and few of those
+	case tookMoreThanStrings && now.definition == nil: // a text type without a look takes only strings
+		c.failType(at, was, now)
 	case haveLooks(was.wireType, now.wireType):
 		c.inputLooks(at, was, now)
 	case was.kind == kindUnion:
-		c.inputVariants(at, was, now)
+		if firstVisit(c.seenInputs, was.label, now.label) {
+			c.variants(at, was.wireType, now.wireType, strings.EqualFold, c.inputTypes)
+		}
 	case was.kind == kindStruct:
-		if isFirst(c.inputs, [2]string{was.label, now.label}) {
+		if firstVisit(c.seenInputs, was.label, now.label) {
 			c.inputFields(at, c.withEmbedsFlattened(c.was.Inputs, was.Fields, now.Fields), now.Fields)
 		}
 	case was.kind == kindList || was.kind == kindMap || now.rules.Elem != nil:
-		c.elements(at, was, now)
+		c.inputElements(at, was, now)
 	}
 }
 
 func (c *comparison) failType(at place, was, now input) {
 	c.fail(at.String(), fmt.Sprintf("its type was %s, and %s does not take all its values", was.text, now.text),
-		"go back to "+was.text)
+		revertTo(was.text))
 }
 
-// failRules allows for rules that read the same, but mean something else for the new type.
+// failRules reports narrower rules. Their cause may be a new type, under which the same rules mean something else:
+// max=5 bounds a number, but the length of a string. The fix is then to restore the type.
 func (c *comparison) failRules(at place, was, now input, problem string) {
-	mend := at.now.rulesMend(at.was.goRules)
+	sameMeasure := measureOf(was.base()) == measureOf(now.base())
+	bothOrNeitherEnum := (was.kind == kindEnum) == (now.kind == kindEnum)
+	rulesMeanTheSame := was.pointer == now.pointer && sameMeasure && bothOrNeitherEnum
+
+	fix := at.field.rulesFix(at.oldRules)
 	switch {
-	case was.pointer == now.pointer && measureOf(was.base()) == measureOf(now.base()) &&
-		(was.kind == kindEnum) == (now.kind == kindEnum):
-	case at.was.goRules == at.now.goRules:
-		mend = "go back to " + was.text
-	case at.was.goRules != "":
-		mend = "go back to " + was.text + ", and " + mend
+	case rulesMeanTheSame:
+	case at.oldRules == at.field.goRules:
+		fix = revertTo(was.text)
+	case at.oldRules != "":
+		fix = revertTo(was.text) + ", and " + fix
 	}
-	c.fail(at.String(), problem, cmp.Or(redefinitionMend(was, now), mend))
+	c.fail(at.String(), problem, cmp.Or(redefinitionFix(was, now), fix))
 }
 
-func (c *comparison) elements(at place, was, now input) {
-	// Rules reach only so deep, so recursion ends below them.
+// inputElements compares the items of lists, or the keys and values of maps.
+func (c *comparison) inputElements(at place, was, now input) {
+	// A named list or map may hold itself. It is compared at each depth that rules reach, and just once below that.
 	isLabelled := c.was.Inputs.isLabelled(was.wireType) || c.now.Inputs.isLabelled(now.wireType)
-	if isLabelled && was.rules.Elem == nil && now.rules.Elem == nil && !isFirst(c.inputs, [2]string{was.text, now.text}) {
+	hasItemRules := was.rules.Elem != nil || now.rules.Elem != nil
+	if isLabelled && !hasItemRules && !firstVisit(c.seenInputs, was.text, now.text) {
 		return
 	}
 	if was.kind == kindMap || now.rules.Keys != nil {
-		c.input(at.key(), inner(c.was.Inputs, was.key, was.rules.ForKeys()), inner(c.now.Inputs, now.key, now.rules.ForKeys()))
+		wasKey := newInput(c.was.Inputs, was.key, was.rules.ForKeys())
+		nowKey := newInput(c.now.Inputs, now.key, now.rules.ForKeys())
+		c.input(at.inside("[key]"), wasKey, nowKey)
 	}
-	wasItem, nowItem := inner(c.was.Inputs, was.elem, was.rules.ForElem()), inner(c.now.Inputs, now.elem, now.rules.ForElem())
-	before := len(c.breaks)
-	c.input(at.element(), wasItem, nowItem)
-	switch {
-	case len(c.breaks) > before:
-	case was.kind == kindList && wasItem.splitsAtCommas() && !nowItem.splitsAtCommas():
-		c.fail(at.String(), "commas no longer separate its items", "go back to "+was.text)
-	case c.losesNull(wasItem, nowItem):
-		c.fail(at.element().String(), "it can no longer be null", "go back to "+was.text)
-	}
-}
-
-func (t wireType) splitsAtCommas() bool {
-	return t.own == nil && (isInteger(t.kind) || t.kind == kindEnum)
-}
-
-// losesNull reports whether a null that passed, and was a value, is now none.
-func (c *comparison) losesNull(was, now input) bool {
-	return was.canBeNull() && !now.canBeNull() && !now.isUnknown() && c.rules.passes(was.absent(), was.rules.Own, true)
-}
-
-// haveLooks reports whether both types read or write themselves, and it is known what they look like.
-func haveLooks(was, now wireType) bool {
-	return was.definition != nil && was.Like != "" && now.definition != nil && now.Like != ""
-}
-
-// losesFormat reports whether a type with a known format, such as date, has given way to one without.
-func losesFormat(was, now wireType) bool {
-	return was.definition != nil && was.Format != "" && (now.definition == nil || now.Format == "")
-}
-
-func (c *comparison) inputLooks(at place, was, now input) {
-	isNowString := now.Like == kindString && was.Like != kindString
-	isOtherFormat := now.Format != was.Format && (now.Format != "" || now.Like == kindString)
-	if isNowString && now.Format != "decimal" || !isNowString && isOtherFormat {
-		c.failType(at, was, now)
-	} else if isFirst(c.inputs, [2]string{was.text, now.text}) {
-		c.input(at, inner(c.was.Inputs, was.Like, shape.Rules{}), inner(c.now.Inputs, now.Like, shape.Rules{}))
-	}
-}
-
-func (c *comparison) inputVariants(at place, was, now input) {
-	if !isFirst(c.inputs, [2]string{was.label, now.label}) {
+	wasItem := newInput(c.was.Inputs, was.elem, was.rules.ForElem())
+	nowItem := newInput(c.now.Inputs, now.elem, now.rules.ForElem())
+	known := len(c.breaks)
+	c.input(at.inside("[]"), wasItem, nowItem)
+	if len(c.breaks) > known {
 		return
 	}
-	c.variants(at, was.wireType, now.wireType, strings.EqualFold, func(at place, wasType, nowType string) {
-		c.input(at, inner(c.was.Inputs, wasType, shape.Rules{}), inner(c.now.Inputs, nowType, shape.Rules{}))
-	})
+	losesNull := wasItem.canBeNull() && !nowItem.canBeNull() && !nowItem.isUnknown()
+	switch {
+	case was.kind == kindList && wasItem.splitsAtCommas() && !nowItem.splitsAtCommas():
+		c.fail(at.String(), "commas no longer separate its items", revertTo(was.text))
+	case losesNull && c.rules.mayPass(wasItem.absent(), wasItem.rules.Own):
+		c.fail(at.inside("[]").String(), "it can no longer be null", revertTo(was.text))
+	}
+}
+
+// inputLooks compares two opaque types by their formats, and then by the types that they look like.
+func (c *comparison) inputLooks(at place, was, now input) {
+	var fits bool
+	switch {
+	case now.Like != kindString:
+		fits = now.Format == was.Format || now.Format == ""
+	case was.Like == kindString:
+		fits = now.Format == was.Format
+	default:
+		fits = now.Format == "decimal" // the only kind of string that is known to take numbers too
+	}
+	if !fits {
+		c.failType(at, was, now)
+	} else if firstVisit(c.seenInputs, was.text, now.text) {
+		c.inputTypes(at, was.Like, now.Like)
+	}
 }
 
 // intoList compares a single value with the list that now takes it as its one item.
 func (c *comparison) intoList(at place, was, now input) {
-	item := inner(c.now.Inputs, now.elem, now.rules.ForElem())
+	item := newInput(c.now.Inputs, now.elem, now.rules.ForElem())
 	if item.kind == kindList {
 		c.failType(at, was, now)
 		return
 	}
-	if !c.rules.passes(make([]bool, 1), now.rules.Own, false) {
-		c.fail(at.String(), "it is now a list whose rules refuse a single item", "go back to "+was.text)
+	if !c.rules.surelyPasses(make([]bool, 1), now.rules.Own) {
+		c.fail(at.String(), "it is now a list whose rules refuse a single item", revertTo(was.text))
 	}
 	c.input(at, was, item)
 }
 
-func (c *comparison) takesType(at place, was, now input) bool {
+// takesType reports whether the new type can hold each old value, leaving aside their parts. They are not both enums.
+func (c *comparison) takesType(was, now input) bool {
 	switch {
-	case was.kind == kindEnum && now.kind == kindEnum:
-		if isFirst(c.inputs, [2]string{was.label, now.label}) {
-			c.inputMembers(at, was.wireType, now.wireType)
-		}
-		return true
 	case was.kind == now.kind:
 		return now.length < 0 || now.length == was.length
 	case now.kind == kindAny:
@@ -186,42 +187,47 @@ func (c *comparison) takesType(at place, was, now input) bool {
 		return was.kind == kindFile
 	case now.kind == kindEnum:
 		choices := was.choices()
-		if len(choices) > 0 && isInteger(was.kind) && c.rules.passes(was.zero(), was.rules.Own, true) {
+		if len(choices) > 0 && isInteger(was.kind) && c.rules.mayPass(was.zero(), was.rules.Own) {
 			choices = append(choices, "0") // which omitempty let through
 		}
-		return len(choices) > 0 && !slices.ContainsFunc(choices, func(text string) bool { return now.memberFor(text) < 0 })
+		return all(choices, func(text string) bool { return now.memberFor(text) >= 0 })
 	case was.kind == kindEnum:
-		return !slices.ContainsFunc(was.Members, func(m member) bool { return len(m.Also) > 0 || !holdsText(now.kind, m.Name) })
+		doesNotFit := func(m member) bool { return len(m.Also) > 0 || !holdsText(now.kind, m.Name) }
+		return !slices.ContainsFunc(was.Members, doesNotFit)
 	}
 	return holdsNumbers(now.kind, was.kind, was.interval())
 }
 
-// memberFor returns the position of the member that the binder reads text as, or -1.
+// memberFor returns the position of the member that the binder reads text as, or -1. Like the binder, it prefers an exact
+// match to one in another case, and a name to another spelling.
 func (t wireType) memberFor(text string) int {
-	for _, same := range []func(string) bool{
-		func(spelling string) bool { return spelling == text },
-		func(spelling string) bool { return strings.EqualFold(spelling, text) },
-	} {
-		if i := slices.IndexFunc(t.Members, func(m member) bool { return same(m.Name) }); i >= 0 {
+	isExact := func(spelling string) bool { return spelling == text }
+	isInAnyCase := func(spelling string) bool { return strings.EqualFold(spelling, text) }
+	for _, matches := range []func(string) bool{isExact, isInAnyCase} {
+		if i := slices.IndexFunc(t.Members, func(m member) bool { return matches(m.Name) }); i >= 0 {
 			return i
 		}
-		if i := slices.IndexFunc(t.Members, func(m member) bool { return slices.ContainsFunc(m.Also, same) }); i >= 0 {
+		if i := slices.IndexFunc(t.Members, func(m member) bool { return slices.ContainsFunc(m.Also, matches) }); i >= 0 {
 			return i
 		}
 	}
 	return -1
 }
 
+// inputMembers checks that each spelling of each old member of an enum still stands for that member.
 func (c *comparison) inputMembers(at place, was, now wireType) {
+	if !firstVisit(c.seenInputs, was.label, now.label) {
+		return
+	}
 	for i, m := range was.Members {
-		heir := now.memberFor(m.Name)
-		if heir < 0 {
+		successor := now.memberFor(m.Name)
+		if successor < 0 {
 			c.fail(at.String(), fmt.Sprintf("the member %q is gone", m.Name),
 				fmt.Sprintf("keep a member spelt %q in %s.Values", m.Name, now.label))
 			continue
 		}
 		for _, spelling := range m.Also {
-			if was.memberFor(spelling) == i && now.memberFor(spelling) != heir {
+			if was.memberFor(spelling) == i && now.memberFor(spelling) != successor {
 				c.fail(at.String(), fmt.Sprintf("%q no longer stands for the member %q", spelling, m.Name),
 					fmt.Sprintf("give that member of %s the value %s again; new members take new values", now.label, spelling))
 			}

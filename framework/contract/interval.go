@@ -10,52 +10,86 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// interval is a range of values or of lengths. A nil end is unbounded.
-type interval struct {
-	low, high         *big.Rat
-	lowOpen, highOpen bool
+// interval is a range of numbers or of lengths. Its ends are exact, so that the limits of uint64 and decimal fractions
+// compare without rounding.
+type interval struct{ low, high end }
+
+// end is one end of an interval. The zero end is unbounded.
+type end struct {
+	value *big.Rat
+	// isOpen says that the value itself lies outside the interval.
+	isOpen bool
+}
+
+// Directions along the number line, as results of Cmp.
+const (
+	down = -1
+	up   = +1
+)
+
+func exactly(n *big.Rat) interval { return interval{end{value: n}, end{value: n}} }
+
+// reaches reports whether e lies at least as far in the given direction as other.
+func (e end) reaches(other end, direction int) bool {
+	if e.value == nil || other.value == nil {
+		return e.value == nil
+	}
+	order := e.value.Cmp(other.value)
+	if order == 0 {
+		return !e.isOpen || other.isOpen
+	}
+	return order == direction
 }
 
 func (i interval) contains(other interval) bool {
-	return reaches(i.low, i.lowOpen, other.low, other.lowOpen, -1) && reaches(i.high, i.highOpen, other.high, other.highOpen, 1)
-}
-
-// reaches reports whether an end lies at least as far out as another, in the direction of sign.
-func reaches(end *big.Rat, isOpen bool, other *big.Rat, otherIsOpen bool, sign int) bool {
-	if end == nil || other == nil {
-		return end == nil
-	}
-	order := end.Cmp(other) * sign
-	return order > 0 || order == 0 && (!isOpen || otherIsOpen)
+	return i.low.reaches(other.low, down) && i.high.reaches(other.high, up)
 }
 
 func (i interval) intersect(other interval) interval {
-	if reaches(i.low, i.lowOpen, other.low, other.lowOpen, -1) {
-		i.low, i.lowOpen = other.low, other.lowOpen
+	if i.low.reaches(other.low, down) {
+		i.low = other.low
 	}
-	if reaches(i.high, i.highOpen, other.high, other.highOpen, 1) {
-		i.high, i.highOpen = other.high, other.highOpen
+	if i.high.reaches(other.high, up) {
+		i.high = other.high
 	}
 	return i
 }
 
-// closed turns gt=0 into min=1, for whole numbers.
+// closed returns the same whole numbers without an open end, so that gt=0 equals min=1.
 func (i interval) closed() interval {
-	if i.lowOpen {
-		i.low = new(big.Rat).Add(i.low, big.NewRat(1, 1))
+	one := big.NewRat(1, 1)
+	if i.low.isOpen {
+		i.low = end{value: new(big.Rat).Add(i.low.value, one)}
 	}
-	if i.highOpen {
-		i.high = new(big.Rat).Sub(i.high, big.NewRat(1, 1))
+	if i.high.isOpen {
+		i.high = end{value: new(big.Rat).Sub(i.high.value, one)}
 	}
-	return interval{low: i.low, high: i.high}
+	return i
 }
 
-func rangeOfBits(bits uint, signed bool) interval {
-	size, low := new(big.Int).Lsh(big.NewInt(1), bits), new(big.Int)
-	if signed {
-		low.Neg(low.Rsh(size, 1))
+// withoutZero takes zero off the low end.
+func (i interval) withoutZero(kind string) interval {
+	if i.low.value == nil || i.low.value.Sign() != 0 {
+		return i
 	}
-	return interval{low: new(big.Rat).SetInt(low), high: new(big.Rat).SetInt(size.Add(size, low)), highOpen: true}.closed()
+	i.low.isOpen = true
+	if isFloat(kind) {
+		return i
+	}
+	return i.closed()
+}
+
+// rangeOfBits returns the values of an integer of the given size.
+func rangeOfBits(bits uint, signed bool) interval {
+	if signed {
+		bits-- // one bit is the sign
+	}
+	limit := new(big.Rat).SetInt(new(big.Int).Lsh(big.NewInt(1), bits))
+	low := new(big.Rat)
+	if signed {
+		low.Neg(limit)
+	}
+	return interval{end{value: low}, end{value: limit, isOpen: true}}.closed()
 }
 
 // rangeOf returns the values of a numeric kind, or the lengths of one that has them.
@@ -65,7 +99,7 @@ func rangeOf(kind string) interval {
 		return rangeOfBits(uint(bits), kind[0] != 'u')
 	}
 	if hasLength(kind) {
-		return interval{low: new(big.Rat)}
+		return interval{low: end{value: new(big.Rat)}}
 	}
 	return interval{}
 }
@@ -74,32 +108,51 @@ func hasLength(kind string) bool {
 	return slices.Contains([]string{kindString, kindNumber, kindList, kindMap, kindBytes}, kind)
 }
 
-// holdsText reports whether text is a number or a bool that fits the kind.
-func holdsText(kind, text string) bool {
-	if n, ok := new(big.Rat).SetString(text); ok {
-		return isFloat(kind) || kind == kindNumber || isInteger(kind) && n.IsInt() && rangeOf(kind).contains(interval{low: n, high: n})
+// float32ExactBits is the size of the signed integers that a float32 holds exactly: 24 bits of mantissa, and the sign.
+const float32ExactBits = 25
+
+// holdsNumbers reports whether a numeric kind holds every value of another. If other is an integer, only those within
+// values count. A float64 counts as holding any integer.
+func holdsNumbers(kind, other string, values interval) bool {
+	switch {
+	case !isFloat(other) && !isInteger(other):
+		return false
+	case kind == kindFloat64 || kind == kindNumber:
+		return true
+	case isFloat(other):
+		return kind == other
+	case kind == kindFloat32:
+		return rangeOfBits(float32ExactBits, true).contains(values)
 	}
-	return kind == kindBool && (text == "true" || text == "false")
+	return isInteger(kind) && rangeOf(kind).contains(values)
 }
 
-// boundOf returns the interval that a rule asks for, if that is all it does.
-func boundOf(rule shape.Rule, kind string) (bound interval, ok bool) {
-	n, ok := new(big.Rat).SetString(rule.Param)
-	if whole, err := strconv.ParseInt(rule.Param, 0, 64); err == nil && !isFloat(kind) {
-		n, ok = big.NewRat(whole, 1), true // as for the validator, 010 is 8
-	}
-	if d, err := time.ParseDuration(rule.Param); err == nil && kind == kindDuration {
-		n, ok = big.NewRat(int64(d), 1), true
-	}
+// holdsText reports whether text is a number or a bool that fits the kind.
+func holdsText(kind, text string) bool {
+	n, isNumber := new(big.Rat).SetString(text)
 	switch {
-	case !ok:
+	case !isNumber:
+		return kind == kindBool && (text == "true" || text == "false")
+	case isInteger(kind):
+		return n.IsInt() && rangeOf(kind).contains(exactly(n))
+	}
+	return isFloat(kind) || kind == kindNumber
+}
+
+// boundOf returns the interval that a rule asks for. It reports false if the rule is no bound.
+func boundOf(rule shape.Rule, kind string) (bound interval, ok bool) {
+	n, ok := parseBound(rule.Param, kind)
+	comparesText := rule.Name == "eq" && (measureOf(kind) == kindString || kind == kindText)
+	if !ok || comparesText {
 		return bound, false
-	case rule.Name == "min" || rule.Name == "gte" || rule.Name == "gt":
-		bound = interval{low: n, lowOpen: rule.Name == "gt"}
-	case rule.Name == "max" || rule.Name == "lte" || rule.Name == "lt":
-		bound = interval{high: n, highOpen: rule.Name == "lt"}
-	case rule.Name == "len" || rule.Name == "eq" && measureOf(kind) != kindString && kind != kindText:
-		bound = interval{low: n, high: n}
+	}
+	switch rule.Name {
+	case "min", "gte", "gt":
+		bound.low = end{value: n, isOpen: rule.Name == "gt"}
+	case "max", "lte", "lt":
+		bound.high = end{value: n, isOpen: rule.Name == "lt"}
+	case "len", "eq":
+		bound = exactly(n)
 	default:
 		return bound, false
 	}
@@ -109,7 +162,19 @@ func boundOf(rule shape.Rule, kind string) (bound interval, ok bool) {
 	return bound, true
 }
 
-// measureOf tells kinds apart by what rules mean for them: max=5 bounds a number, but a string's length.
+// parseBound reads a rule's argument as the validator does for the kind: 1m is a duration, and 010 is the integer 8.
+func parseBound(text, kind string) (*big.Rat, bool) {
+	if d, err := time.ParseDuration(text); err == nil && kind == kindDuration {
+		return big.NewRat(int64(d), 1), true
+	}
+	if whole, err := strconv.ParseInt(text, 0, 64); err == nil && !isFloat(kind) {
+		return big.NewRat(whole, 1), true
+	}
+	return new(big.Rat).SetString(text)
+}
+
+// measureOf is equal for kinds to which rules mean the same. max=5 bounds any number, but the length of a string, and to
+// the validator a json.Number is a string.
 func measureOf(kind string) string {
 	switch {
 	case isInteger(kind) || isFloat(kind):
@@ -124,7 +189,7 @@ func measureOf(kind string) string {
 func (in input) interval() interval {
 	allowed := rangeOf(in.base())
 	if in.length >= 0 {
-		allowed.low, allowed.high = big.NewRat(int64(in.length), 1), big.NewRat(int64(in.length), 1)
+		allowed = exactly(big.NewRat(int64(in.length), 1))
 	}
 	for _, rule := range in.rules.Own {
 		if bound, ok := boundOf(rule, in.base()); ok {
@@ -137,7 +202,7 @@ func (in input) interval() interval {
 	return allowed
 }
 
-// spanOf returns the least interval that holds some numbers. Without any it is unbounded.
+// spanOf returns the smallest interval that holds the integers among texts. Without any it is unbounded.
 func spanOf(texts []string) interval {
 	var numbers []*big.Rat
 	for _, text := range texts {
@@ -148,16 +213,6 @@ func spanOf(texts []string) interval {
 	if numbers == nil {
 		return interval{}
 	}
-	return interval{low: slices.MinFunc(numbers, (*big.Rat).Cmp), high: slices.MaxFunc(numbers, (*big.Rat).Cmp)}
-}
-
-// withoutZero takes zero off the low end.
-func (i interval) withoutZero(kind string) interval {
-	if i.low == nil || i.low.Sign() != 0 {
-		return i
-	}
-	if i.lowOpen = true; isFloat(kind) {
-		return i
-	}
-	return i.closed()
+	slices.SortFunc(numbers, (*big.Rat).Cmp)
+	return interval{end{value: numbers[0]}, end{value: numbers[len(numbers)-1]}}
 }

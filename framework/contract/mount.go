@@ -37,6 +37,7 @@ type fact struct {
 	Parts  []*fact  `json:"facts,omitempty"`
 }
 
+// mountsOf collects the facts of the protocols on srv. The methods must be described already.
 func (s *snapshot) mountsOf(srv *framework.Server) (mounts []*mount) {
 	for _, h := range srv.Handlers() {
 		protocol, ok := h.(facts.Mount)
@@ -52,9 +53,10 @@ func (s *snapshot) mountsOf(srv *framework.Server) (mounts []*mount) {
 	return mounts
 }
 
-// stored sorts the parts and keeps one for each subject, so that protocols need not.
+// stored converts a fact for the snapshot. It sorts the parts and keeps one for each subject, so that protocols need not.
 func (s *snapshot) stored(live facts.Fact) *fact {
-	f := &fact{Subject: live.Subject, Values: append([]string(nil), live.Values...)}
+	f := &fact{Subject: live.Subject}
+	f.Values = append(f.Values, live.Values...) // nil if empty, to equal a fact that was read from a file
 	if live.Method != nil {
 		f.Calls = s.referenceTo(s.methodOf(live.Method))
 	}
@@ -74,14 +76,15 @@ func (s *snapshot) methodOf(live *handler.Method) *method {
 
 // referenceTo names one method, as in "Notes.Item". If others share the name, its first verb follows.
 func (s *snapshot) referenceTo(m *method) string {
-	if s.sharesName(m) {
+	if s.hasSharedName(m) {
 		return m.String() + " " + m.Verbs[0]
 	}
 	return m.String()
 }
 
-func (s *snapshot) sharesName(m *method) bool {
-	return len(methodsNamed(s.serviceNamed(m.service), m.Name)) > 1
+// hasSharedName reports whether m shares its name with methods that answer other verbs.
+func (s *snapshot) hasSharedName(m *method) bool {
+	return len(s.serviceNamed(m.service).methodsNamed(m.Name)) > 1
 }
 
 // methodsByReference is the reverse of [snapshot.referenceTo].
@@ -95,7 +98,7 @@ func (s *snapshot) methodsByReference() map[string]*method {
 	return methods
 }
 
-// unrecordedMounts names the mounts that the snapshot lacks, or describes as they no longer are.
+// unrecordedMounts names the mounts that the snapshot lacks, or whose facts have changed.
 func unrecordedMounts(was, now *snapshot) (names []string) {
 	for _, m := range now.Mounts {
 		isRecorded := slices.ContainsFunc(was.Mounts, func(old *mount) bool {

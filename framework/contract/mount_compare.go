@@ -1,7 +1,6 @@
 package contract
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,18 +8,18 @@ import (
 	"github.com/structrpc/structrpc/framework/internal/facts"
 )
 
-// mountComparison asks whether the mounted protocols serve the callers of those that were recorded.
+// mountComparison walks the stored facts of each protocol, as package facts describes. A change with a Mend is a break.
 type mountComparison struct {
 	*comparison
 	// recorded has the old methods by the references that facts hold.
 	recorded map[string]*method
-	// changes is in the order in which they were found. places has all the places of each, since one cause may show
-	// in many facts and several protocols.
+	// changes lists the distinct changes in the order found, and places where each shows. One cause may show in many
+	// facts and several protocols, and is reported once.
 	changes []facts.Change
 	places  map[facts.Change][]string
 }
 
-// mounts must run after the methods are compared, since it goes by what became of each.
+// mounts compares the mounted protocols. It must run after the methods are compared, since it needs their successors.
 func (c *comparison) mounts() {
 	mc := &mountComparison{comparison: c, recorded: c.was.methodsByReference(), places: map[facts.Change][]string{}}
 	for _, was := range c.was.Mounts {
@@ -38,32 +37,38 @@ func (c *comparison) mounts() {
 
 // mountServing returns the mount that gets the requests of an old one, directly or through a rewrite, or nil.
 func (s *snapshot) mountServing(was *mount) *mount {
-	at := func(path string) *mount {
-		ofProtocol := filter(s.Mounts, func(m *mount) bool { return m.Protocol == was.Protocol })
-		exact := find(ofProtocol, func(m *mount) bool { return m.Path == path })
-		return cmp.Or(exact, find(ofProtocol, func(m *mount) bool {
-			_, covers := cover(split(m.Path), split(path), false)
-			return covers
-		}))
-	}
-	direct := at(was.Path)
-	if direct != nil {
+	if direct := s.mountAt(was.Protocol, was.Path); direct != nil {
 		return direct
 	}
 	target, _, _ := strings.Cut(newRouter(s).follow(was.Path).rewritten, "?")
 	if target == "" {
 		return nil
 	}
-	return at(target)
+	return s.mountAt(was.Protocol, target)
 }
 
+// mountAt returns the protocol's mount at a path, or else one whose pattern covers the path, or nil.
+func (s *snapshot) mountAt(protocol, path string) *mount {
+	mounts := filter(s.Mounts, func(m *mount) bool { return m.Protocol == protocol })
+	if exact := find(mounts, func(m *mount) bool { return m.Path == path }); exact != nil {
+		return exact
+	}
+	return find(mounts, func(m *mount) bool {
+		_, covers := cover(split(m.Path), split(path), false)
+		return covers
+	})
+}
+
+// lostMount returns the break for a mount that is gone. If its protocol has one new path, it has probably moved there.
 func (c *comparison) lostMount(was *mount) facts.Change {
 	const problem = "it is no longer mounted"
-	came := filter(c.now.Mounts, func(now *mount) bool {
-		return now.Protocol == was.Protocol && find(c.was.Mounts, func(m *mount) bool { return m.Path == now.Path }) == nil
+	added := filter(c.now.Mounts, func(now *mount) bool {
+		isNewPath := !slices.ContainsFunc(c.was.Mounts, func(old *mount) bool { return old.Path == now.Path })
+		return now.Protocol == was.Protocol && isNewPath
 	})
-	if len(came) == 1 {
-		return facts.Break(problem, fmt.Sprintf("if it is now at %s, add %s", came[0].Path, option("Rewrite", was.Path, came[0].Path)))
+	if len(added) == 1 {
+		path := added[0].Path
+		return facts.Break(problem, fmt.Sprintf("if it is now at %s, add %s", path, option("Rewrite", was.Path, path)))
 	}
 	return facts.Break(problem, "mount "+was.String()+" again, before contract.Check")
 }
@@ -91,7 +96,7 @@ func (c *mountComparison) report(change facts.Change) {
 	c.fail(where, change.Problem, change.Mend)
 }
 
-// fact compares a recorded fact with the one that stands for it now, and then their parts.
+// fact compares a recorded fact with the current one, and then their parts.
 func (c *mountComparison) fact(where string, was *fact, now *facts.Fact) {
 	change := c.otherMethod(was, now)
 	if change.Mend == "" && now.Compare != nil {
@@ -106,6 +111,7 @@ func (c *mountComparison) fact(where string, was *fact, now *facts.Fact) {
 	}
 }
 
+// part compares a recorded fact with its counterpart among the parts of parent, or reports its loss.
 func (c *mountComparison) part(where string, was *fact, parent *facts.Fact) {
 	called := c.recorded[was.Calls]
 	if called != nil && (c.broken[called] || len(c.successors(called)) == 0) {
@@ -122,6 +128,7 @@ func (c *mountComparison) part(where string, was *fact, parent *facts.Fact) {
 	c.add(where, loss)
 }
 
+// partAbout returns the part with the subject, or else what its loss means to callers.
 func partAbout(parent *facts.Fact, subject string) (*facts.Fact, facts.Change) {
 	i := slices.IndexFunc(parent.Parts, func(part facts.Fact) bool { return part.Subject == subject })
 	switch {
@@ -137,7 +144,7 @@ func partAbout(parent *facts.Fact, subject string) (*facts.Fact, facts.Change) {
 func (c *comparison) successors(was *method) (found []*method) {
 	for _, service := range c.now.Services {
 		for _, m := range service.Methods {
-			if slices.Contains(c.compared[was], m.live) {
+			if slices.Contains(c.successorsOf[was], m.live) {
 				found = append(found, m)
 			}
 		}
@@ -145,10 +152,10 @@ func (c *comparison) successors(was *method) (found []*method) {
 	return found
 }
 
-// otherMethod returns a break if a name now leads to a method that does not carry on the one that it led to.
+// otherMethod returns a break if a name now leads to a method that is no successor of the one that it led to.
 func (c *mountComparison) otherMethod(was *fact, now *facts.Fact) facts.Change {
 	called := c.recorded[was.Calls]
-	if called == nil || now.Method == nil || slices.Contains(c.compared[called], now.Method) {
+	if called == nil || now.Method == nil || slices.Contains(c.successorsOf[called], now.Method) {
 		return facts.Change{}
 	}
 	return facts.Break(
@@ -156,7 +163,8 @@ func (c *mountComparison) otherMethod(was *fact, now *facts.Fact) facts.Change {
 		fmt.Sprintf("give %s a framework.Name of its own", now.Method.GoName()))
 }
 
-// withCause rewords the loss of a name of was, if the snapshots show why it is lost. Every protocol then says the same.
+// withCause rewords a protocol's report that a name of was is lost, if the snapshots show why. All protocols then use the
+// same words, and the break is listed once.
 func (c *comparison) withCause(loss facts.Change, was *method) facts.Change {
 	now := c.successors(was)[0]
 	service := c.now.serviceNamed(now.service)
@@ -168,7 +176,7 @@ func (c *comparison) withCause(loss facts.Change, was *method) facts.Change {
 	if len(lost) > 0 {
 		return facts.Break("the method's name is gone", fmt.Sprintf("add %s to %s", option("Alias", lost...), now))
 	}
-	if c.now.sharesName(now) && !c.was.sharesName(was) {
+	if c.now.hasSharedName(now) && !c.was.hasSharedName(was) {
 		loss.Mend = fmt.Sprintf("keep the name %s for one method, and give the others a framework.Name of their own", now.Name)
 	}
 	return loss

@@ -5,6 +5,7 @@ import (
 	"slices"
 )
 
+// reply compares the kinds of reply, and the types of values and streams.
 func (c *comparison) reply(was, now *method) {
 	switch {
 	case was.Reply == now.Reply && was.Result != "":
@@ -12,13 +13,14 @@ func (c *comparison) reply(was, now *method) {
 	case was.Reply == now.Reply:
 	case was.Reply == ownReply:
 		c.note(now.String(), "it wrote its own reply and now returns "+now.returns()+", so see that callers get the same")
-	case was.Reply == noReply && (now.Reply == valueReply || now.Reply == ownReply):
+	case was.Reply == noReply && (now.Reply == valueReply || now.Reply == ownReply): // old callers read no body
 	default:
 		c.fail(now.String(), fmt.Sprintf("it returned %s and now returns %s", was.returns(), now.returns()),
 			fmt.Sprintf("return %s again, and give the new reply to a new method", was.returns()))
 	}
 }
 
+// returns names the reply in a report.
 func (m *method) returns() string {
 	switch m.Reply {
 	case valueReply:
@@ -38,13 +40,13 @@ func (c *comparison) result(at place, wasText, nowText string) {
 		return
 	}
 	if !isReadableAs(now, was) {
-		c.fail(at.String(), fmt.Sprintf("its type was %s and is now %s", wasText, nowText), "go back to "+wasText)
+		c.failResultType(at, was, now)
 		return
 	}
 	if now.hasNull && !was.hasNull {
-		c.fail(at.String(), "it can now be null", "go back to "+wasText+", with no pointer")
+		c.fail(at.String(), "it can now be null", revertTo(wasText)+", with no pointer")
 	}
-	c.noteOpaque(at.String(), was, now)
+	c.noteOpaque(at, was, now)
 	if was.kind != now.kind {
 		return
 	}
@@ -54,7 +56,7 @@ func (c *comparison) result(at place, wasText, nowText string) {
 	case kindUnion:
 		c.resultVariants(at, was, now)
 	case kindStruct, kindEnum:
-		if isFirst(c.results, [2]string{was.label, now.label}) {
+		if firstVisit(c.seenResults, was.label, now.label) {
 			c.resultFields(at, was.Fields, now.Fields)
 			c.resultMembers(at, was, now)
 		}
@@ -63,18 +65,23 @@ func (c *comparison) result(at place, wasText, nowText string) {
 	}
 }
 
+func (c *comparison) failResultType(at place, was, now wireType) {
+	c.fail(at.String(), fmt.Sprintf("its type was %s and is now %s", was.text, now.text), revertTo(was.text))
+}
+
+// resultLooks compares two opaque types by their formats, and then by the types that they look like.
 func (c *comparison) resultLooks(at place, was, now wireType) {
+	hasOtherFormat := haveLooks(was, now) && was.Format != "" && now.Format != was.Format
 	switch {
-	case losesFormat(was, now), haveLooks(was, now) && was.Format != "" && now.Format != was.Format:
-		c.fail(at.String(), fmt.Sprintf("its type was %s and is now %s", was.text, now.text), "go back to "+was.text)
-	case !haveLooks(was, now):
-	case isFirst(c.results, [2]string{was.text, now.text}):
+	case losesFormat(was, now) || hasOtherFormat:
+		c.failResultType(at, was, now)
+	case haveLooks(was, now) && firstVisit(c.seenResults, was.text, now.text):
 		c.result(at, was.Like, now.Like)
 	}
 }
 
 func (c *comparison) resultVariants(at place, was, now wireType) {
-	if !isFirst(c.results, [2]string{was.label, now.label}) {
+	if !firstVisit(c.seenResults, was.label, now.label) {
 		return
 	}
 	c.variants(at, was, now, func(a, b string) bool { return a == b }, c.result)
@@ -86,16 +93,18 @@ func (c *comparison) resultVariants(at place, was, now wireType) {
 }
 
 func (c *comparison) resultElements(at place, was, now wireType) {
-	if (c.was.Results.isLabelled(was) || c.now.Results.isLabelled(now)) && !isFirst(c.results, [2]string{was.text, now.text}) {
+	mayHoldItself := c.was.Results.isLabelled(was) || c.now.Results.isLabelled(now)
+	if mayHoldItself && !firstVisit(c.seenResults, was.text, now.text) {
 		return
 	}
-	// Every key is a string on the wire.
-	if was.kind == kindMap && (was.key != kindString || !isInteger(now.key)) {
-		c.result(at.key(), was.key, now.key)
+	keysStayStrings := was.key == kindString && isInteger(now.key) // JSON writes integer keys as strings
+	if was.kind == kindMap && !keysStayStrings {
+		c.result(at.inside("[key]"), was.key, now.key)
 	}
-	c.result(at.element(), was.elem, now.elem)
+	c.result(at.inside("[]"), was.elem, now.elem)
 }
 
+// isReadableAs reports whether each value of the new type fits the old one, leaving aside null and their parts.
 func isReadableAs(now, was wireType) bool {
 	switch {
 	case now.kind == kindEnum && was.kind == kindEnum:
@@ -110,31 +119,36 @@ func isReadableAs(now, was wireType) bool {
 	return holdsNumbers(was.kind, now.kind, rangeOf(now.kind))
 }
 
+// resultFields matches fields by their exact names, since replies have no aliases and callers may mind the case.
 func (c *comparison) resultFields(at place, was, now []*field) {
 	was = c.withEmbedsFlattened(c.was.Results, was, now)
-	heirs, _ := matchFields(was, now, func(f *field) *field {
+	successors, _ := matchFields(was, now, func(f *field) *field {
 		return find(now, func(other *field) bool { return other.Name == f.Name })
 	})
 	for _, f := range was {
-		heir, here := heirs[f], at.field(f, nil)
-		if heir == nil {
+		successor := successors[f]
+		here := at.child(f)
+		if successor == nil {
 			c.fail(here.String(), "the field is gone", "keep a field with "+tag("json", f.Name))
 			continue
 		}
-		if heir.Name != f.Name {
+		if successor.Name != f.Name {
 			c.fail(here.String(), "the field is gone", fmt.Sprintf("if it is now %s, %s, or send both: results have no aliases",
-				heir.Name, heir.tagMend("json", f.jsonTag())))
+				successor.Name, successor.tagFix("json", f.jsonTag())))
 		}
-		if heir.Optional && !f.Optional {
-			c.fail(here.String(), "it can now be missing", heir.tagMend("json", f.jsonTag())+", outside any embedded pointer")
+		if successor.Optional && !f.Optional {
+			c.fail(here.String(), "it can now be missing",
+				successor.tagFix("json", f.jsonTag())+", outside any embedded pointer")
 		}
-		if heir.Quoted != f.Quoted {
-			c.fail(here.String(), "the option string, which puts it in quotes, has changed", heir.tagMend("json", f.jsonTag()))
+		if successor.Quoted != f.Quoted {
+			c.fail(here.String(), "the option string, which puts it in quotes, has changed",
+				successor.tagFix("json", f.jsonTag()))
 		}
-		c.result(here, f.Type, heir.Type)
+		c.result(here, f.Type, successor.Type)
 	}
 }
 
+// jsonTag returns a json tag that would write the field as it is described.
 func (f *field) jsonTag() string {
 	text := f.Name
 	if f.Optional {
@@ -146,12 +160,13 @@ func (f *field) jsonTag() string {
 	return text
 }
 
+// resultMembers compares the members of two enums by the values that replies hold.
 func (c *comparison) resultMembers(at place, was, now wireType) {
 	for _, m := range was.Members {
-		namesake := slices.IndexFunc(now.Members, func(other member) bool { return other.Name == m.Name })
+		i := slices.IndexFunc(now.Members, func(other member) bool { return other.Name == m.Name })
 		switch {
-		case namesake >= 0 && now.Members[namesake].sent() != m.sent():
-			sent := now.Members[namesake].sent()
+		case i >= 0 && now.Members[i].sent() != m.sent():
+			sent := now.Members[i].sent()
 			c.fail(at.String(), fmt.Sprintf("the member %q was sent as %s, and is now %s", m.Name, m.sent(), sent),
 				fmt.Sprintf("give that member of %s the value %s again; new members take new values", now.label, m.sent()))
 		case !now.sends(m):
@@ -166,6 +181,7 @@ func (c *comparison) resultMembers(at place, was, now wireType) {
 	}
 }
 
+// sends reports whether the enum has a member that is sent as m is.
 func (t wireType) sends(m member) bool {
 	return slices.ContainsFunc(t.Members, func(own member) bool { return own.sent() == m.sent() })
 }

@@ -3,114 +3,175 @@ package contract
 import (
 	"maps"
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/structrpc/structrpc/framework/internal/pattern"
 )
 
-// router follows a whole URL pattern through a snapshot, as the server follows one URL.
+// router works out where a snapshot's server would send all the URLs of a pattern, such as /orders/{id}. The server's
+// own router cannot do that: it takes one URL at a time, and the old server is not running. This one must therefore
+// follow the same order of preference.
 type router struct {
-	api          *snapshot
-	destinations []destination
+	api     *snapshot
+	entries []entry
 }
 
-// destination is a route, a rewrite, or with neither the services' own URLs.
-type destination struct {
+// entry is a pattern that the server serves: a method's route, a rewrite, or prefix/{service}/{method}.
+type entry struct {
 	segments []segment
-	method   *method
-	// verb is the one that a route names, if any.
-	verb    string
+	// method is set for a route, and verb too if the route names one.
+	method *method
+	verb   string
+	// rewrite is the target of a rewrite.
 	rewrite string
 }
 
-// arrival is where all the URLs of a pattern lead.
-type arrival struct {
+// isByName reports whether e is the pattern prefix/{service}/{method}.
+func (e entry) isByName() bool { return e.method == nil && e.rewrite == "" }
+
+// verbs returns those that a route answers.
+func (e entry) verbs() []string {
+	if e.method == nil {
+		return nil
+	}
+	return pattern.Verbs(e.verb, e.method.Verbs)
+}
+
+// match is an entry that takes all the URLs of a pattern.
+type match struct {
+	entry
+	// values has what each of the entry's placeholders stands for: literal text, or placeholders of the pattern.
+	values map[string]string
+	verbs  []string
+}
+
+// routing is where all the URLs of a pattern lead.
+type routing struct {
 	calls []call
-	// byName is the service, method and query that they spell, if they reach the services' own URLs.
+	// byName is the service, method and query that the URLs spell, if they match prefix/{service}/{method}.
 	byName string
-	// rewritten is what a rewrite made of them.
+	// rewritten is what a rewrite made of them, if one applied.
 	rewritten string
 }
 
-// call is a method, and what the URL gives its parameters: literal text, or placeholders of the pattern followed.
+// call is a method that a URL leads to, with the values that the URL gives its parameters and the verbs that it answers there.
 type call struct {
-	*method
+	method *method
 	values map[string]string
-	// verbs are those that the method answers at this URL.
-	verbs []string
+	verbs  []string
 }
 
-func (c call) answers(verb string) bool { return slices.Contains(c.verbs, verb) }
+// methods returns the methods that are called, each with only the verbs that it answers at this URL.
+func (r routing) methods() (methods []*method) {
+	for _, call := range r.calls {
+		m := call.method
+		if len(call.verbs) < len(m.Verbs) {
+			m = new(*m)
+			m.Verbs = call.verbs
+		}
+		methods = append(methods, m)
+	}
+	return methods
+}
 
 func newRouter(api *snapshot) *router {
-	r := &router{api: api, destinations: []destination{{segments: split(api.Prefix + "/{service}/{method}")}}}
+	entries := []entry{{segments: split(api.Prefix + "/{service}/{method}")}}
 	for _, s := range api.Services {
 		for _, m := range s.Methods {
 			for _, route := range m.Routes {
 				verb, path := pattern.CutVerb(route)
-				r.destinations = append(r.destinations, destination{segments: split(path), method: m, verb: verb})
+				entries = append(entries, entry{segments: split(path), method: m, verb: verb})
 			}
 		}
 	}
 	for _, from := range slices.Sorted(maps.Keys(api.Rewrites)) {
-		r.destinations = append(r.destinations, destination{segments: split(from), rewrite: api.Rewrites[from]})
+		entries = append(entries, entry{segments: split(from), rewrite: api.Rewrites[from]})
 	}
-	return r
+	return &router{api, entries}
 }
 
-func (r *router) follow(url string) arrival { return r.arrive(url, "", true) }
+// follow returns where the URLs of a pattern lead.
+func (r *router) follow(path string) routing { return r.route(path, "", true) }
 
-func (r *router) arrive(path, query string, mayRewrite bool) (a arrival) {
-	for _, m := range r.orRoutesOnly(path, r.closestOrWider(path)) {
+// route applies at most one rewrite, as the server does.
+func (r *router) route(path, query string, mayRewrite bool) (result routing) {
+	for _, m := range r.matches(path) {
 		switch {
 		case m.method != nil:
-			a.calls = append(a.calls, call{m.method, withPairs(m.values, query), m.verbs})
-		case m.rewrite == "":
-			a.byName = strings.ToLower(m.values["service"]+"/"+m.values["method"]) + "?" + query
-			for _, named := range r.atOwnURL(m) {
-				a.calls = append(a.calls, call{named, withPairs(map[string]string{}, query), named.Verbs})
+			result.calls = append(result.calls, call{m.method, withQuery(m.values, query), m.verbs})
+		case m.isByName():
+			result.byName = strings.ToLower(m.values["service"]+"/"+m.values["method"]) + "?" + query
+			for _, named := range r.methodsNamedBy(m) {
+				result.calls = append(result.calls, call{named, withQuery(map[string]string{}, query), named.Verbs})
 			}
 		case mayRewrite:
-			path, query, _ := strings.Cut(m.rewrite, "?")
-			path, query = fill(path, m.values), fill(query, m.values)
-			a = r.arrive(path, query, false)
-			a.rewritten = path + "?" + query
+			newPath, newQuery, _ := strings.Cut(m.rewrite, "?")
+			newPath, newQuery = fill(newPath, m.values), fill(newQuery, m.values)
+			result = r.route(newPath, newQuery, false)
+			result.rewritten = newPath + "?" + newQuery
 		}
 	}
-	return a
+	return result
 }
 
-// orRoutesOnly lets the services' own URLs give way to the routes of RoutesOnly methods, where they name no method.
-func (r *router) orRoutesOnly(path string, matches []match) []match {
-	if len(matches) != 1 || matches[0].method != nil || matches[0].rewrite != "" || r.atOwnURL(matches[0]) != nil {
+// matches returns the entries that serve a pattern. Those are the most specific ones, with two exceptions.
+func (r *router) matches(path string) []match {
+	matches := r.mostSpecific(path, func(entry) bool { return true })
+
+	// If the URL has the form prefix/{service}/{method} but names no method, a route of a RoutesOnly method may take it.
+	if len(matches) == 1 && matches[0].isByName() && r.methodsNamedBy(matches[0]) == nil {
+		isRoutesOnly := func(e entry) bool { return e.method != nil && e.method.RoutesOnly }
+		if routes := r.mostSpecific(path, isRoutesOnly); routes != nil {
+			return routes
+		}
+	}
+
+	// If all the matches are routes that name their verbs, each other verb goes to a wider route that names it.
+	if slices.ContainsFunc(matches, func(m match) bool { return m.verb == "" }) {
 		return matches
 	}
-	if routes := r.closest(path, func(d destination) bool { return d.method != nil && d.method.RoutesOnly }); routes != nil {
-		return routes
+	verbs := []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
+	for _, verb := range verbs {
+		if slices.ContainsFunc(matches, func(m match) bool { return slices.Contains(m.verbs, verb) }) {
+			continue
+		}
+		namesVerb := func(e entry) bool { return e.verb != "" && slices.Contains(e.verbs(), verb) }
+		for _, wider := range r.mostSpecific(path, namesVerb) {
+			wider.verbs = []string{verb}
+			matches = append(matches, wider)
+		}
 	}
 	return matches
 }
 
-// atOwnURL returns the methods that a match of the services' own URLs names.
-func (r *router) atOwnURL(m match) []*method {
-	named := methodsNamed(r.api.serviceNamed(m.values["service"]), m.values["method"])
+// mostSpecific returns, of the wanted entries that take every URL of a pattern, those that are the most specific.
+func (r *router) mostSpecific(path string, isWanted func(entry) bool) (best []match) {
+	segments := split(path)
+	for _, e := range filter(r.entries, isWanted) {
+		values, covers := cover(e.segments, segments, e.isByName())
+		if !covers {
+			continue
+		}
+		found := match{e, values, e.verbs()}
+		switch {
+		case len(best) == 0, compareBreadth(e.segments, best[0].segments) < 0:
+			best = []match{found}
+		case compareBreadth(e.segments, best[0].segments) == 0:
+			best = append(best, found)
+		}
+	}
+	return best
+}
+
+// methodsNamedBy returns the methods that a match of prefix/{service}/{method} reaches.
+func (r *router) methodsNamedBy(m match) []*method {
+	named := r.api.serviceNamed(m.values["service"]).methodsNamed(m.values["method"])
 	return filter(named, func(m *method) bool { return !m.RoutesOnly })
 }
 
-func (s *snapshot) serviceNamed(name string) *service {
-	return find(s.Services, func(s *service) bool { return s.answersTo(name) })
-}
-
-func methodsNamed(s *service, name string) []*method {
-	if s == nil {
-		return nil
-	}
-	return filter(s.Methods, func(m *method) bool { return m.answersTo(name) })
-}
-
-func withPairs(values map[string]string, query string) map[string]string {
+// withQuery adds the pairs of a query to values, but replaces none.
+func withQuery(values map[string]string, query string) map[string]string {
 	for pair := range strings.SplitSeq(query, "&") {
 		if key, value, ok := strings.Cut(pair, "="); ok && values[key] == "" {
 			values[key] = value
@@ -119,149 +180,11 @@ func withPairs(values map[string]string, query string) map[string]string {
 	return values
 }
 
-// fill leaves the placeholders that the caller's query fills.
+// fill puts values into the placeholders of a rewrite's target. Those that the caller's query fills stay as they are.
 func fill(template string, values map[string]string) string {
 	var replacements []string
 	for name, value := range values {
 		replacements = append(replacements, "{"+name+"}", value, "{"+name+"...}", value)
 	}
 	return strings.NewReplacer(replacements...).Replace(template)
-}
-
-type match struct {
-	destination
-	values map[string]string
-	verbs  []string
-}
-
-// closestOrWider adds, where the closest routes all name their verbs, the routes to which they give way for other verbs.
-func (r *router) closestOrWider(path string) []match {
-	matches := r.closest(path, func(destination) bool { return true })
-	if slices.ContainsFunc(matches, func(m match) bool { return m.verb == "" }) {
-		return matches
-	}
-	for _, verb := range []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
-		if slices.ContainsFunc(matches, func(m match) bool { return slices.Contains(m.verbs, verb) }) {
-			continue
-		}
-		for _, wider := range r.closest(path, func(d destination) bool { return d.verb != "" && slices.Contains(d.verbs(), verb) }) {
-			wider.verbs = []string{verb}
-			matches = append(matches, wider)
-		}
-	}
-	return matches
-}
-
-func (d destination) verbs() []string {
-	if d.method == nil {
-		return nil
-	}
-	return pattern.Verbs(d.verb, d.method.Verbs)
-}
-
-// closest returns the most specific of the wanted destinations that take every URL of a pattern.
-func (r *router) closest(path string, isWanted func(destination) bool) (best []match) {
-	segments := split(path)
-	for i, d := range r.destinations {
-		values, ok := cover(d.segments, segments, i == 0)
-		if !ok || !isWanted(d) {
-			continue
-		}
-		order := -1
-		if len(best) > 0 {
-			order = slices.CompareFunc(d.segments, best[0].segments, func(a, b segment) int { return a.breadth() - b.breadth() })
-		}
-		if order < 0 {
-			best = nil
-		}
-		if order <= 0 {
-			best = append(best, match{d, values, d.verbs()})
-		}
-	}
-	return best
-}
-
-// segment is the part of a pattern between two slashes.
-type segment struct {
-	text string
-	// outline is the text with each placeholder as {}.
-	outline string
-	holes   []hole
-}
-
-type hole struct{ text, name, expression string }
-
-func split(path string) []segment {
-	segments := []segment{{}}
-	for rest := pattern.TrimSlash(path); rest != ""; {
-		literal, placeholder, after, _ := pattern.Cut(rest) // an error leaves nothing, which ends the loop
-		for i, piece := range strings.Split(literal, "/") {
-			if i > 0 {
-				segments = append(segments, segment{})
-			}
-			last := &segments[len(segments)-1]
-			last.text, last.outline = last.text+piece, last.outline+piece
-		}
-		if rest = after; placeholder != "" {
-			last, text := &segments[len(segments)-1], "{"+placeholder+"}"
-			name, expression, _ := strings.Cut(placeholder, ":")
-			last.text, last.outline = last.text+text, last.outline+"{}"
-			last.holes = append(last.holes, hole{text, strings.TrimSuffix(name, "..."), expression})
-		}
-	}
-	return segments
-}
-
-func (s segment) takesRest() bool { return s.outline == "{}" && s.text == "{"+s.holes[0].name+"...}" }
-
-// breadth orders segments as routing prefers them.
-func (s segment) breadth() int {
-	switch {
-	case len(s.holes) == 0:
-		return 0
-	case s.takesRest():
-		return 3
-	case s.outline == "{}" && s.holes[0].expression == "":
-		return 2
-	}
-	return 1
-}
-
-// cover reports whether wide matches every URL that narrow does, and what its placeholders then stand for.
-func cover(wide, narrow []segment, ignoreCase bool) (map[string]string, bool) {
-	values := map[string]string{}
-	for i, s := range wide {
-		if i < len(narrow) && s.takesRest() {
-			var rest []string
-			for _, segment := range narrow[i:] {
-				rest = append(rest, segment.text)
-			}
-			values[s.holes[0].name] = strings.Join(rest, "/")
-			return values, true
-		}
-		if i >= len(narrow) || narrow[i].takesRest() || !s.covers(narrow[i], values, ignoreCase) {
-			return nil, false
-		}
-	}
-	return values, len(wide) == len(narrow)
-}
-
-func (s segment) covers(narrow segment, values map[string]string, ignoreCase bool) bool {
-	switch {
-	case len(s.holes) == 0:
-		return s.text == narrow.text || ignoreCase && strings.EqualFold(s.text, narrow.text)
-	case s.outline == narrow.outline:
-		return slices.EqualFunc(s.holes, narrow.holes, func(wide, narrow hole) bool {
-			values[wide.name] = narrow.text
-			return wide.expression == "" || wide.expression == narrow.expression
-		})
-	case s.outline != "{}" || narrow.text == "":
-		return false
-	}
-	only := s.holes[0]
-	if values[only.name] = narrow.text; only.expression == "" {
-		return true
-	}
-	matches, _ := regexp.MatchString("^"+only.expression+"$", narrow.text) // a bad expression matches nothing
-	return matches && len(narrow.holes) == 0
 }

@@ -1,17 +1,16 @@
 package contract
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// narrowing says how the rules of now refuse a value that those of was let through, if they may.
-// A rule counts as narrower unless the old ones can be shown to imply it.
-func (j ruleJudge) narrowing(was, now input) string {
-	if now.has("-") {
+// narrowing says how the new rules may refuse a value that the old ones let through, or returns "" if they cannot.
+// A new rule counts as narrower unless the old ones can be shown to imply it.
+func (r ruleRunner) narrowing(was, now input) (problem string) {
+	if now.rules.Has("-") {
 		return ""
 	}
 	if was.rules.SkipsInside() && !now.rules.SkipsInside() && !now.isText() {
@@ -19,63 +18,44 @@ func (j ruleJudge) narrowing(was, now input) string {
 	}
 	var narrower []string
 	for _, rule := range now.rules.Own {
-		if !rule.IsMarker() && !j.implies(was, now, rule) {
+		if !rule.IsMarker() && !r.implies(was, now, rule) {
 			narrower = append(narrower, rule.Text)
 		}
 	}
-	switch {
-	case len(narrower) > 0:
+	if len(narrower) > 0 {
 		return "the rule " + strings.Join(narrower, ",") + " refuses values that used to pass"
-	case j.passes(was.zero(), was.rules.Own, false) && !j.passes(now.zero(), now.rules.Own, false),
-		was.isNilable() && now.isNilable() && !was.given &&
-			j.passes(was.absent(), was.rules.Own, false) && !j.passes(now.absent(), now.rules.Own, false):
+	}
+
+	// Each rule is implied, but one that omitempty used to skip may now see an empty value.
+	nowRefuses := func(sample func(input) any) bool {
+		return r.surelyPasses(sample(was), was.rules.Own) && !r.surelyPasses(sample(now), now.rules.Own)
+	}
+	mayBeNil := was.isNilable() && now.isNilable() && !was.isAlwaysGiven
+	if nowRefuses(input.zero) || mayBeNil && nowRefuses(input.absent) {
 		return "its rules now refuse an empty value"
 	}
 	return ""
 }
 
-func (in input) has(names ...string) bool { return in.rules.Has(names...) }
-
-// choices returns the values that a oneof or eq rule confines an input to.
-func (in input) choices() []string {
-	if in.base() != kindString && !isInteger(in.base()) {
-		return nil
-	}
-	for _, rule := range in.rules.Own {
-		switch rule.Name {
-		case "oneof":
-			return rule.Choices()
-		case "eq":
-			return []string{rule.Param}
-		}
-	}
-	return nil
-}
-
-// implies reports whether every value that passed the rules of was passes one rule of now.
-func (j ruleJudge) implies(was, now input, rule shape.Rule) bool {
-	if rule.Name == "required" || strings.HasPrefix(rule.Name, "required_") {
-		refused := !j.passes(was.zero(), was.rules.Own, true)
-		if now.isNilable() { // then it asks only for a value to be given
-			refused = was.given || !j.passes(was.absent(), was.rules.Own, true)
-		}
-		if refused {
-			return true
-		}
+// implies reports whether every value that passed the rules of was is sure to pass one rule of now.
+func (r ruleRunner) implies(was, now input, rule shape.Rule) bool {
+	asksForValue := rule.Name == "required" || strings.HasPrefix(rule.Name, "required_")
+	if asksForValue && r.wasNeverEmpty(was, now) {
+		return true
 	}
 	if changesMeaning(was, now, rule) {
 		return false
 	}
-	wanted := rule.Alternatives()
-	follows := func(old shape.Rule) bool {
-		return slices.ContainsFunc(wanted, func(single shape.Rule) bool { return isAtLeast(old, single) })
+	return isImpliedByName(was, rule) || r.isImpliedByBounds(was, now, rule) || r.isImpliedByChoices(was, now, rule)
+}
+
+// wasNeverEmpty reports whether the old rules refused whatever required refuses for the new type: nil if that can be
+// nil, and else zero.
+func (r ruleRunner) wasNeverEmpty(was, now input) bool {
+	if now.isNilable() {
+		return was.isAlwaysGiven || !r.mayPass(was.absent(), was.rules.Own)
 	}
-	return slices.ContainsFunc(was.rules.Own, func(old shape.Rule) bool { return all(old.Alternatives(), follows) }) ||
-		slices.ContainsFunc(wanted, func(single shape.Rule) bool { return j.withinBound(was, now, single) }) ||
-		len(was.choices()) > 0 && all(was.choices(), func(choice string) bool {
-			value, ok := sampleOf(now.base(), choice)
-			return ok && j.passes(value, []shape.Rule{rule}, false)
-		})
+	return !r.mayPass(was.zero(), was.rules.Own)
 }
 
 // changesMeaning reports whether a rule may refuse for the new type what it let through for the old.
@@ -91,106 +71,83 @@ func changesMeaning(was, now input, rule shape.Rule) bool {
 	return measureOf(was.base()) != measureOf(now.base())
 }
 
-func all[T any](items []T, holds func(T) bool) bool {
-	return len(items) > 0 && len(filter(items, holds)) == len(items)
+// isImpliedByName looks for an old rule that is the same as the new one, or stricter, as ipv4 is than ip. With
+// alternatives, each old one must imply some new one.
+func isImpliedByName(was input, rule shape.Rule) bool {
+	impliesRule := func(old shape.Rule) bool {
+		return slices.ContainsFunc(rule.Alternatives(), func(wanted shape.Rule) bool { return isAsStrict(old, wanted) })
+	}
+	return slices.ContainsFunc(was.rules.Own, func(old shape.Rule) bool { return all(old.Alternatives(), impliesRule) })
 }
 
-func (j ruleJudge) withinBound(was, now input, rule shape.Rule) bool {
-	bound, ok := boundOf(rule, now.base())
-	if !ok {
-		return false
+func isAsStrict(old, wanted shape.Rule) bool {
+	if old.Name == "oneofci" && wanted.Name == "oneofci" {
+		return all(old.Choices(), func(choice string) bool { return slices.Contains(wanted.Choices(), choice) })
 	}
-	allowed := was.interval()
-	if !j.passes(was.zero(), was.rules.Own, true) || j.passes(now.zero(), now.rules.Own, false) {
-		allowed = allowed.withoutZero(was.base()) // it never passed, or it still does
-	}
-	return bound.contains(allowed)
+	return old.Param == wanted.Param && (old.Name == wanted.Name || slices.Contains(rulesImpliedBy(old.Name), wanted.Name))
 }
 
-// isAtLeast reports whether one rule is as strict as another by its name alone.
-func isAtLeast(strict, lax shape.Rule) bool {
-	if strict.Name == "oneofci" && lax.Name == "oneofci" {
-		return all(strict.Choices(), func(choice string) bool { return slices.Contains(lax.Choices(), choice) })
-	}
-	return strict.Param == lax.Param && (strict.Name == lax.Name || slices.Contains(laxer(strict.Name), lax.Name))
-}
-
-func laxer(name string) []string {
+// rulesImpliedBy returns the rules that a value is sure to pass if it passes the named one, given the same argument.
+func rulesImpliedBy(name string) []string {
 	return map[string][]string{
-		"gtfield": {"gtefield", "nefield"}, "ltfield": {"ltefield", "nefield"}, "eqfield": {"gtefield", "ltefield"},
-		"alpha": {"alphanum", "alphaunicode", "alphanumunicode", "ascii"}, "alphanum": {"alphanumunicode", "ascii"},
-		"alphaunicode": {"alphanumunicode"}, "number": {"numeric"}, "printascii": {"ascii"},
-		"uuid3": {"uuid"}, "uuid4": {"uuid"}, "uuid5": {"uuid"}, "ipv4": {"ip"}, "ipv6": {"ip"},
-		"http_url": {"url"}, "https_url": {"http_url", "url"}, "oneof": {"oneofci"},
+		"gtfield":      {"gtefield", "nefield"},
+		"ltfield":      {"ltefield", "nefield"},
+		"eqfield":      {"gtefield", "ltefield"},
+		"alpha":        {"alphanum", "alphaunicode", "alphanumunicode", "ascii"},
+		"alphanum":     {"alphanumunicode", "ascii"},
+		"alphaunicode": {"alphanumunicode"},
+		"number":       {"numeric"},
+		"printascii":   {"ascii"},
+		"uuid3":        {"uuid"},
+		"uuid4":        {"uuid"},
+		"uuid5":        {"uuid"},
+		"ipv4":         {"ip"},
+		"ipv6":         {"ip"},
+		"http_url":     {"url"},
+		"https_url":    {"http_url", "url"},
+		"oneof":        {"oneofci"},
 	}[name]
 }
 
-// rewriteRules returns a validate tag with each rule, and each alternative of one, rewritten.
-func rewriteRules(rules string, rewrite func(single string) string) string {
-	texts := strings.Split(rules, ",")
-	for i, text := range texts {
-		singles := strings.Split(text, "|")
-		for j, single := range singles {
-			singles[j] = rewrite(single)
+// isImpliedByBounds reports whether the rule is a bound, such as max=5, within which all the old values lie.
+func (r ruleRunner) isImpliedByBounds(was, now input, rule shape.Rule) bool {
+	for _, alternative := range rule.Alternatives() {
+		bound, isBound := boundOf(alternative, now.base())
+		if !isBound {
+			continue
 		}
-		texts[i] = strings.Join(singles, "|")
+		values := was.interval()
+		// Zero need not meet the bound if it never passed, or if it still does, through omitempty.
+		if !r.mayPass(was.zero(), was.rules.Own) || r.surelyPasses(now.zero(), now.rules.Own) {
+			values = values.withoutZero(was.base())
+		}
+		if bound.contains(values) {
+			return true
+		}
 	}
-	return strings.Join(texts, ",")
+	return false
 }
 
-// renameReferences returns a validate tag with the fields that it names renamed.
-func renameReferences(rules string, rename func(path string) string) string {
-	return rewriteRules(rules, func(single string) string {
-		if name, param, ok := strings.Cut(single, "="); ok && (shape.Rule{Name: name}).IsReference() {
-			return name + "=" + renameWords(name, param, rename)
-		}
-		return single
+// isImpliedByChoices reports whether the old rules listed the values allowed, and each of them passes the rule.
+func (r ruleRunner) isImpliedByChoices(was, now input, rule shape.Rule) bool {
+	return all(was.choices(), func(choice string) bool {
+		value, ok := sampleOf(now.base(), choice)
+		return ok && r.surelyPasses(value, []shape.Rule{rule})
 	})
 }
 
-func renameWords(rule, param string, rename func(string) string) string {
-	hasValues := strings.HasSuffix(rule, "_if") || strings.HasSuffix(rule, "_unless") // each field is followed by one
-	words := shape.Rule{Param: param}.Choices()
-	for i, word := range words {
-		if !hasValues || i%2 == 0 {
-			word = rename(word)
-		}
-		if words[i] = word; word == "" || strings.Contains(word, " ") {
-			words[i] = "'" + word + "'"
-		}
+// choices returns the values that a oneof or eq rule confines a string or an integer to.
+func (in input) choices() []string {
+	if in.base() != kindString && !isInteger(in.base()) {
+		return nil
 	}
-	return strings.Join(words, " ")
-}
-
-// inGoNames returns a field's rules as they would be written today, which makes old and new ones comparable.
-func (c *comparison) inGoNames(f *field, heirs map[*field]*field) string {
-	byName := map[string]*field{}
-	for old, heir := range heirs {
-		if old.In == "" || byName[old.Name] == nil {
-			byName[old.Name] = heir
+	for _, rule := range in.rules.Own {
+		switch rule.Name {
+		case "oneof":
+			return rule.Choices()
+		case "eq":
+			return []string{rule.Param}
 		}
 	}
-	return renameReferences(f.Rules, func(path string) string {
-		if heir := byName[path]; heir != nil {
-			return cmp.Or(heir.goName, heir.Name)
-		}
-		first, rest, _ := strings.Cut(path, ".")
-		return cmp.Or(c.goPath(byName[first], rest), path)
-	})
-}
-
-// goPath spells a dotted path from f on in Go names. It is empty if the path leads nowhere.
-func (c *comparison) goPath(f *field, rest string) string {
-	if f == nil {
-		return ""
-	}
-	name := cmp.Or(f.goName, f.Name)
-	if rest == "" {
-		return name
-	}
-	if t := c.now.Inputs.resolve(f.Type); t.kind == kindStruct {
-		next, after, _ := strings.Cut(rest, ".")
-		rest = cmp.Or(c.goPath(fieldNamed(t.Fields, "", next), after), rest)
-	}
-	return name + "." + rest
+	return nil
 }

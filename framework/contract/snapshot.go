@@ -2,10 +2,7 @@ package contract
 
 import (
 	"cmp"
-	"maps"
-	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
@@ -14,22 +11,18 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// formatVersion must rise with any change to the exported fields below, and older files must still load.
-//
-// Version 2 added verbs in routes, a method's additions, MaxBoundBytes, Optionals,
-// unions and the looks of types that read or write themselves. Version 3 added the mounted protocols.
-const formatVersion = 3
-
-// snapshot is all that callers can rely on. Unexported fields are not stored: they help to word mends.
+// snapshot is all that callers can rely on. The exported fields of this file's structs are the stored format: see
+// formatVersion before changing one. Unexported fields are not stored.
 type snapshot struct {
 	Version  int               `json:"version"`
 	Prefix   string            `json:"prefix"`
 	Limits   limits            `json:"limits"`
 	Rewrites map[string]string `json:"rewrites,omitempty"`
 	Services []*service        `json:"services"`
-	Inputs   definitions       `json:"inputs,omitempty"`
-	Results  definitions       `json:"results,omitempty"`
-	Mounts   []*mount          `json:"mounts,omitempty"`
+	// Inputs and Results define the named types of requests and of replies. One Go type may differ between the two.
+	Inputs  definitions `json:"inputs,omitempty"`
+	Results definitions `json:"results,omitempty"`
+	Mounts  []*mount    `json:"mounts,omitempty"`
 }
 
 type limits struct {
@@ -45,7 +38,7 @@ func (l limits) boundBytes() int64 {
 	return cmp.Or(l.BoundBytes, binder.Limits{BodyBytes: l.BodyBytes}.DefaultBoundBytes())
 }
 
-// naming is the names that something answers to, in any case.
+// naming is a current name and its aliases. Callers may use any of them, in any letter case.
 type naming struct {
 	Name    string   `json:"name"`
 	Aliases []string `json:"aliases,omitempty"`
@@ -71,7 +64,7 @@ const (
 	ownReply    = "own" // the method may write anything
 )
 
-// What a method makes of an Idempotency-Key, if anything.
+// The values of method.Key. It is empty for a method that ignores the Idempotency-Key header.
 const (
 	optionalKey = "optional"
 	requiredKey = "required"
@@ -92,36 +85,35 @@ type method struct {
 	Params    []*field `json:"params,omitempty"`
 	Reply     string   `json:"reply"`
 	Result    string   `json:"result,omitempty"`
-	additions
+	sinceVersion2
 
-	service, goName string
-	// live is the method in the running program. One that was read from a file has none.
-	live *handler.Method
+	service string
+	// goName and live describe the method in the running program. One that was read from a file has neither.
+	goName string
+	live   *handler.Method
 }
 
-// additions is what version 2 knows of a method beyond its types.
-type additions struct {
+// sinceVersion2 holds the properties of a method that format version 1 lacks.
+type sinceVersion2 struct {
 	RoutesOnly bool `json:"routesOnly,omitzero"`
 	// Scopes are those that a caller must have.
 	Scopes []string `json:"scopes,omitempty"`
-	// Status is that of success. It is zero where it is the usual one.
+	// Status is that of a successful call. It is zero for the usual 200 or 204.
 	Status int `json:"status,omitzero"`
 	// Fails has the type of each documented code's data, or "" for a code that has none.
 	Fails map[string]string `json:"fails,omitempty"`
-	// ErrorBody is the type that takes the place of the problem document, and ErrorStatuses has each code that it sends
-	// with another status than the code's own. A key such as "invalid_argument required" is for a rule that differs again.
-	ErrorBody     string         `json:"errorBody,omitempty"`
+	// ErrorBody is the type that replaces the problem document, if any.
+	ErrorBody string `json:"errorBody,omitempty"`
+	// ErrorStatuses has each code that the ErrorBody sends with another status than the code's own. A key such as
+	// "invalid_argument required" is for a broken rule whose status differs from that of its code.
 	ErrorStatuses map[string]int `json:"errorStatuses,omitempty"`
-}
-
-func (m *method) needsVersion2() bool {
-	namesVerb := func(route string) bool { return !strings.HasPrefix(route, "/") }
-	return !reflect.ValueOf(m.additions).IsZero() || slices.ContainsFunc(m.Routes, namesVerb)
 }
 
 func (m *method) String() string { return m.service + "." + m.Name }
 
-// The sources that a field can have to itself.
+func (m *method) answers(verb string) bool { return slices.Contains(m.Verbs, verb) }
+
+// The values of field.In. It is empty for a field that comes from the URL or the body.
 const (
 	inHeader = "header"
 	inCookie = "cookie"
@@ -132,54 +124,61 @@ type field struct {
 	naming
 	In   string `json:"in,omitempty"`
 	Type string `json:"type"`
-	// Required is set for a plain parameter that must be given. Rules can ask for as much.
+	// Required is set for a plain parameter that must be given. A field is required only through its rules.
 	Required bool    `json:"required,omitzero"`
 	Default  *string `json:"default,omitzero"`
-	// Rules refers to other fields by their public names.
+	// Rules is the validate tag, but refers to other fields by their public names, and marks redefined rules.
 	Rules string `json:"rules,omitempty"`
-	// Excused says that the rules do not apply while the embedded struct that holds the field is empty.
-	Excused bool `json:"excused,omitzero"`
+	// InOptionalEmbed says that the field lies in an embedded struct with the rule omitempty or omitzero. Its own rules
+	// do not apply while that struct is empty.
+	InOptionalEmbed bool `json:"excused,omitzero"`
 	// Optional says that a result may lack the field, and Quoted that it is written inside a string.
 	Optional bool `json:"optional,omitzero"`
 	Quoted   bool `json:"quoted,omitzero"`
 
+	// The rest describes the field in the running program, and is zero for one that was read from a file.
+	live   *shape.Property
+	binder trial.Binder
+	// goName and goRules are the name and the validate tag as the Go source has them.
 	goName, goRules string
-	// live is the field in the running program, and bench binds it. A field that was read from a file has neither.
-	live  *shape.Property
-	bench trial.Bench
-	// owner labels the struct that declares the field. It is empty for a plain parameter.
+	// owner is the name of the struct that declares the field. It is empty for a plain parameter.
 	owner string
 }
 
-// definition is a type that has a label: an enum, a union, a type that reads or writes itself, another name for a
-// list, map or pointer, or else a struct.
+// definition is a type that has a label. At most one of Enum, Is, Tag and Own is set, and with none it is a struct.
 type definition struct {
 	Fields []*field `json:"fields,omitempty"`
-	// Enum is the type of the members' values.
+
+	// Enum is the type of an enum's values.
 	Enum    string   `json:"enum,omitempty"`
 	Members []member `json:"members,omitempty"`
-	Is      string   `json:"is,omitempty"`
+
+	// Is spells out a named list, map or pointer type, as in []int64.
+	Is string `json:"is,omitempty"`
 
 	// Tag names the member that tells a union's Variants apart. Of those only the name and the type are set.
 	Tag      string   `json:"tag,omitempty"`
 	Variants []*field `json:"variants,omitempty"`
 
-	// Own is set for a type that reads or writes itself, as in json(Int). Like is the type that it looks like, if that is
-	// known. Wraps says that it takes every value of that type, and Null that it has a null.
-	Own    string `json:"own,omitempty"`
+	// Own is set for an opaque type, which reads or writes itself, as in json(Int). The fields after it are its [shape.Look].
+	Own string `json:"own,omitempty"`
+	// Like is the type that it looks like, if that is known, and Format a format such as uuid.
 	Like   string `json:"like,omitempty"`
 	Format string `json:"format,omitempty"`
-	Wraps  bool   `json:"wraps,omitzero"`
-	Null   bool   `json:"null,omitzero"`
+	// Wraps says that it holds any one value of the type Like, and that rules apply to that value.
+	Wraps bool `json:"wraps,omitzero"`
+	// Null says that null is one of its values.
+	Null bool `json:"null,omitzero"`
 	// wasPlain says that a snapshot of version 1 describes the type as if it had no methods.
 	wasPlain bool
 }
 
+// member is one value of an enum.
 type member struct {
 	Name string `json:"name"`
-	// Also lists an input's other spellings.
+	// Also lists the other spellings that a request may use.
 	Also []string `json:"also,omitempty"`
-	// Sent is what a result holds, where that is not the name.
+	// Sent is what a reply holds, where that is not the name.
 	Sent *string `json:"sent,omitzero"`
 }
 
@@ -190,33 +189,6 @@ func (m member) sent() string {
 	return m.Name
 }
 
-// lowestVersion returns the oldest format that can describe the API, so that a snapshot with nothing newer stays as it is.
-func (s *snapshot) lowestVersion() int {
-	if len(s.Mounts) > 0 {
-		return 3
-	}
-	definitions := slices.Concat(slices.Collect(maps.Values(s.Inputs)), slices.Collect(maps.Values(s.Results)))
-	var fields []*field
-	for _, def := range definitions {
-		if def.Own != "" || def.Tag != "" {
-			return 2
-		}
-		fields = append(append(fields, def.Fields...), &field{Type: def.Is})
-	}
-	for _, service := range s.Services {
-		for _, m := range service.Methods {
-			if s.limitsOf(m).BoundBytes != 0 || m.needsVersion2() {
-				return 2
-			}
-			fields = append(fields, m.Params...)
-		}
-	}
-	if slices.ContainsFunc(fields, func(f *field) bool { return strings.Contains(f.Type, optionalMark) }) {
-		return 2
-	}
-	return 1
-}
-
 func (s *snapshot) limitsOf(m *method) limits {
 	if m.Limits != nil {
 		return *m.Limits
@@ -224,24 +196,26 @@ func (s *snapshot) limitsOf(m *method) limits {
 	return s.Limits
 }
 
-// find returns the first item that matches, or nil.
-func find[T any](items []*T, matches func(*T) bool) *T {
-	if i := slices.IndexFunc(items, matches); i >= 0 {
-		return items[i]
-	}
-	return nil
+// serviceNamed returns the service that answers to a name, or nil.
+func (s *snapshot) serviceNamed(name string) *service {
+	return find(s.Services, func(s *service) bool { return s.answersTo(name) })
 }
 
-func filter[T any](items []T, keep func(T) bool) (kept []T) {
-	for _, item := range items {
-		if keep(item) {
-			kept = append(kept, item)
-		}
+// methodsNamed returns the methods that answer to a name. There are several if they divide the verbs among them.
+// s may be nil.
+func (s *service) methodsNamed(name string) []*method {
+	if s == nil {
+		return nil
 	}
-	return kept
+	return filter(s.Methods, func(m *method) bool { return m.answersTo(name) })
 }
 
-// fieldNamed returns the field that a name fills. Only a cookie's case counts.
+// fieldNamed returns the field that a name from the given source fills, or nil. Letter case matters only for a cookie.
 func fieldNamed(fields []*field, in, name string) *field {
-	return find(fields, func(f *field) bool { return f.In == in && f.answersTo(name) && (in != inCookie || f.Name == name) })
+	return find(fields, func(f *field) bool {
+		if in == inCookie && f.Name != name {
+			return false
+		}
+		return f.In == in && f.answersTo(name)
+	})
 }

@@ -1,193 +1,194 @@
 package contract
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
-	"net/http"
 	"slices"
 	"strings"
 
 	"github.com/structrpc/structrpc/framework/internal/pattern"
 )
 
-// waysIn follows each name and route of a method, and compares it with whatever they now lead to.
-func (c *comparison) waysIn(s *service, was *method) {
-	var heir *method
+// Callers know URLs, and not Go methods. So an old method is not looked up by its name. Each URL that led to it is
+// followed through the new API, and the old method is compared with whichever methods answer there. That is how an
+// alias, a route or a rewrite can keep a renamed or moved method compatible.
+
+// urlsOf follows all the URLs of an old method: each pair of a service's name and a method's, and each route.
+func (c *comparison) urlsOf(s *service, was *method) {
+	var successor *method
 	if !was.RoutesOnly {
-		heir = c.names(s, was)
+		successor = c.names(s, was)
 	}
 	for _, route := range was.Routes {
-		c.route(was, heir, route)
+		c.route(was, successor, route)
 	}
 }
 
-// names returns the method that carries on was, if there is one.
-func (c *comparison) names(s *service, was *method) (heir *method) {
+// names follows the URLs that are made of names. It returns the first successor that it finds, or nil.
+func (c *comparison) names(s *service, was *method) (first *method) {
 	for _, serviceName := range s.names() {
 		for _, name := range was.names() {
-			heirs := c.heirs(s, was, serviceName, name)
-			c.verbs(was, heirs)
-			if heir == nil && len(heirs) > 0 {
-				heir = heirs[0]
+			successors := c.followNames(s, was, serviceName, name)
+			if len(successors) == 0 {
+				continue
 			}
+			c.verbs(was, successors)
+			first = cmp.Or(first, successors[0])
 		}
 	}
-	return heir
+	return first
 }
 
-// heirs returns the methods that now answer to a pair of names. If there are none it reports why, and goes on with
-// its guess, so that a rename does not hide the method's other breaks.
-func (c *comparison) heirs(s *service, was *method, serviceName, name string) (heirs []*method) {
+// followNames returns the methods that now answer at the URL of a pair of names. If there are none it reports why, and
+// returns its guess, so that a rename does not hide the method's other breaks.
+func (c *comparison) followNames(s *service, was *method, serviceName, name string) []*method {
 	url := c.was.Prefix + "/" + serviceName + "/" + name
-	arrived := c.urls.follow(url)
-	for _, call := range arrived.calls {
-		if len(call.verbs) < len(call.Verbs) { // a route that names its verb
-			call.method = new(*call.method)
-			call.Verbs = call.verbs
-		}
-		heirs = append(heirs, call.method)
-	}
+	routed := c.urls.follow(url)
 	switch {
-	case len(heirs) > 0:
-		return heirs
-	case arrived.byName != "":
+	case len(routed.calls) > 0:
+		return routed.methods()
+	case routed.byName != "": // the URL is still read as names, so one of those is gone
 	case !strings.EqualFold(c.was.Prefix, c.now.Prefix):
 		c.fail("the server", fmt.Sprintf("its prefix was %q and is now %q", c.was.Prefix, c.now.Prefix),
 			"add "+option("Rewrite", c.was.Prefix+"/{service}/{method}", c.now.Prefix+"/{service}/{method}"))
 	default:
 		c.fail(url, "a rewrite now leads it to no method", "remove the rewrite, or correct its target")
 	}
+
 	now := c.now.serviceNamed(serviceName)
-	if methodsNamed(now, name) == nil {
+	if now.methodsNamed(name) == nil {
 		c.broken[was] = true
 	}
 	if now == nil {
-		if now = c.lostService(s, serviceName); now == nil {
-			return nil
-		}
+		now = c.lostService(s, serviceName)
 	}
-	if heirs = methodsNamed(now, name); len(heirs) > 0 {
-		if heirs[0].RoutesOnly {
-			c.fail(heirs[0].String(), "its URL "+url+" is gone", "remove framework.RoutesOnly(), or add "+option("Route", url))
-		}
-		return heirs
+	if now == nil {
+		return nil
 	}
-	return c.lostMethod(s, now, was, name)
+	successors := now.methodsNamed(name)
+	if len(successors) == 0 {
+		return c.lostMethod(s, now, was, name)
+	}
+	if successors[0].RoutesOnly {
+		c.fail(successors[0].String(), "its URL "+url+" is gone", "remove framework.RoutesOnly(), or add "+option("Route", url))
+	}
+	return successors
 }
 
+// lostService reports that a name of an old service is gone. It returns the service's likely successor, or nil.
 func (c *comparison) lostService(was *service, name string) *service {
-	unknownTo := func(other *snapshot) func(*service) bool {
-		return func(s *service) bool {
-			return find(other.Services, func(o *service) bool { return o.sharesName(s.naming) }) == nil
-		}
+	successor := find(c.now.Services, func(s *service) bool { return s.sharesName(was.naming) })
+	if successor == nil {
+		removed, added := servicesOnlyIn(c.was, c.now), servicesOnlyIn(c.now, c.was)
+		hasAllItsMethods := func(s *service) bool { return len(methodsOnlyIn(was, s)) == 0 }
+		successor = guessSuccessor(len(removed), added, hasAllItsMethods)
 	}
-	heir := find(c.now.Services, func(s *service) bool { return s.sharesName(was.naming) })
-	if heir == nil {
-		heir = guess(len(filter(c.was.Services, unknownTo(c.now))), filter(c.now.Services, unknownTo(c.was)),
-			func(s *service) bool { return len(methodsOnlyIn(was, s)) == 0 })
+	fix := "restore it, or if it was renamed, add " + option("Alias", name)
+	if successor != nil {
+		fix = fmt.Sprintf("if it is now %s, add %s", successor.Name, option("Alias", name))
 	}
-	mend := "restore it, or if it was renamed, add " + option("Alias", name)
-	if heir != nil {
-		mend = fmt.Sprintf("if it is now %s, add %s", heir.Name, option("Alias", name))
+	c.fail(name, "the service is gone", fix)
+	return successor
+}
+
+// lostMethod reports that a name of an old method is gone. It returns the method's likely successor, if there is one.
+func (c *comparison) lostMethod(old, now *service, was *method, name string) []*method {
+	successor := find(now.Methods, func(m *method) bool { return m.sharesName(was.naming) && sharesVerb(m, was) })
+	if successor == nil {
+		removed, added := methodsOnlyIn(old, now), methodsOnlyIn(now, old)
+		hasOldNameInGo := func(m *method) bool { return strings.EqualFold(m.goName, name) }
+		isAlike := func(m *method) bool { return haveSameSignature(m, was) }
+		isAlikeOnlyThis := func(m *method) bool { return isAlike(m) && len(filter(removed, isAlike)) == 1 }
+		successor = guessSuccessor(len(removed), added, hasOldNameInGo, isAlikeOnlyThis)
 	}
-	c.fail(name, "the service is gone", mend)
-	return heir
+	where := now.Name + "." + name
+	if successor == nil {
+		c.fail(where, "the method is gone", "restore it, or if it was renamed, add "+option("Alias", name))
+		return nil
+	}
+	c.fail(where, "the method is gone", fmt.Sprintf("if it is now %s, add %s", successor.Name, option("Alias", name)))
+	return []*method{successor}
+}
+
+func servicesOnlyIn(api, other *snapshot) []*service {
+	return filter(api.Services, func(s *service) bool {
+		return !slices.ContainsFunc(other.Services, func(o *service) bool { return o.sharesName(s.naming) })
+	})
 }
 
 func methodsOnlyIn(s, other *service) []*method {
 	return filter(s.Methods, func(m *method) bool {
-		return find(other.Methods, func(o *method) bool { return o.sharesName(m.naming) }) == nil
+		return !slices.ContainsFunc(other.Methods, func(o *method) bool { return o.sharesName(m.naming) })
 	})
-}
-
-func (c *comparison) lostMethod(old, now *service, was *method, name string) []*method {
-	heir := find(now.Methods, func(m *method) bool { return m.sharesName(was.naming) && sharesVerb(m, was) })
-	if heir == nil {
-		went := methodsOnlyIn(old, now)
-		isAlike := func(m *method) bool { return looksAlike(m, was) }
-		heir = guess(len(went), methodsOnlyIn(now, old),
-			func(m *method) bool { return strings.EqualFold(m.goName, name) },
-			func(m *method) bool { return isAlike(m) && len(filter(went, isAlike)) == 1 })
-	}
-	if heir == nil {
-		c.fail(now.Name+"."+name, "the method is gone", "restore it, or if it was renamed, add "+option("Alias", name))
-		return nil
-	}
-	c.fail(now.Name+"."+name, "the method is gone", fmt.Sprintf("if it is now %s, add %s", heir.Name, option("Alias", name)))
-	return []*method{heir}
 }
 
 func sharesVerb(a, b *method) bool { return slices.ContainsFunc(a.Verbs, b.answers) }
 
-func (m *method) answers(verb string) bool { return slices.Contains(m.Verbs, verb) }
-
-func looksAlike(a, b *method) bool {
-	return a.Reply == b.Reply && a.Result == b.Result && sharesVerb(a, b) &&
-		slices.EqualFunc(a.Params, b.Params, func(a, b *field) bool { return a.sharesName(b.naming) })
+func haveSameSignature(a, b *method) bool {
+	sameReply := a.Reply == b.Reply && a.Result == b.Result
+	sameParams := slices.EqualFunc(a.Params, b.Params, func(a, b *field) bool { return a.sharesName(b.naming) })
+	return sameReply && sameParams && sharesVerb(a, b)
 }
 
-// verbs compares a method with those that share its verbs between them.
-func (c *comparison) verbs(was *method, heirs []*method) {
-	if len(heirs) == 0 {
-		return
+// verbs checks that the methods at one URL answer all the verbs of was between them, and compares was with each that
+// has taken over a verb.
+func (c *comparison) verbs(was *method, atURL []*method) {
+	lost := was.Verbs
+	for _, m := range atURL {
+		lost = without(lost, m.Verbs)
 	}
-	lost := filter(was.Verbs, func(verb string) bool {
-		return find(heirs, func(m *method) bool { return m.answers(verb) }) == nil
-	})
-	sharing := filter(heirs, func(m *method) bool { return sharesVerb(m, was) })
-	if len(sharing) == 0 {
-		sharing = heirs[:1]
-		if len(heirs) > 1 || c.hasOtherForebear(was, heirs[0]) {
+	successors := filter(atURL, func(m *method) bool { return sharesVerb(m, was) })
+	if len(successors) == 0 {
+		if len(atURL) > 1 || c.hasOtherPredecessor(was, atURL[0]) {
 			c.fail(was.String(), "the method for "+strings.Join(lost, ", ")+" is gone",
 				"restore it, with "+option("Name", was.Name)+" and "+verbsOption(lost))
 			return
 		}
+		successors = atURL // the same method, with other verbs
 	}
 	if len(lost) > 0 {
-		c.fail(sharing[0].String(), "it no longer answers "+strings.Join(lost, ", "),
-			"use "+verbsOption(slices.Concat(sharing[0].Verbs, lost)))
+		c.fail(successors[0].String(), "it no longer answers "+strings.Join(lost, ", "),
+			"use "+verbsOption(slices.Concat(successors[0].Verbs, lost)))
 	}
-	for _, now := range sharing {
+	for _, now := range successors {
 		c.method(was, now)
 	}
 }
 
-// hasOtherForebear reports whether now carries on another method that shared its name with was.
-func (c *comparison) hasOtherForebear(was, now *method) bool {
-	return slices.ContainsFunc(methodsNamed(c.was.serviceNamed(was.service), was.Name), func(m *method) bool {
-		return sharesVerb(m, now)
-	})
+// hasOtherPredecessor reports whether now succeeds another old method that had the same name as was.
+func (c *comparison) hasOtherPredecessor(was, now *method) bool {
+	sameName := c.was.serviceNamed(was.service).methodsNamed(was.Name)
+	return slices.ContainsFunc(sameName, func(m *method) bool { return sharesVerb(m, now) })
 }
 
-func verbsOption(verbs []string) string {
-	return option("Verbs", filter(verbs, func(verb string) bool {
-		return verb != http.MethodHead || !slices.Contains(verbs, http.MethodGet)
-	})...)
-}
-
-func (c *comparison) route(was, heir *method, route string) {
+// route follows one route of an old method. successor is the method that its names lead to, or nil.
+func (c *comparison) route(was, successor *method, route string) {
 	verb, path := pattern.CutVerb(route)
-	verbs, where := pattern.Verbs(verb, was.Verbs), was.String()
-	if heir != nil {
-		verbs, where = filter(verbs, heir.answers), heir.String() // the others are reported already
+	verbs := pattern.Verbs(verb, was.Verbs)
+	where := was.String()
+	if successor != nil {
+		verbs = filter(verbs, successor.answers) // the others are reported already
+		where = successor.String()
 	}
-	values, _ := cover(split(path), split(path), false)
-	if problem := c.serves(call{was, values, verbs}, verbs, c.urls.follow(path)); problem != "" {
+	values, _ := cover(split(path), split(path), false) // each placeholder stands for itself
+	if problem := c.call(call{was, values, verbs}, c.urls.follow(path)); problem != "" {
 		c.fail(where, "the route "+route+" "+problem, "use "+option("Route", route))
 	}
 }
 
-// serves says what keeps an arrival from standing in for a call on the given verbs, if anything.
-func (c *comparison) serves(was call, verbs []string, now arrival) (problem string) {
+// call compares an old call with what its URL now leads to, verb by verb. It returns what is wrong with the URL itself,
+// as the end of a sentence, or "".
+func (c *comparison) call(was call, now routing) (problem string) {
 	var lost []string
-	for _, verb := range verbs {
-		i := slices.IndexFunc(now.calls, func(now call) bool { return now.answers(verb) })
+	for _, verb := range was.verbs {
+		i := slices.IndexFunc(now.calls, func(now call) bool { return slices.Contains(now.verbs, verb) })
 		if i < 0 {
 			lost = append(lost, verb)
 			continue
 		}
 		c.method(was.method, now.calls[i].method)
-		if key := c.unfilled(was, now.calls[i]); key != "" {
+		if key := c.changedValue(was, now.calls[i]); key != "" {
 			problem = "no longer gives " + key + " the same value"
 		}
 	}
@@ -200,22 +201,22 @@ func (c *comparison) serves(was call, verbs []string, now arrival) (problem stri
 	return "no longer answers " + strings.Join(lost, ", ")
 }
 
-// unfilled returns a parameter that a URL gave a value, and now gives another or none.
-func (c *comparison) unfilled(was, now call) string {
-	filled := map[string]string{}
+// changedValue returns a parameter to which the URL gave a value, and now gives another or none. Otherwise it is empty.
+func (c *comparison) changedValue(was, now call) string {
+	given := map[string]string{}
 	for _, key := range slices.Sorted(maps.Keys(now.values)) {
-		filled[c.currentPath(now.Params, key)] = now.values[key]
+		given[c.currentPath(now.method.Params, key)] = now.values[key]
 	}
 	for _, key := range slices.Sorted(maps.Keys(was.values)) {
-		// A parameter that is gone is reported as such.
-		if path := c.currentPath(now.Params, key); path != "" && filled[path] != was.values[key] {
+		path := c.currentPath(now.method.Params, key)
+		if path != "" && given[path] != was.values[key] { // a parameter that is gone is reported as such
 			return key
 		}
 	}
 	return ""
 }
 
-// currentPath spells a key such as home.city with current names. It is empty if the key fills nothing.
+// currentPath spells a key such as home.city with current names in place of aliases. It is empty if the key fills nothing.
 func (c *comparison) currentPath(fields []*field, key string) string {
 	if f := fieldNamed(fields, "", key); f != nil {
 		return f.Name
@@ -226,41 +227,45 @@ func (c *comparison) currentPath(fields []*field, key string) string {
 		return ""
 	}
 	if t := c.now.Inputs.resolve(f.Type); t.kind == kindStruct {
-		if rest = c.currentPath(t.Fields, rest); rest == "" {
+		rest = c.currentPath(t.Fields, rest)
+		if rest == "" {
 			return ""
 		}
 	}
 	return f.Name + "." + rest
 }
 
-// rewrites checks the URLs that only a rewrite served.
+// rewrites follows the URLs of each old rewrite through both APIs.
 func (c *comparison) rewrites() {
-	formerURLs := newRouter(c.was)
+	oldURLs := newRouter(c.was)
 	for _, from := range slices.Sorted(maps.Keys(c.was.Rewrites)) {
-		was := formerURLs.follow(from)
-		if problem := c.rewrite(was, c.urls.follow(from)); problem != "" {
-			to := c.was.Rewrites[from]
-			if rest, ok := strings.CutPrefix(to, c.was.Prefix+"/"); ok && was.byName != "" {
-				to = c.now.Prefix + "/" + rest
-			}
-			mend := "use " + option("Rewrite", from, to)
-			if c.now.Rewrites[from] == to {
-				mend = "point the rewrite at the URL that replaces " + to
-			}
-			c.fail("the server", "the rewritten URL "+from+" "+problem, mend)
+		was := oldURLs.follow(from)
+		problem := c.rewrite(was, c.urls.follow(from))
+		if problem == "" {
+			continue
 		}
+		to := c.was.Rewrites[from]
+		if rest, ok := strings.CutPrefix(to, c.was.Prefix+"/"); ok && was.byName != "" {
+			to = c.now.Prefix + "/" + rest
+		}
+		fix := "use " + option("Rewrite", from, to)
+		if c.now.Rewrites[from] == to {
+			fix = "point the rewrite at the URL that replaces " + to
+		}
+		c.fail("the server", "the rewritten URL "+from+" "+problem, fix)
 	}
 }
 
-func (c *comparison) rewrite(was, now arrival) (problem string) {
-	switch {
-	case was.byName != "" && was.byName == now.byName: // names are checked on their own
-		return ""
-	case len(was.calls) == 0 && (was.rewritten != now.rewritten || was.byName != ""):
+func (c *comparison) rewrite(was, now routing) (problem string) {
+	if was.byName != "" && was.byName == now.byName {
+		return "" // names are checked on their own
+	}
+	// It led to no single method: to a plain handler, say, or to whichever method its placeholders name.
+	if len(was.calls) == 0 && (was.rewritten != now.rewritten || was.byName != "") {
 		return "no longer leads where it did"
 	}
 	for _, call := range was.calls {
-		if problem := c.serves(call, call.verbs, now); problem != "" {
+		if problem := c.call(call, now); problem != "" {
 			return problem
 		}
 	}

@@ -20,7 +20,8 @@ func (s *snapshot) validate() error {
 	case (s.Version == 3) != (len(s.Mounts) > 0):
 		return errors.New("its mounts do not fit its format version")
 	}
-	errs := []error{s.Inputs.validate(), s.Results.validate(), validatePatterns(slices.Sorted(maps.Keys(s.Rewrites)))}
+	rewritten := slices.Sorted(maps.Keys(s.Rewrites))
+	errs := []error{s.Inputs.validate(), s.Results.validate(), validatePatterns(rewritten)}
 	for _, service := range s.Services {
 		if service == nil || service.Name == "" || service.Methods == nil {
 			return errors.New("a service lacks its name or methods")
@@ -30,27 +31,27 @@ func (s *snapshot) validate() error {
 		}
 	}
 	for _, m := range s.Mounts {
-		errs = append(errs, s.validateMount(m))
+		errs = append(errs, validateMount(m))
 	}
 	return errors.Join(errs...)
 }
 
-func (s *snapshot) validateMount(m *mount) error {
+func validateMount(m *mount) error {
 	if m == nil || m.Protocol == "" {
 		return errors.New("a mount lacks its protocol")
 	}
 	if m.Path == "" {
-		return s.validateFacts(m.Parts)
+		return validateFacts(m.Parts)
 	}
-	return errors.Join(validatePatterns([]string{m.Path}), s.validateFacts(m.Parts))
+	return errors.Join(validatePatterns([]string{m.Path}), validateFacts(m.Parts))
 }
 
-func (s *snapshot) validateFacts(recorded []*fact) error {
+func validateFacts(recorded []*fact) error {
 	for _, f := range recorded {
 		if f == nil || f.Subject == "" {
 			return errors.New("a fact lacks its subject")
 		}
-		if err := s.validateFacts(f.Parts); err != nil {
+		if err := validateFacts(f.Parts); err != nil {
 			return err
 		}
 	}
@@ -92,10 +93,11 @@ func (d definitions) validate() error {
 	var errs []error
 	for _, label := range slices.Sorted(maps.Keys(d)) {
 		switch def := d[label]; {
-		case def == nil || def.Enum != "" && !isBuiltIn(def.Enum) || !isLabel(label):
+		case def == nil, !isLabel(label), def.Enum != "" && !isBuiltIn(def.Enum):
 			return fmt.Errorf("the type %q is malformed", label)
 		case def.Own != "":
-			errs = append(errs, definitions(nil).validateType(def.Own), d.validateType(cmp.Or(def.Like, def.Own)))
+			errs = append(errs, definitions(nil).validateType(def.Own)) // Own cannot refer to a label
+			errs = append(errs, d.validateType(cmp.Or(def.Like, def.Own)))
 		case def.Tag != "":
 			errs = append(errs, d.validateFields(def.Variants))
 		case def.Is != "":
@@ -107,11 +109,12 @@ func (d definitions) validate() error {
 	return errors.Join(errs...)
 }
 
+// isLabel reports whether text can be a label, because the notation gives it no other meaning.
 func isLabel(text string) bool { return text != "" && definitions(nil).resolve(text).kind == "" }
 
 func (d definitions) validateFields(fields []*field) error {
 	for _, f := range fields {
-		if f == nil || f.Name == "" || f.In != "" && f.In != inHeader && f.In != inCookie {
+		if f == nil || f.Name == "" || !slices.Contains([]string{"", inHeader, inCookie}, f.In) {
 			return errors.New("a field lacks its name, or has an unknown source")
 		}
 		if err := d.validateType(f.Type); err != nil {
@@ -126,4 +129,18 @@ func (d definitions) validateType(text string) error {
 		return fmt.Errorf("the type %q is not defined", text)
 	}
 	return nil
+}
+
+func (d definitions) isWellFormed(text string) bool {
+	switch t := d.resolve(text); {
+	case t.kind == "":
+		return false
+	case d.isLabelled(t):
+		return true // its parts are checked with the definition
+	case t.kind == kindMap:
+		return d.isWellFormed(t.key) && d.isWellFormed(t.elem)
+	case t.kind == kindList:
+		return d.isWellFormed(t.elem)
+	}
+	return true
 }

@@ -1,9 +1,3 @@
-// Package facts lets a mounted protocol tell package contract what its callers rely on, beyond the methods' own names
-// and types. Neither side imports the other: the protocol serves a [Mount], and contract finds it among the server's
-// handlers.
-//
-// Contract stores each fact's subject and values. Later it hands the stored values to the fact that has that subject
-// now, which judges them. So subjects and values are part of the snapshot's format, and their words must never change.
 package facts
 
 import (
@@ -32,17 +26,18 @@ type Fact struct {
 	Subject string
 	// Method is set if the subject is a name that leads to a method. It must go on leading to that method.
 	Method *handler.Method
+	// Values are stored in the snapshot.
 	Values []string
-	// Compare judges the values that were recorded. It is nil for a fact that never has any.
+	// Compare gets the stored values, and says what has changed for callers. It is nil for a fact that never has values.
 	Compare func(was []string) Change
-	// IsImplied keeps the fact out of the snapshot, since it is empty or follows from others, as the details of an alias
-	// follow from those of the current name. It still judges a fact of its subject that was recorded.
+	// IsImplied keeps the fact out of the snapshot, because it is empty or follows from others: the details of an alias
+	// follow from those of the current name. It is still compared with a stored fact that has its subject.
 	IsImplied bool
 
 	Parts []Fact
-	// Resolve is asked about a recorded part whose subject is not among Parts. It returns the fact that stands in for
-	// it, as for a name in another case, or else the break. It returns neither if the loss breaks nobody, and nil
-	// stands for a function that always does that.
+	// Resolve is called for a stored part whose subject is not among Parts. It returns the fact that replaces that part,
+	// as for a name that is now spelt in another case, or else the break. It returns neither if the loss breaks no
+	// caller. If Resolve is nil, no lost part is a break.
 	Resolve func(subject string) (*Fact, Change)
 }
 
@@ -50,26 +45,28 @@ type Fact struct {
 // together, so the words should name the cause and not the place where it shows.
 type Change struct {
 	Problem string
-	// Mend undoes a break. A change without one is only logged.
+	// Mend says how to undo a break, and is printed after "mend:". A change without one is only logged.
 	Mend string
 }
 
 // Break returns a change that fails the check.
-func Break(problem, mend string) Change { return Change{Problem: problem, Mend: mend} }
+func Break(problem, fix string) Change { return Change{Problem: problem, Mend: fix} }
 
-// OutOfReach words the error with which package relay refuses a name that it used to resolve. The check has better
-// mends of its own for a method that was renamed or that shares its name.
+// OutOfReach returns the break for a stored name that package relay refuses with err. Its fix suits a method that the
+// protocol cannot carry. If the cause is a rename or a shared name, the check substitutes a fix of its own.
 func OutOfReach(err error) Change {
 	return Break(err.Error(), "keep the method as it was, and give uploads, streams and own replies to a new one")
 }
 
-// Fixed returns a fact whose value must stay as it is. noun names the value in the report, as in "the namespace".
-func Fixed(subject, noun, value string, mend func(was string) string) Fact {
-	return Fact{Subject: subject, Values: []string{value}, Compare: func(was []string) Change {
+// Fixed returns a fact whose value must stay as it is. noun names the value in the report, as in "the namespace", and
+// fix says how to restore the stored value.
+func Fixed(subject, noun, value string, fix func(was string) string) Fact {
+	compare := func(was []string) Change {
 		if slices.Equal(was, []string{value}) {
 			return Change{}
 		}
 		before := strings.Join(was, " ")
-		return Break(fmt.Sprintf("%s was %s and is now %s", noun, before, value), mend(before))
-	}}
+		return Break(fmt.Sprintf("%s was %s and is now %s", noun, before, value), fix(before))
+	}
+	return Fact{Subject: subject, Values: []string{value}, Compare: compare}
 }

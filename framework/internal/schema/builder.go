@@ -73,7 +73,7 @@ func (d *definition) MarshalText() ([]byte, error) { return []byte(d.ref), nil }
 type walk struct {
 	*Builder
 	variant
-	binder trial.Bench
+	binder trial.Binder
 	// inline lists the types round this position that are being written in place.
 	inline []reflect.Type
 }

@@ -190,7 +190,7 @@ func (u subject) sampleOpaque(s *Schema) {
 		candidates = []Value{"1", "true", "{}", "[]"}
 	}
 	field := u.binder.Field(u.declared.Type, shape.Rules{Own: u.rules}, nil)
-	if i := slices.IndexFunc(candidates, func(v Value) bool { return v != "" && v != "null" && field.Takes(string(v)) }); i >= 0 {
+	if i := slices.IndexFunc(candidates, func(v Value) bool { return v != "" && v != "null" && field.Accepts(string(v)) }); i >= 0 {
 		s.samples, s.doubtful = candidates[i:i+1], true // it may mean nothing, so only a required field shows it
 	}
 }

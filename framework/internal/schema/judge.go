@@ -34,7 +34,7 @@ func (u subject) accepts(value Value) bool {
 		field = u.binder.Field(u.declared.Type, rules, nil)
 		u.trials[key] = field
 	}
-	return field.Takes(string(value))
+	return field.Accepts(string(value))
 }
 
 // rulesOf returns those that are sure to hold for f.
@@ -75,4 +75,4 @@ func mayNeedFields(n *shape.Node) bool {
 	})
 }
 
-func (u subject) canJudge(rule shape.Rule) bool { return u.binder.CanJudge(rule) }
+func (u subject) canJudge(rule shape.Rule) bool { return u.binder.CanRun(rule) }

@@ -71,7 +71,7 @@ func (w walk) outputStruct(n *shape.Node) *Schema {
 	s := OfType("object")
 	for _, f := range n.Fields {
 		property := w.outputField(f)
-		if example := (trial.Bench{}).Example(f); example.IsValid() {
+		if example := (trial.Binder{}).Example(f); example.IsValid() {
 			property.setExample(writtenField(f, example))
 		}
 		w.document(property, f)

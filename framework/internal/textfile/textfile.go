@@ -1,4 +1,5 @@
-// Package textfile reads and writes the files that tests keep in version control.
+// Package textfile reads and writes the files that users keep in version control: contract snapshots and gRPC's lock
+// file.
 package textfile
 
 import (
@@ -8,13 +9,15 @@ import (
 	"path/filepath"
 )
 
-// Read drops what an editor or a checkout may have added: a byte-order mark and carriage returns.
+// Read returns a file without what an editor or a checkout may have added: a byte-order mark and CRLF line ends.
 func Read(file string) ([]byte, error) {
 	data, err := os.ReadFile(filepath.Clean(file))
-	return bytes.ReplaceAll(bytes.TrimPrefix(data, []byte("\uFEFF")), []byte("\r\n"), []byte("\n")), err
+	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
+	return bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), err
 }
 
-// Replace writes the file in one step, so that it is never seen half written. It makes any folders, and follows a link.
+// Replace writes the file atomically, by renaming a temporary one. It creates missing directories. If the file is a
+// symbolic link, it replaces the target.
 func Replace(file, text string) error {
 	if target, err := filepath.EvalSymlinks(file); err == nil {
 		file = target

@@ -1,5 +1,11 @@
-// Package trial learns what the binder makes of a field by having it bind one. Schemas and the contract check ask it,
-// so neither holds a copy of the rules for absence, null, defaults and validation.
+// Package trial finds out what the binder does with a field, by binding a request to a struct that has only that field.
+//
+// Whether a field may be absent, null or empty depends on its type, its default and its rules together. The schemas and
+// the contract check need those answers, and get them here, so that neither has a copy of the binder's logic:
+//
+//	field := trial.For(method).Field(reflect.TypeFor[int](), shape.ParseRules("min=1"), nil)
+//	field.Accepts("5")           // true
+//	_, refused := field.Absent() // not empty, since the zero value breaks min=1
 package trial
 
 import (
@@ -19,50 +25,66 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// unknownRule stands in for a rule that looks at other fields.
+// unknownRule is the name of the rule that replaces one which compares fields.
 const unknownRule = "trial_unknown"
 
-// Bench binds fields as one method would. It cannot run a rule that is the user's own or that looks at other fields,
-// and takes such a rule to pass. The zero Bench has no such rules of the user's, and no declarations.
-type Bench struct {
-	declarations []shape.Declaration
-	customRules  []string
-	isDoubting   bool
+// Binder compiles single fields with the settings of one method. It does not run the user's own rules, nor those that
+// refer to other fields, and assumes that they pass. The zero Binder has no custom rules and no declared types.
+type Binder struct {
+	declarations  []shape.Declaration
+	customRules   []string
+	isPessimistic bool
 }
 
-// For returns the bench for a method's parameters.
-func For(m *handler.Method) Bench {
-	return Bench{m.Input().Model().Declarations(), m.CustomRules(), false}
+// For returns the Binder for a method's parameters.
+func For(m *handler.Method) Binder {
+	return Binder{declarations: m.Input().Model().Declarations(), customRules: m.CustomRules()}
 }
 
-// Doubting returns a bench on which a rule that cannot be run fails.
-func (b Bench) Doubting() Bench {
-	b.isDoubting = true
+// Pessimistic returns a Binder which assumes that the rules it cannot run fail.
+func (b Binder) Pessimistic() Binder {
+	b.isPessimistic = true
 	return b
 }
 
-// Identity is equal for benches that give the same answers.
-func (b Bench) Identity() string { return fmt.Sprint(b.declarations, b.customRules) }
+// Identity is equal for Binders that have the same declared types and custom rules.
+func (b Binder) Identity() string { return fmt.Sprint(b.declarations, b.customRules) }
 
-// CanJudge reports whether a rule has the validator's own meaning, and looks at no other field.
-func (b Bench) CanJudge(rule shape.Rule) bool {
-	return !slices.ContainsFunc(rule.Alternatives(), func(single shape.Rule) bool {
-		return single.IsReference() || single.Name == "unique" && single.Param != "" || slices.Contains(b.customRules, single.Name)
-	})
+// CanRun reports whether a rule is one of the validator's own, and refers to no other field.
+func (b Binder) CanRun(rule shape.Rule) bool {
+	for _, alternative := range rule.Alternatives() {
+		namesFieldOfItems := alternative.Name == "unique" && alternative.Param != ""
+		if alternative.IsReference() || namesFieldOfItems || slices.Contains(b.customRules, alternative.Name) {
+			return false
+		}
+	}
+	return true
 }
 
-// Field is a struct field that can be tried. It is nil if the binder refuses its type, rules or default.
+// RulesSeeContent reports whether n is a wrapper, such as a nullable string, whose rules apply to the value that it
+// holds. The rules on any other type that reads itself apply to the Go value.
+func RulesSeeContent(n *shape.Node) bool {
+	switch n.Type.Kind() {
+	case reflect.Struct, reflect.Map, reflect.Slice:
+		return n.Look().IsWrapper
+	default:
+		return false
+	}
+}
+
+// Field is a compiled struct field, ready to be bound. A nil Field, of which nothing is known, refuses nothing.
 type Field struct{ plan *binder.Plan }
 
-// Field compiles a field of type t. A nil fallback is no default.
-func (b Bench) Field(t reflect.Type, rules shape.Rules, fallback *string) *Field {
+// Field compiles a field of type t, which has a default unless defaultText is nil. It returns nil if the binder refuses
+// the type, the rules or the default.
+func (b Binder) Field(t reflect.Type, rules shape.Rules, defaultText *string) *Field {
 	tag := fmt.Sprintf(`json:"v" validate:%q`, b.runnable(rules))
-	if fallback != nil {
-		tag += fmt.Sprintf(" default:%q", *fallback)
+	if defaultText != nil {
+		tag += fmt.Sprintf(" default:%q", *defaultText)
 	}
 	opts := []binder.Option{binder.Types(b.declarations...)}
 	for _, name := range append(slices.Clip(b.customRules), unknownRule) {
-		opts = append(opts, binder.Rule(name, "", func(validator.FieldLevel) bool { return !b.isDoubting }))
+		opts = append(opts, binder.Rule(name, "", func(validator.FieldLevel) bool { return !b.isPessimistic }))
 	}
 	holder := reflect.StructOf([]reflect.StructField{{Name: "V", Type: t, Tag: reflect.StructTag(tag)}})
 	plan, err := binder.Compile([]binder.Param{{Type: holder}}, opts...)
@@ -73,7 +95,7 @@ func (b Bench) Field(t reflect.Type, rules shape.Rules, fallback *string) *Field
 }
 
 // Example returns the value of f's example. It is not valid if there is none, or if the binder would refuse it.
-func (b Bench) Example(f *shape.Property) reflect.Value {
+func (b Binder) Example(f *shape.Property) reflect.Value {
 	if f.Example == "" {
 		return reflect.Value{}
 	}
@@ -81,8 +103,9 @@ func (b Bench) Example(f *shape.Property) reflect.Value {
 	return value
 }
 
-// runnable replaces the rules that name other fields, which a field on its own does not have.
-func (b Bench) runnable(rules shape.Rules) shape.Rules {
+// runnable replaces the rules that refer to other fields, which a field on its own does not have. A comparison such as
+// gtfield becomes unknownRule. A condition such as required_if is dropped, or becomes required if b is pessimistic.
+func (b Binder) runnable(rules shape.Rules) shape.Rules {
 	var replaced shape.Rules
 	for _, rule := range rules.Own {
 		switch {
@@ -90,7 +113,7 @@ func (b Bench) runnable(rules shape.Rules) shape.Rules {
 			replaced.Own = append(replaced.Own, rule)
 		case !rule.IsConditional():
 			replaced.Own = append(replaced.Own, shape.Rule{Text: unknownRule})
-		case b.isDoubting && !strings.HasPrefix(rule.Name, "excluded_"):
+		case b.isPessimistic && !strings.HasPrefix(rule.Name, "excluded_"):
 			replaced.Own = append(replaced.Own, shape.Rule{Text: "required"})
 		}
 	}
@@ -103,14 +126,14 @@ func (b Bench) runnable(rules shape.Rules) shape.Rules {
 	return replaced
 }
 
-// Takes reports whether the field passes with a JSON value. Where that cannot be told, it does.
-func (f *Field) Takes(value string) bool {
+// Accepts reports whether the binder accepts a JSON value for the field. If that cannot be told, it reports true.
+func (f *Field) Accepts(value string) bool {
 	_, refused := f.bind(`{"v":` + value + `}`)
 	return len(refused) == 0
 }
 
-// Absent returns what the field holds when a request leaves it out, or else the paths within it that are refused, such as
-// "" for the field itself and ".city" for a field of it. With neither, the outcome cannot be told.
+// Absent binds a request that leaves the field out. It returns the field's value, or else the paths that the binder
+// refuses: "" for the field itself, ".city" for a field within it. It returns neither if the outcome cannot be told.
 func (f *Field) Absent() (value reflect.Value, refused []string) { return f.bind("{}") }
 
 func (f *Field) bind(body string) (value reflect.Value, refused []string) {
@@ -119,8 +142,11 @@ func (f *Field) bind(body string) (value reflect.Value, refused []string) {
 	}
 	defer func() { _ = recover() }() // the type's own code may panic
 	bound, err := f.plan.Bind(&http.Request{
-		Method: http.MethodPost, URL: &url.URL{}, Header: http.Header{},
-		Body: io.NopCloser(strings.NewReader(body)), ContentLength: int64(len(body)),
+		Method:        http.MethodPost,
+		URL:           &url.URL{},
+		Header:        http.Header{},
+		Body:          io.NopCloser(strings.NewReader(body)),
+		ContentLength: int64(len(body)),
 	})
 	if err == nil {
 		return bound.Value(0).Field(0), nil
