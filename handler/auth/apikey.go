@@ -10,11 +10,11 @@ import (
 	"github.com/structrpc/structrpc/handler/internal/credentials"
 )
 
-// APIKey returns the identifier of callers who send a key in the named header. A caller who sends none, or an empty
-// one, is anonymous, and lookup is not asked.
+// APIKey returns an identifier for callers who send a key in the named header. If the header is absent or empty, the
+// caller is anonymous and lookup is not called.
 //
-// lookup returns nil for a key that it does not know, which is a 401. Its errors are treated as those of [Identify].
-// It should look a key up by its digest, or compare it in constant time.
+// lookup returns nil for a key that it does not know, and the caller then gets 401. Its errors are treated as
+// [Identify] describes. It should look a key up by its digest, or compare it in constant time.
 func APIKey(header string, lookup func(ctx context.Context, key string) (*handler.Principal, error)) handler.Module {
 	id := &identifier{
 		scheme: Scheme{Challenge: "ApiKey header=" + quote(header), KeyHeader: header},
@@ -33,9 +33,9 @@ func APIKey(header string, lookup func(ctx context.Context, key string) (*handle
 	}
 	switch {
 	case !isHeaderName(header):
-		id.mistake = fmt.Errorf(`auth.APIKey(%q): give the name of a header, such as "X-API-Key"`, header)
+		id.configErr = fmt.Errorf(`auth.APIKey(%q): give the name of a header, such as "X-API-Key"`, header)
 	case lookup == nil:
-		id.mistake = fmt.Errorf("auth.APIKey(%q, nil): give it a function that looks a key up", header)
+		id.configErr = fmt.Errorf("auth.APIKey(%q, nil): give it a function that looks a key up", header)
 	}
 	return id
 }

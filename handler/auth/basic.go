@@ -12,11 +12,11 @@ import (
 	"github.com/structrpc/structrpc/handler/internal/credentials"
 )
 
-// Basic returns the identifier of callers who send a user and a password by HTTP's Basic scheme, which does not
-// encrypt them: serve it over TLS. A caller who sends no such credentials is anonymous, and check is not asked.
+// Basic returns an identifier for callers who send a user and a password by HTTP's Basic scheme. The scheme does not
+// encrypt them, so serve it over TLS. Without such credentials the caller is anonymous and check is not called.
 //
-// check returns nil for an unknown user or a wrong password, which is a 401. Its errors are treated as those of
-// [Identify]. It runs on every call.
+// check returns nil for an unknown user or a wrong password, and the caller then gets 401. Its errors are treated as
+// [Identify] describes. Its answers are not cached: it runs on every call that has credentials.
 func Basic(realm string, check func(ctx context.Context, user, password string) (*handler.Principal, error)) handler.Module {
 	id := &identifier{scheme: Scheme{Challenge: "Basic realm=" + quote(realm)}, header: "Authorization"}
 	id.identify = func(r *http.Request) (*handler.Principal, error) {
@@ -36,9 +36,9 @@ func Basic(realm string, check func(ctx context.Context, user, password string) 
 	}
 	switch {
 	case strings.ContainsFunc(realm, unicode.IsControl):
-		id.mistake = fmt.Errorf(`auth.Basic(%q): give a realm on one line, such as "shop"`, realm)
+		id.configErr = fmt.Errorf(`auth.Basic(%q): give a realm on one line, such as "shop"`, realm)
 	case check == nil:
-		id.mistake = fmt.Errorf("auth.Basic(%q, nil): give it a function that checks a password", realm)
+		id.configErr = fmt.Errorf("auth.Basic(%q, nil): give it a function that checks a password", realm)
 	}
 	return id
 }

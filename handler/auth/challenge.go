@@ -14,7 +14,7 @@ type Scheme struct {
 	Challenge string
 	// KeyHeader is the header of an [APIKey], spelt as it was given. Otherwise it is empty.
 	KeyHeader string
-	// DiscoveryURL is that of [OpenIDConnect]. Otherwise it is empty.
+	// DiscoveryURL is the URL given to [OpenIDConnect]. Otherwise it is empty.
 	DiscoveryURL string
 }
 
@@ -38,7 +38,7 @@ func Challenges(m *handler.Method) []string {
 	return challenges
 }
 
-// addChallenges leaves alone a challenge that the method or another module has set.
+// addChallenges sets WWW-Authenticate, unless the method or another module has set it already.
 func addChallenges(c *handler.Call, challenges []string) {
 	if c.Header().Get("WWW-Authenticate") != "" {
 		return
@@ -48,28 +48,37 @@ func addChallenges(c *handler.Call, challenges []string) {
 	}
 }
 
-// challengesToBadToken returns the challenges for a caller whose bearer token the readers have refused. By RFC 6750
-// an issuer's challenge then names the error, which tells a client to get a new token.
-func challengesToBadToken(challenges []string, readers []*identifier) []string {
+// withInvalidToken returns the challenges to send when the given identifiers have refused a bearer token. RFC 6750 asks
+// for error="invalid_token" in the challenge of each issuer, which tells a client to get a new token.
+func withInvalidToken(challenges []string, identifiers []*identifier) []string {
 	challenges = slices.Clone(challenges)
-	for _, reader := range readers {
-		i := slices.Index(challenges, reader.scheme.Challenge)
-		if i >= 0 && reader.scheme.DiscoveryURL != "" {
+	for _, id := range identifiers {
+		i := slices.Index(challenges, id.scheme.Challenge)
+		if i >= 0 && id.scheme.DiscoveryURL != "" {
 			challenges[i] = withParams(challenges[i], `error="invalid_token"`)
 		}
 	}
 	return challenges
 }
 
-// withParams returns a challenge with further parameters, each written name="value". A name may appear only once, so
-// they replace those that it has. Of a list of challenges only the first is kept.
+// withParams adds parameters, each written name="value", to a challenge. A name may appear only once, so an added
+// parameter replaces an existing one of the same name. If challenge is a list of challenges, only the first is kept.
 func withParams(challenge string, added ...string) string {
-	nextParam := regexp.MustCompile(`^[ ,]*(([\w-]+) *= *(?:"(?:[^"\\]|\\.)*"|[^ ,]+))`)
+	const (
+		paramName  = `[\w-]+`
+		paramValue = `"(?:[^"\\]|\\.)*"|[^ ,]+` // a quoted string or a token
+	)
+	nextParam := regexp.MustCompile(`^[ ,]*((` + paramName + `) *= *(?:` + paramValue + `))`)
 	scheme, rest := cutScheme(challenge)
 	var params []string
-	for match := nextParam.FindStringSubmatch(rest); match != nil; match = nextParam.FindStringSubmatch(rest) {
+	for {
+		match := nextParam.FindStringSubmatch(rest)
+		if match == nil {
+			break
+		}
 		param, name := match[1], strings.ToLower(match[2])
-		if !slices.ContainsFunc(added, func(other string) bool { return strings.HasPrefix(other, name+"=") }) {
+		isReplaced := slices.ContainsFunc(added, func(other string) bool { return strings.HasPrefix(other, name+"=") })
+		if !isReplaced {
 			params = append(params, param)
 		}
 		rest = rest[len(match[0]):]
@@ -77,7 +86,7 @@ func withParams(challenge string, added ...string) string {
 	return scheme + " " + strings.Join(append(params, added...), ", ")
 }
 
-// isBearer takes a challenge or an Authorization header.
+// isBearer reports whether a challenge or an Authorization header has the scheme Bearer.
 func isBearer(value string) bool {
 	scheme, _ := cutScheme(value)
 	return strings.EqualFold(scheme, "Bearer")
@@ -88,7 +97,7 @@ func cutScheme(value string) (scheme, rest string) {
 	return strings.TrimSuffix(scheme, ","), rest
 }
 
-// quote writes text as a quoted string of HTTP, which escapes less than Go's does.
+// quote writes text as an HTTP quoted string. strconv.Quote would add escapes that HTTP does not have.
 func quote(text string) string {
 	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(text) + `"`
 }

@@ -13,9 +13,16 @@ import (
 // has error="insufficient_scope" and lists every scope that the method needs, as RFC 6750 describes.
 func Scopes(all ...string) handler.Module {
 	all = slices.Clone(all)
-	return &rule{name: "auth.Scopes", scopes: all, mistake: checkScopes(all), admits: func(p *handler.Principal) bool {
-		return !slices.ContainsFunc(all, func(scope string) bool { return !slices.Contains(p.Scopes, scope) })
-	}}
+	r := &rule{name: "auth.Scopes", scopes: all, configErr: checkScopes(all)}
+	r.admits = func(p *handler.Principal) bool {
+		for _, scope := range all {
+			if !slices.Contains(p.Scopes, scope) {
+				return false
+			}
+		}
+		return true
+	}
+	return r
 }
 
 func checkScopes(scopes []string) error {
@@ -23,7 +30,7 @@ func checkScopes(scopes []string) error {
 		return errors.New("auth.Scopes lacks a scope: list those needed, or use auth.Require() to admit every known caller")
 	}
 	for _, scope := range scopes {
-		if scope == "" || strings.ContainsFunc(scope, isBarredFromScopes) {
+		if scope == "" || strings.ContainsFunc(scope, isInvalidInScope) {
 			return fmt.Errorf("auth.Scopes(%q): give each scope as an argument of its own, in ASCII with no space, "+
 				"quote or backslash", scope)
 		}
@@ -31,9 +38,13 @@ func checkScopes(scopes []string) error {
 	return nil
 }
 
-func isBarredFromScopes(r rune) bool { return r <= ' ' || r > '~' || r == '"' || r == '\\' }
+// isInvalidInScope follows the grammar of a scope in RFC 6749, section 3.3.
+func isInvalidInScope(r rune) bool {
+	isVisibleASCII := '!' <= r && r <= '~'
+	return !isVisibleASCII || r == '"' || r == '\\'
+}
 
-// RequiredScopes returns the scopes of all the [Scopes] rules that hold for the method, each once.
+// RequiredScopes returns the scopes of all the [Scopes] rules that apply to the method, each once.
 func RequiredScopes(m *handler.Method) []string {
 	var scopes []string
 	for _, r := range rulesInForce(m) {
@@ -46,12 +57,15 @@ func RequiredScopes(m *handler.Method) []string {
 	return scopes
 }
 
-// scopeRefusal names the scopes of every rule, so that a client needs to ask its user only once. It extends the
-// method's Bearer challenge, which may say where to ask, or without one its first.
+// scopeRefusal returns the answer to a caller who lacks a scope. It names the scopes of all the method's rules, so that
+// a client needs to ask its user only once.
 func scopeRefusal(m *handler.Method) handler.Step {
 	scopes := strings.Join(RequiredScopes(m), " ")
 	challenges := Challenges(m)
-	chosen := max(slices.IndexFunc(challenges, isBearer), 0)
+	chosen := slices.IndexFunc(challenges, isBearer) // preferred, since it may say where to ask for a token
+	if chosen < 0 {
+		chosen = 0
+	}
 	challenge := withParams(challenges[chosen], `error="insufficient_scope"`, "scope="+quote(scopes))
 	return func(c *handler.Call) error {
 		c.Header().Set("WWW-Authenticate", challenge)

@@ -22,12 +22,12 @@ func (s *settings) principalOf(token *gooidc.IDToken) (*handler.Principal, error
 	}
 	principal := &handler.Principal{Name: s.namePrefix + token.Subject, Scopes: scopesIn(claims), Value: claims}
 	if s.rolesClaim != "" {
-		principal.Roles = textsIn(claimAt(claims, s.rolesClaim))
+		principal.Roles = stringsIn(claimAt(claims, s.rolesClaim))
 	}
 	return principal, nil
 }
 
-// claimsOf keeps numbers exact, since a float64 would take one large id for another.
+// claimsOf decodes all claims. Numbers become json.Number, since two large ids can round to the same float64.
 func claimsOf(token *gooidc.IDToken) (map[string]any, error) {
 	var payload json.RawMessage
 	if err := token.Claims(&payload); err != nil {
@@ -49,10 +49,11 @@ func scopesIn(claims map[string]any) []string {
 	if text, ok := claim.(string); ok {
 		return strings.Fields(text)
 	}
-	return textsIn(claim)
+	return stringsIn(claim)
 }
 
-// claimAt returns the value at a path, or nil. Each dot may be part of a name, or lead into an object.
+// claimAt returns the value at a dotted path, or nil. A dot may separate two names, as in "realm_access.roles", or be
+// part of one, as in "https://example.com/roles", so each is tried both ways.
 func claimAt(claims map[string]any, path string) any {
 	if value, ok := claims[path]; ok {
 		return value
@@ -72,8 +73,8 @@ func claimAt(claims map[string]any, path string) any {
 	return nil
 }
 
-// textsIn returns a string, or the strings of a list. Anything else has none.
-func textsIn(claim any) []string {
+// stringsIn returns the non-empty strings of a claim that is a string or a list. For any other claim it returns nil.
+func stringsIn(claim any) []string {
 	items, isList := claim.([]any)
 	if !isList {
 		items = []any{claim}

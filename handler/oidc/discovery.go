@@ -15,7 +15,7 @@ import (
 
 const maxKeySetBytes = 1 << 20
 
-// fetchKeys reads the discovery document each time, so that an issuer may move its keys.
+// fetchKeys downloads the issuer's keys. It reads the discovery document each time, since the keys' URL may change.
 func fetchKeys(ctx context.Context, client *http.Client, issuer string) ([]jose.JSONWebKey, error) {
 	location, err := discoverKeys(ctx, client, issuer)
 	if err != nil {
@@ -63,8 +63,8 @@ func downloadKeys(ctx context.Context, client *http.Client, location string) ([]
 	return readKeys(io.LimitReader(reply.Body, maxKeySetBytes))
 }
 
-// readKeys returns the public signing keys of a set. It passes over those that it cannot read, so that one key of a
-// new type does not cost the others.
+// readKeys returns the public signing keys of a set. It skips keys that it cannot parse, so that one key of a new type
+// does not make the whole set unusable.
 func readKeys(body io.Reader) ([]jose.JSONWebKey, error) {
 	var set struct {
 		Keys []json.RawMessage `json:"keys"`
@@ -75,11 +75,14 @@ func readKeys(body io.Reader) ([]jose.JSONWebKey, error) {
 	if set.Keys == nil {
 		return nil, errors.New("the reply is not a key set")
 	}
-	keys := []jose.JSONWebKey{}
+	keys := []jose.JSONWebKey{} // not nil, which keyCache takes to mean that no fetch has succeeded
 	for _, raw := range set.Keys {
 		var key jose.JSONWebKey
-		err := key.UnmarshalJSON(raw)
-		if err == nil && key.IsPublic() && (key.Use == "" || key.Use == "sig") {
+		if err := key.UnmarshalJSON(raw); err != nil {
+			continue
+		}
+		isForSigning := key.Use == "" || key.Use == "sig"
+		if key.IsPublic() && isForSigning {
 			keys = append(keys, key)
 		}
 	}

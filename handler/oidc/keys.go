@@ -14,37 +14,47 @@ import (
 )
 
 const (
-	// Anyone can send a token that calls for a fetch. So after fetchBurst of them, one is allowed per fetchInterval.
+	// Anyone can send a token that causes a fetch, so fetches are rate-limited: fetchBurst at once, and then one per
+	// fetchInterval.
 	fetchBurst    = 3
 	fetchInterval = 5 * time.Second
 	fetchTimeout  = 5 * time.Second
-	// maxKeyAge is when keys are fetched again, to learn which have been withdrawn.
+	// maxKeyAge is the age at which keys are fetched again, to learn which of them the issuer has withdrawn.
 	maxKeyAge = 5 * time.Minute
 )
 
-// keyCache keeps one issuer's keys. At most one fetch runs at a time, and one that fails leaves the keys as they were.
+// keyCache keeps one issuer's keys.
+//
+// At most one fetch runs at a time, and all calls that need new keys wait for that one. It runs in a goroutine of its
+// own, so that it survives the call that started it. A failed fetch leaves the keys as they were, so known keys keep
+// working while the issuer is down.
 type keyCache struct {
 	issuer  string
 	client  *http.Client
 	now     func() time.Time
-	fetches *rate.Limiter
+	limiter *rate.Limiter
 
 	mu sync.Mutex
-	// keys is replaced, and never changed.
+	// keys is replaced as a whole and never modified, so a caller may read it after releasing mu.
 	keys      []jose.JSONWebKey
 	fetchedAt time.Time
-	// failure is the error of the last fetch.
-	failure error
+	// lastErr is the error of the last fetch.
+	lastErr error
 	// fetching is closed when the running fetch ends. It is nil while none runs.
 	fetching chan struct{}
 }
 
 func newKeyCache(issuer string, s settings) *keyCache {
-	return &keyCache{issuer: issuer, client: s.client, now: s.now, fetches: rate.NewLimiter(rate.Every(fetchInterval), fetchBurst)}
+	return &keyCache{
+		issuer:  issuer,
+		client:  s.client,
+		now:     s.now,
+		limiter: rate.NewLimiter(rate.Every(fetchInterval), fetchBurst),
+	}
 }
 
-// current returns the keys at hand. It has old ones fetched again, but does not wait for that: an issuer that hangs
-// must not hold up the callers whose keys are known.
+// current returns the cached keys. If they are old it starts a fetch, but does not wait for it: an issuer that hangs
+// must not delay the callers whose keys are known.
 func (k *keyCache) current(ctx context.Context) []jose.JSONWebKey {
 	k.mu.Lock()
 	defer k.mu.Unlock()
@@ -54,7 +64,8 @@ func (k *keyCache) current(ctx context.Context) []jose.JSONWebKey {
 	return k.keys
 }
 
-// refresh returns the outcome of a new or running fetch, or of the last one if no more are allowed yet.
+// refresh starts a fetch, or joins the running one, and waits for its outcome. If the rate limit allows no fetch yet, it
+// returns the outcome of the last one.
 func (k *keyCache) refresh(ctx context.Context) ([]jose.JSONWebKey, error) {
 	k.mu.Lock()
 	k.startFetch(ctx)
@@ -69,12 +80,12 @@ func (k *keyCache) refresh(ctx context.Context) ([]jose.JSONWebKey, error) {
 	}
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	return k.keys, k.failure
+	return k.keys, k.lastErr
 }
 
 // startFetch does nothing if a fetch is running, or none is allowed yet. The caller holds mu.
 func (k *keyCache) startFetch(ctx context.Context) {
-	if k.fetching == nil && k.fetches.AllowN(k.now(), 1) {
+	if k.fetching == nil && k.limiter.AllowN(k.now(), 1) {
 		k.fetching = make(chan struct{})
 		go k.fetch(handler.CallFrom(ctx).Logger()) //nolint:gosec // it serves all callers, so it outlives this one
 	}
@@ -90,9 +101,10 @@ func (k *keyCache) fetch(logger *slog.Logger) {
 
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	k.failure = err
+	k.lastErr = err
 	if err == nil {
-		k.keys, k.fetchedAt = keys, k.now()
+		k.keys = keys
+		k.fetchedAt = k.now()
 	}
 	close(k.fetching)
 	k.fetching = nil

@@ -1,6 +1,3 @@
-// Package oidc identifies callers by the JWT access tokens of an OpenID Connect issuer.
-//
-// [Bearer] is an identifier like those of package auth, whose rules then judge the token's roles and scopes.
 package oidc
 
 import (
@@ -21,18 +18,18 @@ import (
 	"github.com/structrpc/structrpc/handler/internal/credentials"
 )
 
-// Bearer returns the identifier of callers who send an access token that issuer has signed for audience. The issuer
-// is spelt exactly as in the tokens' iss claim, and the audience is this API's name in their aud claim.
+// Bearer returns an identifier for callers who send an access token that issuer has signed for audience. Spell the
+// issuer exactly as the tokens' iss claim does. The audience is this API's name in their aud claim.
 //
 // The principal's Name is the token's subject, its Scopes come from the claim scope or scp, and its Value holds all
 // the claims as a map[string]any, in which numbers are json.Number.
 //
-// The issuer is first asked for its keys when a token arrives, so a server starts while it is down. A bad token is a
-// 401. One that cannot be judged without the issuer, while that is down, is a 503. The module keeps the keys: make it
-// once, and give it to all the methods that need it.
+// A bad token gets 401. The issuer's keys are first fetched when a token arrives, so a server can start while the issuer
+// is down. A token that needs a key which cannot be fetched gets 503. The module caches the keys, so make it once and
+// give it to all the methods that need it.
 func Bearer(issuer, audience string, opts ...Option) handler.Module {
 	s := newSettings(opts)
-	if err := errors.Join(checkIssuer(issuer), checkAudience(audience), s.mistake); err != nil {
+	if err := errors.Join(checkIssuer(issuer), checkAudience(audience), s.configErr); err != nil {
 		return handler.ModuleFunc(func(*handler.Method, *handler.Chain) error { return err })
 	}
 	b := &bearer{settings: s, issuer: issuer, keys: newKeyCache(issuer, s)}
@@ -47,8 +44,9 @@ const discoveryPath = "/.well-known/openid-configuration"
 
 func checkIssuer(issuer string) error {
 	u, err := url.Parse(issuer)
+	isWebURL := err == nil && (u.Scheme == "https" || u.Scheme == "http")
 	switch {
-	case err != nil || u.Scheme != "https" && u.Scheme != "http" || u.Host == "" || strings.ContainsAny(issuer, "?#"):
+	case !isWebURL, u.Host == "", strings.ContainsAny(issuer, "?#"):
 		return fmt.Errorf(`oidc.Bearer(%q): give the issuer's URL as its tokens spell it, such as "https://id.example.com"`, issuer)
 	case strings.HasSuffix(issuer, discoveryPath):
 		return fmt.Errorf("oidc.Bearer(%q): give the issuer's URL without %s", issuer, discoveryPath)
@@ -63,13 +61,15 @@ func checkAudience(audience string) error {
 	return nil
 }
 
-// algorithms are those with a public key. A discovery document lists algorithms only for ID tokens, so it has no say.
+// algorithms returns the accepted signature algorithms: those that have a public key. The list in the discovery
+// document is not used, since it covers only ID tokens.
 func algorithms() []jose.SignatureAlgorithm {
 	return []jose.SignatureAlgorithm{
 		jose.RS256, jose.RS384, jose.RS512, jose.PS256, jose.PS384, jose.PS512, jose.ES256, jose.ES384, jose.ES512, jose.EdDSA,
 	}
 }
 
+// bearer verifies the tokens of one issuer for one audience.
 type bearer struct {
 	settings
 	issuer string
@@ -85,15 +85,15 @@ func (b *bearer) identify(r *http.Request) (*handler.Principal, error) {
 	signature := &signatureCheck{issuer: b.issuer, keys: b.keys}
 	token, err := gooidc.NewVerifier(b.issuer, signature, &b.config).Verify(r.Context(), raw)
 	switch {
-	case signature.outage != nil:
-		return nil, unavailable(r.Context(), signature.outage)
+	case signature.fetchErr != nil:
+		return nil, unavailable(r.Context(), signature.fetchErr)
 	case err != nil:
 		return nil, invalidToken(err)
 	}
 	return b.principalOf(token)
 }
 
-// invalidToken tells the caller no more than whether the token has expired. Modules can still see the cause.
+// invalidToken returns the 401 for a bad token. The caller learns only whether it has expired; modules can see the cause.
 func invalidToken(cause error) error {
 	detail := "the token is not valid"
 	if _, isExpired := errors.AsType[*gooidc.TokenExpiredError](cause); isExpired {
@@ -102,10 +102,12 @@ func invalidToken(cause error) error {
 	return fmt.Errorf("%w: %w", handler.Errorf(handler.Unauthenticated, "%s", detail), cause)
 }
 
+// unavailable returns the 503 for a token that cannot be checked because the issuer's keys cannot be fetched.
 func unavailable(ctx context.Context, cause error) error {
 	if errors.Is(ctx.Err(), context.Canceled) { // the caller has left, which is not the issuer's fault
 		return ctx.Err()
 	}
 	handler.CallFrom(ctx).Header().Set("Retry-After", strconv.Itoa(int(fetchInterval/time.Second)))
-	return fmt.Errorf("%w: %w", handler.Errorf(handler.Unavailable, "the token cannot be checked, because its issuer is unavailable"), cause)
+	public := handler.Errorf(handler.Unavailable, "the token cannot be checked, because its issuer is unavailable")
+	return fmt.Errorf("%w: %w", public, cause)
 }

@@ -11,7 +11,8 @@ type settings struct {
 	namePrefix string
 	client     *http.Client
 	now        func() time.Time
-	mistake    error
+	// configErr collects bad arguments to the options. It fails the registration.
+	configErr error
 }
 
 // Option changes how [Bearer] works. The zero Option changes nothing.
@@ -33,12 +34,12 @@ func RolesFrom(claim string) Option {
 	return Option{func(s *settings) {
 		s.rolesClaim = claim
 		if claim == "" {
-			s.mistake = errors.Join(s.mistake, errors.New(`oidc.RolesFrom(""): name a claim, such as "groups"`))
+			s.configErr = errors.Join(s.configErr, errors.New(`oidc.RolesFrom(""): name a claim, such as "groups"`))
 		}
 	}}
 }
 
-// NamePrefix goes before the subject in the principal's name. Give each of several issuers its own: a subject is
+// NamePrefix puts prefix before the subject in the principal's name. Give each of several issuers its own: a subject is
 // unique only within its issuer, and auth.Users, caches and idempotency keys tell callers apart by name.
 func NamePrefix(prefix string) Option {
 	return Option{func(s *settings) { s.namePrefix = prefix }}
@@ -50,7 +51,7 @@ func HTTPClient(client *http.Client) Option {
 	return Option{func(s *settings) {
 		s.client = client
 		if client == nil {
-			s.mistake = errors.Join(s.mistake, errors.New("oidc.HTTPClient(nil): give it a client, or leave it out"))
+			s.configErr = errors.Join(s.configErr, errors.New("oidc.HTTPClient(nil): give it a client, or leave it out"))
 		}
 	}}
 }

@@ -9,13 +9,14 @@ import (
 	jose "github.com/go-jose/go-jose/v4"
 )
 
-// signatureCheck is the key set that go-oidc asks about one token. That library's own fetches the keys for every token
-// that it cannot verify, and keeps a withdrawn key until then.
+// signatureCheck is the key set with which go-oidc verifies one token. go-oidc's own key set is not used, because it
+// fetches the keys for every token that it cannot verify, and trusts a withdrawn key until such a token arrives.
 type signatureCheck struct {
 	issuer string
 	keys   *keyCache
-	// outage is why the token could not be judged. go-oidc passes on only the text of an error.
-	outage error
+	// fetchErr is set if the token may be valid, but the keys to check it could not be fetched. It is a field because
+	// go-oidc passes on only the text of the error that VerifySignature returns.
+	fetchErr error
 }
 
 // VerifySignature returns the token's payload if one of the issuer's keys has signed it.
@@ -25,21 +26,22 @@ func (s *signatureCheck) VerifySignature(ctx context.Context, raw string) ([]byt
 		return nil, err
 	}
 	known := s.keys.current(ctx)
-	payload, refusal := verify(token, known)
-	if refusal == nil {
+	payload, verifyErr := verify(token, known)
+	if verifyErr == nil {
 		return payload, nil
 	}
-	if claimedIssuer(token) != s.issuer { // no key could help, and another identifier may be waiting for the token
+	if claimedIssuer(token) != s.issuer { // new keys cannot help, and a fetch would delay the identifier of that issuer
 		return nil, errors.New("another issuer has made it")
 	}
+	// The issuer may have a new key.
 	fresh, err := s.keys.refresh(ctx)
-	switch {
-	case err == nil:
+	if err == nil {
 		return verify(token, fresh)
-	case !namesKeyIn(token, known):
-		s.outage = err
 	}
-	return nil, refusal
+	if !namesKeyIn(token, known) { // a token that its own key has refused is bad, whether or not the issuer is down
+		s.fetchErr = err
+	}
+	return nil, verifyErr
 }
 
 // verify tries the key that the token names, or all of them if it names none.

@@ -1,4 +1,6 @@
-// Package credentials reads a caller's credentials from a request's headers.
+// Package credentials reads a caller's credentials from a request's headers. The identifiers of packages auth and oidc
+// use it, so that they agree on which headers are absent and which are malformed. Its errors have the code
+// handler.Unauthenticated.
 package credentials
 
 import (
@@ -9,7 +11,7 @@ import (
 )
 
 // Header returns the value of the named header, or "" if there is none. A repeated header is refused, because a proxy
-// may have judged another line than the one that would be read here.
+// may have checked one of its lines while this function would read another.
 func Header(r *http.Request, name string) (string, error) {
 	if len(r.Header.Values(name)) > 1 {
 		return "", handler.Errorf(handler.Unauthenticated, "the %s header is given more than once", name)
