@@ -6,8 +6,9 @@ import (
 	"strings"
 )
 
-// The failures that another attempt may not meet.
+// Contention is a failure caused by a concurrent transaction, so that another attempt may succeed. These are its codes.
 const (
+	// These two are SQLSTATE values.
 	serializationFailure = "40001"
 	postgresDeadlock     = "40P01"
 
@@ -24,14 +25,18 @@ const (
 	sqlServerUpdateConflict = 3960
 )
 
-// isContention reports whether anything in err's tree says that the transaction lost to another.
+// isContention reports whether err, or any error that it wraps, is contention to a known driver or to a RetryIf.
 func (s *settings) isContention(err error) bool {
 	return anyInTree(err, func(err error) bool {
-		return isDriverContention(err) || slices.ContainsFunc(s.retryIf, func(isOne func(error) bool) bool { return isOne(err) })
+		if isDriverContention(err) {
+			return true
+		}
+		return slices.ContainsFunc(s.retryIf, func(matches func(error) bool) bool { return matches(err) })
 	})
 }
 
-// anyInTree is like errors.As, but goes on past an error of the right type, and into the failure of joined work.
+// anyInTree reports whether err or any error that it wraps matches. errors.As cannot do this: it stops at the first
+// error of the right type, and cannot see the cause of an abortedError.
 func anyInTree(err error, matches func(error) bool) bool {
 	if err == nil {
 		return false
@@ -50,7 +55,7 @@ func anyInTree(err error, matches func(error) bool) bool {
 	return false
 }
 
-// isDriverContention knows drivers by the shape of their errors, so that none has to be imported.
+// isDriverContention recognises a driver's error by its methods or fields, so that no driver has to be imported.
 func isDriverContention(err error) bool {
 	value := reflect.Indirect(reflect.ValueOf(err))
 	if !value.IsValid() {
@@ -62,9 +67,10 @@ func isDriverContention(err error) bool {
 	case interface{ SQLErrorNumber() int32 }:
 		return coded.SQLErrorNumber() == sqlServerDeadlock || coded.SQLErrorNumber() == sqlServerUpdateConflict
 	case interface{ Code() int }:
-		// Many errors have such a method, so the type's package has to vouch for its meaning.
+		// Many errors have a Code method, so the type must also come from a package named sqlite.
 		primary := coded.Code() & sqlitePrimaryCode
-		return (primary == sqliteBusy || primary == sqliteLocked) && strings.HasSuffix(value.Type().PkgPath(), "/sqlite")
+		isLocked := primary == sqliteBusy || primary == sqliteLocked
+		return isLocked && strings.HasSuffix(value.Type().PkgPath(), "/sqlite")
 	}
 	return isMySQLContention(value)
 }

@@ -8,22 +8,26 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// deepCopy copies all of an argument that binding can have filled by reflection, and math/big's numbers.
-// Unexported fields and those hidden from binding are copied by assignment.
+// deepCopy copies an argument, so that an attempt can change the copy without affecting the next attempt. It follows
+// everything that a request can fill, and math/big's numbers. Unexported fields and fields hidden from binding are only
+// assigned, so what they point to stays shared.
 func deepCopy(model *shape.Model, arg any) any {
 	if arg == nil {
 		return nil
 	}
-	return copier{model, map[reference]reflect.Value{}}.copyOf(reflect.ValueOf(arg)).Interface()
+	c := copier{model: model, copies: map[reference]reflect.Value{}}
+	return c.copyOf(reflect.ValueOf(arg)).Interface()
 }
 
-// copier follows Go values, since an interface or a module may hold any type, and asks the model which fields are bound.
+// copier walks Go values instead of the model's graph, since an interface may hold any type and a module may set any
+// argument. It asks the model only which fields are bound.
 type copier struct {
 	model *shape.Model
-	// made remembers the copies, so that a cycle ends.
-	made map[reference]reflect.Value
+	// copies has the copy of each pointer, slice and map seen so far, so that the walk of a cycle ends.
+	copies map[reference]reflect.Value
 }
 
+// reference identifies a pointer, a slice or a map. Two slices of different lengths can share an address.
 type reference struct {
 	typ     reflect.Type
 	address uintptr
@@ -37,7 +41,7 @@ func (c copier) copyOf(v reflect.Value) reflect.Value {
 	return fresh
 }
 
-// detach replaces what the addressable v refers to by copies.
+// detach turns v, an addressable shallow copy, into a deep one, by replacing everything that it refers to with a copy.
 func (c copier) detach(v reflect.Value) {
 	switch v.Kind() {
 	case reflect.Struct:
@@ -56,35 +60,43 @@ func (c copier) detach(v reflect.Value) {
 	}
 }
 
+// copyReferent copies a pointer, slice or map that is not nil. It records the copy before it fills it, since the content
+// may refer back to v.
 func (c copier) copyReferent(v reflect.Value) reflect.Value {
 	key := reference{typ: v.Type(), address: v.Pointer()}
 	if v.Kind() == reflect.Slice {
 		key.length = v.Len()
 	}
-	if known, ok := c.made[key]; ok {
+	if known, ok := c.copies[key]; ok {
 		return known
 	}
+	var fresh reflect.Value
 	switch v.Kind() {
 	case reflect.Pointer:
-		c.made[key] = reflect.New(v.Type().Elem())
-		c.made[key].Elem().Set(v.Elem())
-		c.detach(c.made[key].Elem())
+		fresh = reflect.New(v.Type().Elem())
+		c.copies[key] = fresh
+		fresh.Elem().Set(v.Elem())
+		c.detach(fresh.Elem())
 	case reflect.Slice:
-		c.made[key] = reflect.MakeSlice(v.Type(), v.Len(), v.Len())
-		reflect.Copy(c.made[key], v)
-		c.detachElements(c.made[key])
+		fresh = reflect.MakeSlice(v.Type(), v.Len(), v.Len())
+		c.copies[key] = fresh
+		reflect.Copy(fresh, v)
+		c.detachElements(fresh)
 	default:
-		c.made[key] = reflect.MakeMapWithSize(v.Type(), v.Len())
+		fresh = reflect.MakeMapWithSize(v.Type(), v.Len())
+		c.copies[key] = fresh
 		for name, value := range v.Seq2() {
-			c.made[key].SetMapIndex(name, c.copyOf(value))
+			fresh.SetMapIndex(name, c.copyOf(value))
 		}
 	}
-	return c.made[key]
+	return fresh
 }
 
 func (c copier) detachElements(list reflect.Value) {
-	if kind := list.Type().Elem().Kind(); kind <= reflect.Complex128 || kind == reflect.String {
-		return // bools, numbers and strings refer to nothing that can change
+	kind := list.Type().Elem().Kind()
+	isBoolOrNumber := kind <= reflect.Complex128 // reflect lists these kinds first
+	if isBoolOrNumber || kind == reflect.String {
+		return // they refer to nothing that can change
 	}
 	for i := range list.Len() {
 		c.detach(list.Index(i))
@@ -97,20 +109,23 @@ func (c copier) detachFields(v reflect.Value) {
 	}
 	n := c.model.Input(v.Type())
 	if n.Kind == shape.Optional && v.CanSet() {
-		if _, isThere := n.Value(v); isThere {
+		if _, isPresent := n.Value(v); isPresent {
 			c.detach(n.Fill(v))
 		}
 	}
 	for i := range v.NumField() {
-		// A hidden field is a module's, and may hold something live, such as a pool or a lock.
+		// A field that is not bound belongs to a module, and may hold something that must not be copied, such as a pool.
 		isBound := slices.ContainsFunc(n.AllFields(), func(f *shape.Property) bool { return f.Index[0] == i })
-		if field := v.Type().Field(i); isBound || field.Anonymous && n.IsOpaque() {
+		// A struct that embeds big.Int, for example, unmarshals itself into that field.
+		isUnmarshaledInto := n.IsOpaque() && v.Type().Field(i).Anonymous
+		if isBound || isUnmarshaledInto {
 			c.detach(v.Field(i))
 		}
 	}
 }
 
-// detachNumber covers the standard types that bind from text and whose methods change them in place.
+// detachNumber copies a number of math/big, and reports whether pointer is one. These numbers keep their digits in an
+// unexported slice, which their methods change in place.
 func detachNumber(pointer any) bool {
 	switch n := pointer.(type) {
 	case *big.Int:

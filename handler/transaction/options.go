@@ -1,7 +1,6 @@
 package transaction
 
 import (
-	"context"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -12,13 +11,13 @@ import (
 // The zero Option changes nothing.
 type Option struct{ apply func(*settings) error }
 
-// scope is how work relates to a transaction that is open already.
+// scope says what work does about a transaction that is open already.
 type scope uint8
 
 const (
-	joining scope = iota
-	separate
-	suppressed
+	scopeJoin     scope = iota // it joins that transaction
+	scopeNew                   // it begins one of its own
+	scopeSuppress              // it runs outside any
 )
 
 type settings struct {
@@ -28,8 +27,8 @@ type settings struct {
 	timeout   time.Duration
 	retries   int
 	retryIf   []func(error) bool
-	// dialect is learnt only for a ReadOnly method.
-	dialect dialect
+	// sqlite is consulted only for a ReadOnly method.
+	sqlite sqliteDetector
 }
 
 // Isolation sets the isolation level. The default is the database's own.
@@ -67,9 +66,9 @@ func Retry(n int) Option {
 	}}
 }
 
-// RetryIf makes [Retry] repeat the work after more errors, such as another driver's or a failed optimistic lock. They
-// then count as a lost race in every way: with no retry left, the call answers 503. isContention is asked about the
-// work's error, and about each that it wraps. Several add up.
+// RetryIf makes more errors count as contention, such as another driver's deadlock or a failed optimistic lock. [Retry]
+// repeats the work after them, and a call with no retry left answers 503. isContention is called with the work's error
+// and with each error that it wraps. If RetryIf is given several times, any of the functions may match.
 func RetryIf(isContention func(error) bool) Option {
 	return Option{func(s *settings) error {
 		if isContention == nil {
@@ -82,14 +81,14 @@ func RetryIf(isContention func(error) bool) Option {
 
 // RequiresNew makes [Run] use a transaction of its own, on another connection, whose outcome is independent of any
 // that is open.
-func RequiresNew() Option { return inScope(separate) }
+func RequiresNew() Option { return inScope(scopeNew) }
 
 // Suppress makes [Run] use no transaction: [From] returns nil within it.
-func Suppress() Option { return inScope(suppressed) }
+func Suppress() Option { return inScope(scopeSuppress) }
 
 func inScope(wanted scope) Option {
 	return Option{func(s *settings) error {
-		if s.scope != joining && s.scope != wanted {
+		if s.scope != scopeJoin && s.scope != wanted {
 			return errors.New("transaction.RequiresNew and transaction.Suppress exclude each other: keep one")
 		}
 		s.scope = wanted
@@ -97,7 +96,7 @@ func inScope(wanted scope) Option {
 	}}
 }
 
-// newSettings reports every mistake at once.
+// newSettings applies the options, and returns all their errors together. The settings are never nil.
 func newSettings(db *sql.DB, opts []Option) (*settings, error) {
 	s := &settings{db: db}
 	var errs []error
@@ -109,15 +108,9 @@ func newSettings(db *sql.DB, opts []Option) (*settings, error) {
 			errs = append(errs, opt.apply(s))
 		}
 	}
-	if s.scope == suppressed && (s.isolation != sql.LevelDefault || s.retries > 0 || s.retryIf != nil) {
+	needsTransaction := s.isolation != sql.LevelDefault || s.retries > 0 || s.retryIf != nil
+	if s.scope == scopeSuppress && needsTransaction {
 		errs = append(errs, errors.New("transaction.Suppress opens no transaction: remove Isolation and Retry or RetryIf"))
 	}
 	return s, errors.Join(errs...)
-}
-
-func (s *settings) withTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
-	if s.timeout == 0 {
-		return ctx, func() {}
-	}
-	return context.WithTimeout(ctx, s.timeout)
 }

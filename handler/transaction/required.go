@@ -19,8 +19,9 @@ type required struct {
 // Required returns a module that runs each call in a transaction on db, from the Acquire stage on. It commits once
 // the method has succeeded and its result is encoded, and before anything is sent.
 //
-// Given more than once for a method, it makes one transaction, and each option comes from the closest Required that
-// has it. Registration fails if their databases differ, or if the method streams or takes an http.ResponseWriter.
+// If a method is given Required more than once, it still gets one transaction. Where options conflict, the method's
+// beat the service's, and those the server's. Registration fails if the databases differ, or if the method streams or
+// takes an http.ResponseWriter.
 func Required(db *sql.DB, opts ...Option) handler.Module {
 	return &required{db: db, opts: slices.Clone(opts)}
 }
@@ -41,12 +42,15 @@ func (r *required) Attach(m *handler.Method, chain *handler.Chain) error {
 		return err
 	}
 	s := r.settingsFor(m)
-	// Two hooks, so that a failed commit is a failed step, whose result and status the handler drops before a retry.
+	// Package handler drops the result and the status of a step that fails. With the retry loop in one hook and the
+	// commit in the next, it does that after a failed commit too, so each attempt starts clean.
 	chain.At(handler.Acquire, s.repeatCall)
 	chain.At(handler.Acquire, s.attemptCall)
 	return nil
 }
 
+// settingsFor merges the options of all the method's Required modules. r's own come first, because r is missing from
+// m.Modules if another module wraps it.
 func (r *required) settingsFor(m *handler.Method) *settings {
 	opts := slices.Clone(r.opts)
 	for _, module := range m.Modules() {
@@ -54,7 +58,7 @@ func (r *required) settingsFor(m *handler.Method) *settings {
 			opts = append(opts, other.opts...)
 		}
 	}
-	s, _ := newSettings(r.db, opts) // each module reports the mistakes in its own options
+	s, _ := newSettings(r.db, opts) // each module reports the errors in its own options
 	return s
 }
 
@@ -66,7 +70,7 @@ func (r *required) TransactionTimeout(m *handler.Method) time.Duration {
 func (r *required) check(m *handler.Method) error {
 	s, err := newSettings(r.db, r.opts)
 	errs := []error{err}
-	if s.scope != joining {
+	if s.scope != scopeJoin {
 		errs = append(errs, errors.New("transaction.Required takes neither RequiresNew nor Suppress: "+
 			"give them to transaction.Run inside the method"))
 	}
@@ -81,13 +85,13 @@ func (r *required) check(m *handler.Method) error {
 	return errors.Join(errs...)
 }
 
-// repeatCall applies the timeout and the retries.
+// repeatCall is the outer hook. It applies the timeout and the retries.
 func (s *settings) repeatCall(c *handler.Call, next handler.Step) error {
 	ctx := c.Context()
 	if s.timeout > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = s.withTimeout(ctx)
-		c.Defer(cancel) // not sooner: a download may still be reading under this context
+		ctx, cancel = context.WithTimeout(ctx, s.timeout)
+		c.Defer(cancel) // after the reply, since a download may still be reading under this context
 		c.SetContext(ctx)
 	}
 	if s.toJoin(ctx) != nil {
@@ -101,25 +105,26 @@ func (s *settings) repeatCall(c *handler.Call, next handler.Step) error {
 }
 
 func (s *settings) runAttempts(c *handler.Call, next handler.Step) error {
-	ctx, attempt := c.Context(), func() error { return next(c) }
+	ctx := c.Context()
+	attempt := func() error { return next(c) }
 	switch {
 	case consumesBody(c):
 		return s.retry(ctx, 0, attempt)
-	case c.Method().ReadOnly() && s.dialect.usesSQLite(ctx, s.db):
-		attempt = readingFirst(c, withFreshArgs(c, next))
+	case c.Method().ReadOnly() && s.sqlite.detect(ctx, s.db):
+		attempt = readOnlyFirst(c, withFreshArgs(c, next))
 	case s.retries > 0:
 		attempt = withFreshArgs(c, next)
 	}
 	return s.retry(ctx, s.retries, attempt)
 }
 
-// readOnlyKey marks the context of an attempt that begins read-only. It holds the call, since a method may make
-// another call with its own context.
+// readOnlyKey marks the context of an attempt that begins read-only. The key includes the call, so that the mark does
+// not apply to another call which the method makes with its context.
 type readOnlyKey struct{ call *handler.Call }
 
-// readingFirst keeps a ReadOnly method from taking SQLite's one write lock. Nothing checks ReadOnly, so a method that
-// turns out to need the lock is run again, with it.
-func readingFirst(c *handler.Call, attempt func() error) func() error {
+// readOnlyFirst tries attempt in a read-only transaction, so that a ReadOnly method does not take SQLite's one write
+// lock. Nothing enforces ReadOnly, so a method that turns out to need the lock runs again in an ordinary transaction.
+func readOnlyFirst(c *handler.Call, attempt func() error) func() error {
 	ctx := c.Context()
 	return func() error {
 		c.SetContext(context.WithValue(ctx, readOnlyKey{c}, true))
@@ -137,12 +142,14 @@ func consumesBody(c *handler.Call) bool {
 	return c.Method().ReadsBody() && c.Request().ContentLength != 0
 }
 
-// withFreshArgs gives each attempt its own copy of the arguments. The originals reach no attempt.
+// withFreshArgs gives each attempt, the first included, its own copy of the arguments. So no attempt sees what an
+// earlier one changed through a pointer, a slice or a map.
 func withFreshArgs(c *handler.Call, next handler.Step) func() error {
 	originals := c.Args()
+	model := c.Method().Input().Model()
 	return func() error {
 		for i, arg := range originals {
-			if err := c.SetArg(i, deepCopy(c.Method().Input().Model(), arg)); err != nil {
+			if err := c.SetArg(i, deepCopy(model, arg)); err != nil {
 				return err
 			}
 		}
@@ -150,8 +157,10 @@ func withFreshArgs(c *handler.Call, next handler.Step) func() error {
 	}
 }
 
-// attemptCall runs the rest of the call once. Headers set by work that is rolled back go with it, unless they
-// accompany an error that the work chose.
+// attemptCall is the inner hook. It runs the rest of the call once, in a transaction.
+//
+// After a rollback it restores the reply's headers, since one such as Location may describe work that was undone. It
+// keeps them if the work returned an error meant for the caller, such as a 409, and no other attempt may follow.
 func (s *settings) attemptCall(c *handler.Call, next handler.Step) error {
 	before := c.Header().Clone()
 	var workErr error
@@ -161,14 +170,27 @@ func (s *settings) attemptCall(c *handler.Call, next handler.Step) error {
 		workErr = next(c)
 		return workErr
 	})
-	if err != nil && (!isDeliberate(workErr) || s.isContention(err) || readOnly && needsWriteLock(err)) {
-		clear(c.Header())
-		maps.Copy(c.Header(), before)
+	if err == nil {
+		return nil
 	}
+	if isDeliberate(workErr) && !s.mayRepeat(err, readOnly) {
+		return err
+	}
+	clear(c.Header())
+	maps.Copy(c.Header(), before)
 	return err
 }
 
+// mayRepeat reports whether retry or readOnlyFirst may answer err with another attempt.
+func (s *settings) mayRepeat(err error, readOnly bool) bool {
+	return s.isContention(err) || (readOnly && needsWriteLock(err))
+}
+
+// isDeliberate reports whether err has a code that the work chose for its caller, as opposed to a fault or a timeout.
 func isDeliberate(err error) bool {
+	if err == nil {
+		return false
+	}
 	code := handler.CodeOf(err)
-	return err != nil && code != handler.Internal && code != handler.DeadlineExceeded && code != handler.Canceled
+	return code != handler.Internal && code != handler.DeadlineExceeded && code != handler.Canceled
 }

@@ -9,7 +9,8 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// The bounds of the pause between attempts, which doubles from the first to the second.
+// The pause between attempts starts at firstPause, and doubles up to longestPause. Each wait is a random time between
+// half of the pause and all of it, so that two transactions that collided do not collide again.
 const (
 	firstPause   = 4 * time.Millisecond
 	longestPause = 128 * time.Millisecond
@@ -25,7 +26,7 @@ func (s *settings) retry(ctx context.Context, retries int, attempt func() error)
 		case ctx.Err() != nil:
 			return interrupted(ctx, err)
 		case retries == 0:
-			// The driver's text stays outside the coded error, and so out of the reply.
+			// Only the coded error's text is sent, so the driver's stays out of the reply.
 			return fmt.Errorf("%w: %w", handler.Errorf(handler.Unavailable, "the database is busy: try again"), err)
 		}
 		retries--
@@ -37,7 +38,8 @@ func (s *settings) retry(ctx context.Context, retries int, attempt func() error)
 	}
 }
 
-// interrupted keeps only the text of the last failure, so that the context decides the code.
+// interrupted returns the error for a context that ended between attempts. It quotes the last failure without wrapping
+// it, so that the call answers as a timeout or a cancellation, and not as contention.
 func interrupted(ctx context.Context, last error) error {
 	return fmt.Errorf("%w after: %s", ctx.Err(), last.Error())
 }

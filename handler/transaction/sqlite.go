@@ -7,22 +7,19 @@ import (
 	"sync/atomic"
 )
 
-type rowQuerier interface {
-	QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row
-}
-
-// isSQLite asks the database, since a driver may be wrapped for tracing. Only SQLite tells the text '1' from the
-// number, and no database answers with an error, which would spoil a PostgreSQL transaction.
-func isSQLite(ctx context.Context, db rowQuerier) bool {
+// isSQLite asks the database itself, since the driver's type says nothing if it is wrapped for tracing. Only SQLite finds
+// the text '1' unequal to the number 1. The query is valid on every database, which matters because an error would
+// abort a PostgreSQL transaction.
+func isSQLite(ctx context.Context, db Querier) bool {
 	var differs int
 	err := db.QueryRowContext(ctx, "SELECT CASE WHEN '1' = 1 THEN 0 ELSE 1 END").Scan(&differs)
 	return err == nil && differs == 1
 }
 
-// dialect remembers what [isSQLite] said. It asks in a call, since registration needs no database.
-type dialect struct{ isSQLite atomic.Pointer[bool] }
+// sqliteDetector remembers what [isSQLite] said. It first asks during a call, so that registration needs no connection.
+type sqliteDetector struct{ isSQLite atomic.Pointer[bool] }
 
-func (d *dialect) usesSQLite(ctx context.Context, db *sql.DB) bool {
+func (d *sqliteDetector) detect(ctx context.Context, db *sql.DB) bool {
 	if known := d.isSQLite.Load(); known != nil {
 		return *known
 	}
@@ -34,7 +31,7 @@ func (d *dialect) usesSQLite(ctx context.Context, db *sql.DB) bool {
 }
 
 // needsWriteLock reports whether work failed because it wrote in a SQLite transaction that was begun for reading.
-// Such a write does not wait its turn. The words are SQLite's own, and so the same with every driver.
+// SQLite fails such a write at once instead of waiting for the lock. The texts are SQLite's own, so every driver has them.
 func needsWriteLock(err error) bool {
 	return anyInTree(err, func(err error) bool {
 		text := err.Error()
