@@ -1,8 +1,3 @@
-// Package cache spares callers and servers from repeating work.
-//
-// [ETag] and [MaxAge] let the caller keep a reply. A [Cache] keeps replies on the server: [Cache.For] on the methods
-// that read, and [Cache.Evict] on those that write. All but Evict need framework.ReadOnly. With [IfMatch] a method
-// that writes refuses a caller whose copy is out of date.
 package cache
 
 import (
@@ -22,9 +17,9 @@ const (
 	warningInterval = 10 * time.Second
 )
 
-// Store keeps bytes for a [Cache], and may forget any of them at any time. It must be safe for concurrent use, and
-// should give up quickly when it cannot answer: the call then goes on uncached. Nobody changes a value once it has
-// been given or returned.
+// Store keeps bytes for a [Cache], and may forget any of them at any time. It must be safe for concurrent use. It should
+// fail quickly when it cannot answer, so that the call can go on uncached. Neither the cache nor the store may modify a
+// value after it has been passed to Set or returned by Get.
 type Store interface {
 	// Get returns one value for each key, nil where there is none. It sees every Set that has returned.
 	Get(ctx context.Context, keys ...string) ([][]byte, error)
@@ -36,11 +31,12 @@ type Store interface {
 // Cache keeps encoded replies. It tells methods apart by their names, so servers that share one, or its store, must
 // serve the same data. It is safe for concurrent use.
 type Cache struct {
-	store   Store
-	tags    tagTable
-	mistake error
-	// quietUntil is in Unix nanoseconds.
-	quietUntil atomic.Int64
+	store Store
+	tags  tagTable
+	// configErr collects bad options. Each module returns it at registration.
+	configErr error
+	// nextWarningAt is the earliest time for another warning, in Unix nanoseconds.
+	nextWarningAt atomic.Int64
 }
 
 type settings struct {
@@ -55,7 +51,8 @@ type Option struct{ apply func(*settings) }
 // MaxBytes bounds the keys and replies that a cache keeps in memory. The default is 64 MiB.
 func MaxBytes(n int64) Option {
 	return Option{func(s *settings) {
-		if s.maxBytes = max(n, 0); n <= 0 {
+		s.maxBytes = max(n, 0)
+		if n <= 0 {
 			s.errs = append(s.errs, fmt.Errorf("cache.MaxBytes(%d) leaves no room: give a positive size", n))
 		}
 	}}
@@ -64,13 +61,14 @@ func MaxBytes(n int64) Option {
 // WithStore keeps replies in store, and not in memory.
 func WithStore(store Store) Option {
 	return Option{func(s *settings) {
-		if s.store = store; store == nil {
+		s.store = store
+		if store == nil {
 			s.errs = append(s.errs, errors.New("cache.WithStore(nil): give it a store, or leave it out"))
 		}
 	}}
 }
 
-// New returns an empty cache. Mistakes in opts are reported when one of its modules is registered.
+// New returns an empty cache. Bad options are reported when one of its modules is registered.
 func New(opts ...Option) *Cache {
 	var s settings
 	for _, opt := range opts {
@@ -83,24 +81,29 @@ func New(opts ...Option) *Cache {
 	} else if s.maxBytes > 0 {
 		s.errs = append(s.errs, errors.New("cache.MaxBytes does not bound the store of cache.WithStore: set that store's own limit"))
 	}
-	return &Cache{store: s.store, tags: tagTable{store: s.store}, mistake: errors.Join(s.errs...)}
+	return &Cache{store: s.store, tags: tagTable{store: s.store}, configErr: errors.Join(s.errs...)}
 }
 
 func (c *Cache) check() error {
 	if c == nil || c.store == nil {
 		return errors.New("the cache is not set up: make it with cache.New")
 	}
-	return c.mistake
+	return c.configErr
 }
 
+// warn logs a failure, unless it has logged one within the last warningInterval.
 func (c *Cache) warn(call *handler.Call, message string, err error) {
-	now, until := time.Now(), c.quietUntil.Load()
-	if now.UnixNano() >= until && c.quietUntil.CompareAndSwap(until, now.Add(warningInterval).UnixNano()) {
+	now := time.Now()
+	due := c.nextWarningAt.Load()
+	if now.UnixNano() < due {
+		return
+	}
+	if c.nextWarningAt.CompareAndSwap(due, now.Add(warningInterval).UnixNano()) { // of concurrent calls, only one logs
 		call.Logger().WarnContext(call.Context(), message, "error", err)
 	}
 }
 
-// needsReadOnly is the objection that all modules but Evict share.
+// needsReadOnly returns the registration error for a method that is not ReadOnly.
 func needsReadOnly(module string, m *handler.Method) error {
 	if m.ReadOnly() {
 		return nil
@@ -108,7 +111,7 @@ func needsReadOnly(module string, m *handler.Method) error {
 	return fmt.Errorf("%s is for methods that change nothing: add framework.ReadOnly(), or give it to such methods only", module)
 }
 
-// needsBody refuses the replies that are never held whole.
+// needsBody returns the registration error for a method whose reply is not buffered.
 func needsBody(module string, m *handler.Method) error {
 	if m.Reply() != handler.StreamReply && m.Reply() != handler.FileReply {
 		return nil

@@ -8,11 +8,11 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// Evict returns the module for a method that writes. After the method's transaction has ended, and before its reply
-// is sent, it drops every reply that has one of the tags, whoever it was for.
+// Evict returns a module for a method that writes. It drops every cached reply that has one of the tags, for all
+// callers. It does so after the method's transaction has ended, and before the reply is sent.
 //
-// A call that was refused with a 4xx evicts nothing. Any other failure does, since it may have changed something.
-// If the store fails, the call does not: the eviction is tried again each second, and before this cache next reads.
+// A call that ends in a 4xx error evicts nothing. Any other failure does evict, since it may have changed something.
+// If the store fails, the call still succeeds: the eviction is retried each second, and before this cache next reads.
 func (c *Cache) Evict(tags ...string) handler.Module {
 	keys := tagKeys(tags)
 	return handler.ModuleFunc(func(_ *handler.Method, chain *handler.Chain) error {
@@ -21,10 +21,12 @@ func (c *Cache) Evict(tags ...string) handler.Module {
 		}
 		chain.At(handler.Cache, func(call *handler.Call, next handler.Step) error {
 			err := next(call)
-			if !isRefusal(err) {
-				if failed := c.tags.evict(context.WithoutCancel(call.Context()), keys); failed != nil {
-					c.warn(call, "cached replies could not be evicted", failed)
-				}
+			if isClientError(err) {
+				return err
+			}
+			ctx := context.WithoutCancel(call.Context()) // the change stays even if the caller has left
+			if evictErr := c.tags.evict(ctx, keys); evictErr != nil {
+				c.warn(call, "cached replies could not be evicted", evictErr)
 			}
 			return err
 		})
@@ -32,7 +34,8 @@ func (c *Cache) Evict(tags ...string) handler.Module {
 	})
 }
 
-// EvictNow is [Cache.Evict] for changes made outside a call. Call it after they are committed.
+// EvictNow is [Cache.Evict] for changes made outside a call. Call it after they are committed. If the store
+// fails, it returns the error and retries as Evict does.
 func (c *Cache) EvictNow(ctx context.Context, tags ...string) error {
 	if err := c.check(); err != nil {
 		return err
@@ -40,7 +43,8 @@ func (c *Cache) EvictNow(ctx context.Context, tags ...string) error {
 	return c.tags.evict(ctx, tagKeys(tags))
 }
 
-func isRefusal(err error) bool {
+// isClientError reports whether err has a 4xx status. Canceled has one too, but says nothing about what the method did.
+func isClientError(err error) bool {
 	if err == nil {
 		return false
 	}

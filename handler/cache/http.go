@@ -16,10 +16,10 @@ import (
 	"github.com/structrpc/structrpc/handler/internal/fingerprint"
 )
 
-// ETag returns the module that tags each reply with a digest of its body, and judges conditional requests by RFC 9110:
-// a caller who has the reply already gets 304. The method still runs, unless a [Cache] answers for it.
+// ETag returns a module that gives each reply an ETag header, which is a digest of its body, and evaluates conditional
+// requests by RFC 9110. A caller who has the reply already gets 304. The method still runs, unless a [Cache] answers.
 //
-// An ETag or Cache-Control that the method sets is kept. Otherwise callers are told to ask again each time.
+// It keeps an ETag or Cache-Control that the method sets. Otherwise Cache-Control tells callers to revalidate each time.
 func ETag() handler.Module {
 	return handler.ModuleFunc(func(m *handler.Method, chain *handler.Chain) error {
 		chain.At(handler.Begin, tagReply) // the earliest stage, to see the reply as other modules leave it
@@ -28,8 +28,11 @@ func ETag() handler.Module {
 }
 
 func tagReply(c *handler.Call, next handler.Step) error {
-	if err := next(c); err != nil || !isCacheable(c) || c.Status() == http.StatusNotModified || c.Body() == nil {
+	if err := next(c); err != nil {
 		return err
+	}
+	if !isCacheable(c) || c.Status() == http.StatusNotModified || c.Body() == nil {
+		return nil
 	}
 	h := c.Header()
 	if own := h["ETag"]; own != nil { //nolint:staticcheck // a method may have spelt it so
@@ -37,20 +40,24 @@ func tagReply(c *handler.Call, next handler.Step) error {
 		h["Etag"] = own // where gzip and error replies look for it
 	}
 	if h["Etag"] == nil {
-		h.Set("Etag", digest(cmp.Or(h.Get("Content-Type"), c.MediaType()), c.Body()))
+		mediaType := cmp.Or(h.Get("Content-Type"), c.MediaType())
+		h.Set("Etag", entityTag(mediaType, c.Body()))
 	}
 	if h["Cache-Control"] == nil {
 		h.Set("Cache-Control", "private, no-cache")
 	}
-	return judgeConditions(c)
+	return evaluateConditions(c)
 }
 
-// isCacheable leaves out the calls of other protocols, whose callers see another body than the call's.
+// isCacheable reports whether the caller may keep the reply. A call through another protocol does not qualify, since
+// its caller gets the body wrapped in that protocol's message.
 func isCacheable(c *handler.Call) bool {
-	return (c.Status() < http.StatusMultipleChoices || c.Status() == http.StatusNotModified) && c.Protocol() == ""
+	isSuccess := c.Status() < http.StatusMultipleChoices || c.Status() == http.StatusNotModified
+	return isSuccess && c.Protocol() == ""
 }
 
-func digest(mediaType string, body []byte) string {
+// entityTag returns the strong tag of a body, with its quotes.
+func entityTag(mediaType string, body []byte) string {
 	const digestBytes = 18
 	sum := sha256.New()
 	_, _ = io.WriteString(sum, mediaType+"\n") // a hash cannot fail
@@ -58,13 +65,14 @@ func digest(mediaType string, body []byte) string {
 	return `"` + base64.RawURLEncoding.EncodeToString(sum.Sum(nil)[:digestBytes]) + `"`
 }
 
-// MaxAge returns the module that lets a caller reuse a reply for d, in whole seconds, without asking again. Shared
+// MaxAge returns a module that lets a caller reuse a reply for d, in whole seconds, without asking again. Shared
 // caches may not keep the reply. A Cache-Control that the method sets is kept.
 func MaxAge(d time.Duration) handler.Module {
 	directives := fmt.Sprintf("private, max-age=%d", d/time.Second)
 	return handler.ModuleFunc(func(m *handler.Method, chain *handler.Chain) error {
 		keyHeaders := fingerprint.DeclaredKeyHeaders(m)
-		// Between ETag and the Cache stage, so that the order of the modules does not matter.
+		// Bind is after Begin, where ETag runs, and before Cache. So whatever the order of the modules, ETag finds this
+		// Cache-Control, and a cached reply gets it too.
 		chain.At(handler.Bind, func(c *handler.Call, next handler.Step) error {
 			err := next(c)
 			if h := c.Header(); err == nil && isCacheable(c) && h["Cache-Control"] == nil {
@@ -73,13 +81,13 @@ func MaxAge(d time.Duration) handler.Module {
 			}
 			return err
 		})
-		_, badSupplies := fingerprint.VariesBy("cache.MaxAge", m)
-		return errors.Join(needsReadOnly("cache.MaxAge", m), checkMaxAge(d, m), badSupplies)
+		_, suppliedErr := fingerprint.VariesBy("cache.MaxAge", m)
+		return errors.Join(needsReadOnly("cache.MaxAge", m), checkMaxAge(d, m), suppliedErr)
 	})
 }
 
-// credentialHeaders lists the headers that may say who makes r. The declared ones count even if r lacks them, since
-// the next request may not.
+// credentialHeaders returns a Vary value with the headers that may identify the caller. It includes those that
+// auth.APIKey declares even if r lacks them, since the next request may have them.
 func credentialHeaders(r *http.Request, declared []string) string {
 	names := []string{"Authorization", "Cookie"}
 	for _, name := range append(fingerprint.KeyHeaders(r), declared...) {

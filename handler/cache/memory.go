@@ -11,7 +11,7 @@ import (
 // itemOverhead is roughly what an item costs besides its key and value.
 const itemOverhead = 160
 
-// memory is the default store.
+// memory is the default store. otter does the bounding and the expiry, on the goroutines that call Get and Set.
 type memory struct {
 	items    *otter.Cache[string, item]
 	maxBytes int64
@@ -25,25 +25,27 @@ type item struct {
 func newMemory(maxBytes int64) *memory {
 	items := otter.Must(&otter.Options[string, item]{
 		MaximumWeight: uint64(maxBytes), //nolint:gosec // it is positive
-		// In the caller's goroutine, so that a burst of replies cannot outrun the bound.
+		// Make room on the writer's goroutine. In the background, a burst of replies could exceed the bound.
 		Executor: func(maintain func()) { maintain() },
 		Weigher: func(key string, it item) uint32 {
 			return uint32(sizeOf(key, it.value)) //nolint:gosec // Set keeps larger ones out
 		},
-		// Told of expiry, otter removes expired items before it weighs a new one against those that it has.
+		// otter must know when items expire, or it could reject a new item in favour of an expired one.
 		ExpiryCalculator: otter.ExpiryWritingFunc(func(e otter.Entry[string, item]) time.Duration {
-			return min(e.Value.ttl, tagLife) * clockSpeed
+			return min(e.Value.ttl, tagTTL) * clockSpeed
 		}),
 		Clock: fastClock{time.Now()},
 	})
-	// A Cache has no Close to stop otter's sweeper. Each write sweeps too, which is when room is needed.
+	// A Cache has no Close, so otter's goroutine for expiry would leak. It is not needed: each write removes expired items.
 	items.StopAllGoroutines()
-	return &memory{items, maxBytes}
+	return &memory{items: items, maxBytes: maxBytes}
 }
 
-// clockSpeed makes otter, which sweeps in steps of about a second of its own time, find an expired item within 70 ms.
+// clockSpeed is how much faster than real time otter's clock runs. otter looks for expired items in steps of about a
+// second by that clock, so it frees an item's memory within 70 ms of its expiry. Each ttl is multiplied to match.
 const clockSpeed = 16
 
+// fastClock is otter's clock. It never ticks, since otter's goroutine is stopped.
 type fastClock struct{ start time.Time }
 
 func (c fastClock) NowNano() int64 { return int64(time.Since(c.start) * clockSpeed) }

@@ -7,18 +7,21 @@ import (
 )
 
 const (
-	// failuresToTrip is more than one because a pause delays evictions too, which a lone slow reply should not.
+	// failuresToTrip is more than one because a pause also delays evictions, which is too much for one slow reply.
 	failuresToTrip = 3
 	pause          = time.Second
 )
 
-// breaker spares calls the wait for a Redis that keeps failing. Once tripped, it lets one attempt through after each
-// pause, until one succeeds.
+// breaker is a circuit breaker. It saves calls from waiting for a Redis that keeps failing.
+//
+// After failuresToTrip failures in a row, it fails attempts without running them. Once a pause has passed since the last
+// failure, it lets one attempt through as a probe, and never two at a time. Any success resets it.
 type breaker struct {
 	mu sync.Mutex
-	// failures counts those in a row.
-	failures  int
-	refusal   error
+	// failures counts the failures since the last success.
+	failures int
+	// pausedErr is returned for the attempts that do not run.
+	pausedErr error
 	resumeAt  time.Time
 	isProbing bool
 }
@@ -32,14 +35,15 @@ func (b *breaker) do(attempt func() error) (err error) {
 	return attempt()
 }
 
-func (b *breaker) admit() (isProbe bool, refusal error) {
+// admit returns an error if the attempt must not run.
+func (b *breaker) admit() (isProbe bool, err error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.failures < failuresToTrip {
 		return false, nil
 	}
 	if b.isProbing || time.Now().Before(b.resumeAt) {
-		return false, b.refusal
+		return false, b.pausedErr
 	}
 	b.isProbing = true
 	return true, nil
@@ -56,5 +60,6 @@ func (b *breaker) record(isProbe bool, err error) {
 		return
 	}
 	b.failures = min(b.failures+1, failuresToTrip)
-	b.refusal, b.resumeAt = fmt.Errorf("paused after repeated failures: %w", err), time.Now().Add(pause)
+	b.pausedErr = fmt.Errorf("paused after repeated failures: %w", err)
+	b.resumeAt = time.Now().Add(pause)
 }

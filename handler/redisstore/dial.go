@@ -10,16 +10,19 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// maxIdleTime is below the minutes after which load balancers and NAT forget an idle connection without telling.
+// maxIdleTime is short because load balancers and NAT silently drop a connection that is idle for a few minutes.
 const maxIdleTime = time.Minute
 
 type dialer = func(ctx context.Context, network, addr string) (net.Conn, error)
 
 // checkableDialer wraps the user's dialer, or else go-redis's own, so that the pool can check TLS connections too.
 //
-// Before go-redis reuses a connection it peeks at the socket to see whether Redis has closed it, but only if the
-// connection is a syscall.Conn, which a TLS one is not. It relies on retries for those, and the store cannot: it must
-// never send a write twice. Bytes that wait on the socket count as a closed connection, since protocol 2 has no pushes.
+// Before go-redis reuses a connection, it peeks at the socket to see whether Redis has closed it. It can do that only
+// for a syscall.Conn, which a tls.Conn is not. For TLS it relies on retrying the command, but the store must never send
+// a write twice. So this dialer exposes the socket under a TLS connection.
+//
+// go-redis takes unread bytes on the socket, such as TLS's closing alert, to mean that the connection is closed. That
+// is safe because Redis sends nothing unasked in protocol 2.
 func checkableDialer(dial dialer, config *tls.Config, timeout time.Duration) dialer {
 	if dial == nil {
 		dial = redis.NewDialer(&redis.Options{TLSConfig: config, DialTimeout: timeout})
@@ -35,6 +38,7 @@ func checkableDialer(dial dialer, config *tls.Config, timeout time.Duration) dia
 	}
 }
 
+// checkableConn is a TLS connection that is also a syscall.Conn.
 type checkableConn struct {
 	net.Conn
 	socket syscall.Conn

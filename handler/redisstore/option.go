@@ -18,8 +18,8 @@ type settings struct {
 // Option changes how a [Store] works.
 type Option struct{ apply func(*settings) }
 
-// Prefix begins every key, in place of "structrpc:". Applications that share a Redis need one each, and the replicas
-// of an application need the same.
+// Prefix sets the start of every key. The default is "structrpc:". Applications that share a Redis need different
+// prefixes, and the replicas of one application need the same.
 func Prefix(prefix string) Option {
 	return Option{func(s *settings) { s.prefix = prefix }}
 }

@@ -1,7 +1,3 @@
-// Package redisstore keeps the replies of a [cache.Cache] in Redis, so that replicas share replies and evictions.
-//
-// Give the [Store] that [Open] returns to [cache.WithStore]. A Redis that is down or hangs fails no call: calls run
-// uncached until it is back.
 package redisstore
 
 import (
@@ -32,7 +28,12 @@ type Store struct {
 var _ cache.Store = (*Store)(nil)
 
 func newStore(client redis.UniversalClient, s settings) *Store {
-	return &Store{client: client, prefix: s.prefix, timeout: s.timeout, warnings: rate.Sometimes{Interval: warningInterval}}
+	return &Store{
+		client:   client,
+		prefix:   s.prefix,
+		timeout:  s.timeout,
+		warnings: rate.Sometimes{Interval: warningInterval},
+	}
 }
 
 // Get returns one value for each key, nil where there is none.
@@ -41,13 +42,14 @@ func (s *Store) Get(ctx context.Context, keys ...string) ([][]byte, error) {
 	if len(keys) == 0 {
 		return values, nil
 	}
-	// A command for each key, since a cluster keeps them in different slots. Unlike GET, MGET takes a key of
-	// another type for a missing one.
-	pipe, replies := s.client.Pipeline(), make([]*redis.SliceCmd, len(keys))
+	// Each key needs a command of its own, since a cluster keeps keys in different slots. The command is still MGET,
+	// because GET fails on a key that holds another type, whereas MGET reports it as missing.
+	pipe := s.client.Pipeline()
+	replies := make([]*redis.SliceCmd, len(keys))
 	for i, key := range keys {
 		replies[i] = pipe.MGet(ctx, s.prefix+key)
 	}
-	err := s.ask(ctx, func(ctx context.Context) error {
+	err := s.do(ctx, func(ctx context.Context) error {
 		_, err := pipe.Exec(ctx)
 		return err
 	})
@@ -64,14 +66,16 @@ func (s *Store) Get(ctx context.Context, keys ...string) ([][]byte, error) {
 	return values, nil
 }
 
-// Set replaces the key's value, and keeps it for ttl, in whole milliseconds from 1 up. If Redis is too full to take
-// the value, Set deletes the old one, so that evictions still reach every replica.
+// Set replaces the key's value, and keeps it for ttl, rounded down to whole milliseconds but at least one. If Redis
+// is too full to take the value, Set deletes the old one, so that evictions still reach every replica.
 //
 // A write that timed out may still arrive, but never twice.
 func (s *Store) Set(ctx context.Context, key string, value []byte, ttl time.Duration) error {
 	key = s.prefix + key
-	return s.ask(ctx, func(ctx context.Context) error {
-		err := s.client.Process(ctx, sentOnce{redis.NewStatusCmd(ctx, "set", key, value, "px", max(ttl.Milliseconds(), 1))})
+	return s.do(ctx, func(ctx context.Context) error {
+		millis := max(ttl.Milliseconds(), 1)
+		set := redis.NewStatusCmd(ctx, "set", key, value, "px", millis)
+		err := s.client.Process(ctx, sentOnce{set})
 		if !redis.IsOOMError(err) {
 			return err
 		}
@@ -88,18 +92,18 @@ func (sentOnce) NoRetry() bool { return true }
 // Close ends the store's connections. Later calls run uncached.
 func (s *Store) Close() error { return s.client.Close() }
 
-// ask bounds one exchange with Redis. Once begun it runs to the store's own deadline, so that the breaker learns
-// about Redis alone: callers who leave do not trip it, and short deadlines do not hide a hang from it.
-func (s *Store) ask(ctx context.Context, exchange func(context.Context) error) error {
+// do runs commands under the store's timeout and its breaker. Once begun, they ignore the end of ctx, so that the
+// breaker measures only Redis: a caller who leaves does not trip it, and a short deadline does not hide a hang from it.
+func (s *Store) do(ctx context.Context, commands func(context.Context) error) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	err := s.breaker.do(func() error {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), s.timeout)
 		defer cancel()
-		err := exchange(ctx)
+		err := commands(ctx)
 		if cluster, ok := s.client.(*redis.ClusterClient); ok && err != nil {
-			cluster.ReloadState(ctx) // in the background; else a failover could go unnoticed for a minute
+			cluster.ReloadState(ctx) // in the background; without it a failover could go unnoticed for a minute
 		}
 		return err
 	})
@@ -109,12 +113,12 @@ func (s *Store) ask(ctx context.Context, exchange func(context.Context) error) e
 	return nil
 }
 
-func (s *Store) warnFull(ctx context.Context, refusal error) {
+func (s *Store) warnFull(ctx context.Context, cause error) {
 	s.warnings.Do(func() {
 		logger := slog.Default()
 		if call := handler.CallFrom(ctx); call != nil {
 			logger = call.Logger()
 		}
-		logger.WarnContext(ctx, "Redis is full, so new replies are not cached: set its maxmemory-policy", "error", refusal)
+		logger.WarnContext(ctx, "Redis is full, so new replies are not cached: set its maxmemory-policy", "error", cause)
 	})
 }

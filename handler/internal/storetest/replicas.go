@@ -31,6 +31,7 @@ func (c *counter) Get() int64 {
 
 func (c *counter) Add() int64 { return c.value.Add(1) }
 
+// replica is a server with a Cache of its own, on a shared store.
 type replica struct {
 	t   *testing.T
 	srv *framework.Server
@@ -38,7 +39,8 @@ type replica struct {
 
 func newReplica(t *testing.T, store cache.Store, data *counter) replica {
 	t.Helper()
-	replies, srv := cache.New(cache.WithStore(store)), framework.New()
+	replies := cache.New(cache.WithStore(store))
+	srv := framework.New()
 	err := srv.Register(data, framework.Name("Counter"),
 		framework.Method("Get", framework.ReadOnly(), framework.With(replies.For(time.Hour, "count", "all"))),
 		framework.Method("Add", framework.With(replies.Evict("count"))))
@@ -50,11 +52,13 @@ func newReplica(t *testing.T, store cache.Store, data *counter) replica {
 
 func (r replica) call(method, caller string) int {
 	r.t.Helper()
-	w, request := httptest.NewRecorder(), httptest.NewRequest(http.MethodGet, "/service/Counter/"+method, nil)
+	w := httptest.NewRecorder()
+	request := httptest.NewRequest(http.MethodGet, "/service/Counter/"+method, nil)
 	request.Header.Set("Authorization", caller)
 	r.srv.ServeHTTP(w, request)
 	n, err := strconv.Atoi(strings.TrimSpace(w.Body.String()))
-	if mediaType := w.Header().Get("Content-Type"); err != nil || w.Code != http.StatusOK || mediaType != "application/json" {
+	mediaType := w.Header().Get("Content-Type")
+	if err != nil || w.Code != http.StatusOK || mediaType != "application/json" {
 		r.t.Errorf("%s answered %d, %s, %s", method, w.Code, mediaType, w.Body)
 	}
 	return n
@@ -104,10 +108,11 @@ func testReadsFollowWrites(t *testing.T, store cache.Store) {
 	replicas := [2]replica{newReplica(t, store, data), newReplica(t, store, data)}
 	var group sync.WaitGroup
 	for worker := range 6 {
+		writer, reader := replicas[worker%2], replicas[(worker+1)%2]
 		group.Go(func() {
 			for range 30 {
-				written := replicas[worker%2].call("Add", "ann")
-				if got := replicas[1-worker%2].call("Get", "ann"); got < written {
+				written := writer.call("Add", "ann")
+				if got := reader.call("Get", "ann"); got < written {
 					t.Errorf("read %d after %d was written", got, written)
 				}
 			}

@@ -1,4 +1,5 @@
-// Package storetest checks that a [cache.Store] keeps its contract, alone and shared between replicas.
+// Package storetest checks that a [cache.Store] keeps its contract, alone and shared between replicas. The tests of
+// each store call [Run]. storetest.go checks Get and Set directly, and replicas.go puts two servers on one store.
 package storetest
 
 import (
@@ -11,8 +12,8 @@ import (
 	"github.com/structrpc/structrpc/handler/cache"
 )
 
-// patience bounds the wait for something that must happen.
-const patience = 10 * time.Second
+// waitTimeout bounds the wait for something that must happen.
+const waitTimeout = 10 * time.Second
 
 // Run runs the suite in real time. newStore returns an empty store with room for a few MiB, and is called once for
 // each subtest.
@@ -63,7 +64,7 @@ func want(t *testing.T, store cache.Store, key, value string) {
 
 func awaitExpiry(t *testing.T, store cache.Store, key string) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); get(t, store, key)[0] != nil; time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(waitTimeout); get(t, store, key)[0] != nil; time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("%q does not expire", key)
 		}

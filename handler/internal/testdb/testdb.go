@@ -1,4 +1,6 @@
 // Package testdb gives a test an empty database of its own, which is removed when the test ends.
+//
+// [SQLite] needs no server. [Postgres] needs one, whose URL is in STRUCTRPC_TEST_POSTGRES. [Each] runs a test on both.
 package testdb
 
 import (
@@ -16,7 +18,7 @@ import (
 	"github.com/structrpc/structrpc/sample/testkit"
 )
 
-// maxConns keeps packages that are tested together within one server's limit.
+// maxConns keeps packages that are tested together within one server's limit on connections.
 const maxConns = 10
 
 // Each runs test as a subtest on SQLite and on PostgreSQL. Both take $1 for a placeholder.
