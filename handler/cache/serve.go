@@ -115,9 +115,9 @@ func (mc *methodCache) keyOf(c *handler.Call) (string, error) {
 	key := mc.printer.New(m.Path(), m.GoName(), c.MediaType(), c.Protocol())
 	if m.ReadsBody() { // it binds nothing, so the URL is all that tells its calls apart
 		url := c.Request().URL
-		key.Texts(url.Path, url.RawQuery)
+		key.Strings(url.Path, url.RawQuery)
 		if url.RawPath != "" { // Path does not show which slashes were escaped
-			key.Texts(url.RawPath)
+			key.Strings(url.RawPath)
 		}
 	}
 	if err := key.Args(mc.params, c.Args()); err != nil {

@@ -16,40 +16,40 @@ func IsAnonymous(c *handler.Call) bool {
 	return who == nil || who.Name == ""
 }
 
-// Caller adds the principal's name, or for an anonymous caller the Authorization and Cookie headers. A principal
-// with no name is also told from others by the headers that auth.APIKey reads.
+// Caller adds the principal's name, or for an anonymous caller the Authorization and Cookie headers. For a principal
+// with no name, it also adds the headers that the method's auth.APIKey modules read.
 func (p *Print) Caller(c *handler.Call) {
 	if !IsAnonymous(c) {
-		p.Texts("principal", c.Principal().Name)
+		p.Strings("principal", c.Principal().Name)
 		return
 	}
-	p.Texts("credentials")
-	p.Texts(c.Request().Header["Authorization"]...)
-	p.Texts(c.Request().Header["Cookie"]...)
+	p.Strings("credentials")
+	p.Strings(c.Request().Header["Authorization"]...)
+	p.Strings(c.Request().Header["Cookie"]...)
 	if c.Principal() != nil {
 		p.Headers(c.Request(), DeclaredKeyHeaders(c.Method()))
 	}
 }
 
-// Roles adds the caller's roles and scopes, in whatever order they come. A caller with no scopes adds nothing for
-// them, so that stored keys stay valid.
+// Roles adds the caller's roles and scopes, sorted. If there are no scopes it adds nothing for them, not even an
+// empty list: stored digests depend on that.
 func (p *Print) Roles(c *handler.Call) {
 	who := c.Principal()
 	if who == nil {
 		return
 	}
-	p.Texts(slices.Sorted(slices.Values(who.Roles))...)
+	p.Strings(slices.Sorted(slices.Values(who.Roles))...)
 	if len(who.Scopes) > 0 {
-		p.Texts("scopes")
-		p.Texts(slices.Sorted(slices.Values(who.Scopes))...)
+		p.Strings("scopes")
+		p.Strings(slices.Sorted(slices.Values(who.Scopes))...)
 	}
 }
 
 // Headers adds the named headers of r. With no names it adds nothing.
 func (p *Print) Headers(r *http.Request, names []string) {
 	for _, name := range names {
-		p.Texts("header", name)
-		p.Texts(r.Header[name]...)
+		p.Strings("header", name)
+		p.Strings(r.Header[name]...)
 	}
 }
 
@@ -76,13 +76,15 @@ func DeclaredKeyHeaders(m *handler.Method) []string {
 	return names
 }
 
-// keyEndings are how the names of such headers end, in lower case and without punctuation. Stored digests depend on
-// them: a change makes a retry that carries the header a 422.
+// keyEndings are the endings by which [KeyHeaders] knows a header, in lower case and without "-" and "_". Stored digests
+// depend on the list: after a change, a retry that carries an affected header would get 422.
 const keyEndings = "apikey apitoken apisecret authkey authtoken accesskey accesstoken appkey applicationkey clientkey " +
 	"clientsecret secretkey subscriptionkey functionskey privatetoken sessiontoken xauthorization xtoken"
 
 func carriesKey(header string) bool {
-	name := strings.ToLower(strings.ReplaceAll(strings.ReplaceAll(header, "-", ""), "_", ""))
+	name := strings.ReplaceAll(header, "-", "")
+	name = strings.ReplaceAll(name, "_", "")
+	name = strings.ToLower(name)
 	for ending := range strings.FieldsSeq(keyEndings) {
 		if strings.HasSuffix(name, ending) {
 			return true

@@ -9,32 +9,33 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// member is a parameter or a field, as an outline knows it.
+// member is a parameter or a field that has a column in an outline.
 type member struct {
+	// names becomes [Column.Names].
 	names []string
+	// index leads to the field, as for reflect's FieldByIndex.
 	index []int
-	// fallback is the parsed default. It is not valid if there is none.
-	fallback reflect.Value
+	// defaultValue is the parsed default. It is not valid if there is none.
+	defaultValue reflect.Value
 }
 
-// membersOf returns the fields that a request fills. For a type that reads itself, or lies within one, that is all.
-func membersOf(n *shape.Node, isOpaque bool) []member {
-	if !isOpaque {
-		return publicMembers(n.AllFields())
-	}
+// goMembers returns all fields of a struct, under their Go names. It is for a type that unmarshals itself, or lies within
+// one: its fields have no public names, and a request may fill any of them.
+func goMembers(t reflect.Type) []member {
 	var members []member
-	for field := range n.Type.Fields() {
-		if from := field.Type.PkgPath(); field.Name != "_" && from != "sync" && from != "sync/atomic" {
+	for field := range t.Fields() {
+		if field.Name != "_" && !isSync(field.Type) {
 			members = append(members, member{names: []string{"go:" + field.Name}, index: field.Index})
 		}
 	}
 	return members
 }
 
+// publicMembers returns the given fields under the names by which a request fills them.
 func publicMembers(fields []*shape.Property) []member {
 	var members []member
 	for _, f := range fields {
-		m := member{index: f.Index, fallback: f.Parsed}
+		m := member{index: f.Index, defaultValue: f.Parsed}
 		switch {
 		case f.Header != "":
 			m.names = []string{"header:" + strings.ToLower(f.Header)}
@@ -57,7 +58,8 @@ func publicMembers(fields []*shape.Property) []member {
 // fieldAt returns a field within parent, or no valid value if a nil pointer is on the way.
 func fieldAt(parent reflect.Value, index []int) reflect.Value {
 	for _, i := range index {
-		if parent = reflect.Indirect(parent); !parent.IsValid() {
+		parent = reflect.Indirect(parent)
+		if !parent.IsValid() {
 			break
 		}
 		parent = parent.Field(i)
@@ -65,12 +67,13 @@ func fieldAt(parent reflect.Value, index []int) reflect.Value {
 	return parent
 }
 
+// isDefault reports whether v is the value that the member gets when a request leaves it out.
 func (m member) isDefault(v reflect.Value) bool {
 	switch {
 	case !v.IsValid():
 		return true
-	case m.fallback.IsValid():
-		return v.CanInterface() && reflect.DeepEqual(v.Interface(), m.fallback.Interface())
+	case m.defaultValue.IsValid():
+		return v.CanInterface() && reflect.DeepEqual(v.Interface(), m.defaultValue.Interface())
 	}
 	return isZero(v)
 }

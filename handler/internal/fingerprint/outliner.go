@@ -1,7 +1,6 @@
 package fingerprint
 
 import (
-	"errors"
 	"fmt"
 	"mime/multipart"
 	"reflect"
@@ -26,11 +25,11 @@ type Outliner struct {
 }
 
 type structKey struct {
-	typ reflect.Type
-	// isOpaque says that no request names the struct's fields, because it or a type around it reads itself.
-	isOpaque bool
+	typ      reflect.Type
+	isOpaque bool // see position
 }
 
+// structInfo lists the members of a struct. There is one for each structKey, so its address identifies the struct.
 type structInfo struct{ members []member }
 
 // NewOutliner returns the outliner for m.
@@ -41,69 +40,108 @@ func NewOutliner(m *handler.Method) *Outliner {
 // Outline returns the outline of a call's arguments, with salt in every digest. Fields that no request can fill are
 // left out. It fails on a value that is not plain data.
 func (o *Outliner) Outline(salt string, args []any) (Outline, error) {
-	w, columns := walk{o, salt}, make([]*column, len(o.params))
+	w := outlineWriter{Outliner: o, salt: salt}
+	columns := make([]*column, len(o.params))
 	for i, m := range o.params {
+		// The first index is the argument's. Any others lead to a field of an unnamed struct.
+		arg := argument(o.args, args, m.index[0])
 		columns[i] = w.newColumn(m, nil)
-		if err := w.member(columns[i], fieldAt(argument(o.args, args, m.index[0]), m.index[1:]), place{}); err != nil {
+		if err := w.member(columns[i], fieldAt(arg, m.index[1:]), position{}); err != nil {
 			return nil, err
 		}
 	}
 	return outlineOf(columns), nil
 }
 
-// column collects a [Column].
+func (o *Outliner) infoOf(key structKey) *structInfo {
+	if known, ok := o.structs.Load(key); ok {
+		return known.(*structInfo)
+	}
+	info := new(structInfo)
+	if key.isOpaque {
+		info.members = goMembers(key.typ)
+	} else {
+		info.members = publicMembers(o.model.Input(key.typ).AllFields())
+	}
+	stored, _ := o.structs.LoadOrStore(key, info)
+	return stored.(*structInfo)
+}
+
+// column is a [Column] that is still being written.
 type column struct {
 	member
 	Print
 	parent *column
-	// hasOwn says that some value was not the default.
-	hasOwn bool
-	// holds is the struct whose fields the children are.
-	holds    *structInfo
-	children []*column
+	// hasNonDefault says that some value was not the default.
+	hasNonDefault bool
+	// children has a column for each member of childrenOf, or for each variant of a union that has occurred.
+	children   []*column
+	childrenOf *structInfo
 }
 
 func outlineOf(columns []*column) Outline {
 	var outline Outline
 	for _, c := range columns {
-		outline = append(outline, Column{Names: c.names, Sum: c.Sum(), IsDefault: !c.hasOwn, Fields: outlineOf(c.children)})
+		outline = append(outline, Column{
+			Names:     c.names,
+			Sum:       c.Sum(),
+			IsDefault: !c.hasNonDefault,
+			Fields:    outlineOf(c.children),
+		})
 	}
 	return outline
 }
 
-type walk struct {
+// flatten returns one digest of the column and all below it.
+func (c *column) flatten() string {
+	for _, child := range c.children {
+		c.text(child.flatten())
+	}
+	return c.Sum()
+}
+
+// outlineWriter writes the values of one call into columns.
+type outlineWriter struct {
 	*Outliner
 	salt string
 }
 
-// place is where in an argument a value lies.
-type place struct {
-	depth    int
+// position is where in an argument a value lies.
+type position struct {
+	depth int
+	// isOpaque says that the value is, or lies within, an enum or a type that unmarshals itself. A request does not name
+	// the fields of such a value, so all its Go fields count.
 	isOpaque bool
 }
 
-func (w walk) newColumn(m member, parent *column) *column {
+func (w outlineWriter) newColumn(m member, parent *column) *column {
 	c := &column{member: m, parent: parent}
 	c.text(w.salt)
 	return c
 }
 
-func (w walk) member(c *column, v reflect.Value, at place) error {
-	c.hasOwn = c.hasOwn || !c.isDefault(v)
+// member writes one value of the parameter or field that c is for.
+func (w outlineWriter) member(c *column, v reflect.Value, at position) error {
+	if !c.hasNonDefault && !c.isDefault(v) {
+		c.hasNonDefault = true
+	}
 	return w.value(c, v, at)
 }
 
-// value writes the same for types that a request cannot tell apart, such as int32, uint64 and *int.
-func (w walk) value(c *column, v reflect.Value, at place) error {
-	if at.depth++; at.depth > maxDepth {
-		return errors.New("an argument refers to itself")
+// value writes v to c, and the fields of any struct in it to c's children. It writes the same for types that a request
+// cannot tell apart, such as int32, uint64 and *int, so that a release may change one into another.
+func (w outlineWriter) value(c *column, v reflect.Value, at position) error {
+	at.depth++
+	if at.depth > maxDepth {
+		return errCycle
 	}
 	if text, ok := scalarText(v); ok {
 		c.text(text)
 		return nil
 	}
 	n := w.model.Input(v.Type())
-	if v.Kind() != reflect.Pointer && v.Type().Name() != "" && (n.IsOpaque() || n.Kind == shape.Enum) {
+	isNamedType := v.Kind() != reflect.Pointer && v.Type().Name() != ""
+	if isNamedType && (n.IsOpaque() || n.Kind == shape.Enum) {
 		at.isOpaque = true
 	}
 	if n.Kind == shape.Optional && v.CanInterface() {
@@ -125,54 +163,14 @@ func (w walk) value(c *column, v reflect.Value, at place) error {
 	}
 }
 
-// optional writes what a pointer would, but for null.
-func (w walk) optional(c *column, n *shape.Node, v reflect.Value, at place) error {
-	value, isThere := n.Value(v)
-	switch {
-	case n.IsNull(v):
-		c.text("null")
-		return nil
-	case !isThere:
-		value = reflect.Value{}
-	}
-	return w.value(c, value, at)
-}
-
-// dynamic adds what an interface holds. A struct there has no columns, since the next may be of another type.
-func (w walk) dynamic(c *column, n *shape.Node, v reflect.Value, at place) error {
-	held := w.newColumn(member{}, nil)
-	if v.IsValid() && at.isOpaque { // the binder itself only puts JSON's own kinds there
-		held.text(v.Type().String())
-	} else if v.IsValid() && n.Kind == shape.OneOf {
-		return w.variant(c, n, v, at)
-	}
-	err := w.value(held, v, at)
-	c.text(held.whole())
-	return err
-}
-
-// variant gives each of a union's variants a column of its own, so that their fields can change as any struct's do.
-func (w walk) variant(c *column, n *shape.Node, v reflect.Value, at place) error {
-	variant, ok := n.Variant(v.Type())
-	if !ok {
-		return fmt.Errorf("an argument holds a %s, which is no variant of %s", v.Type(), n.Type)
-	}
-	name := "variant:" + strings.ToLower(variant.Name)
-	c.text(name)
-	i := slices.IndexFunc(c.children, func(child *column) bool { return child.names[0] == name })
-	if i < 0 {
-		i, c.children = len(c.children), append(c.children, w.newColumn(member{names: []string{name}}, c))
-	}
-	c.children[i].hasOwn = true
-	return w.value(c.children[i], v, at)
-}
-
-// scalarText begins each text with a letter for its kind.
+// scalarText returns the text for a value that has no parts. Its first character gives the kind: 0 for nil, n for a
+// number, s for a string, b for a bool and y for bytes. Other values begin with l for a list, m for a map, o for a struct
+// and t for a time.
 func scalarText(v reflect.Value) (string, bool) {
 	switch kind := v.Kind(); {
-	case kind == reflect.Invalid, (kind == reflect.Slice || kind == reflect.Map || kind == reflect.Func) && v.IsNil():
+	case isNil(v):
 		return "0", true
-	case kind == reflect.String && v.Type().Name() == "Number" && shape.Input(v.Type()) == shape.Number:
+	case kind == reflect.String && isJSONNumber(v.Type()):
 		return "n" + v.String(), true
 	case kind == reflect.String:
 		return "s" + v.String(), true
@@ -190,7 +188,69 @@ func scalarText(v reflect.Value) (string, bool) {
 	return "", false
 }
 
-func (w walk) list(c *column, list reflect.Value, at place) error {
+// isNil reports false for a nil pointer or interface. Its Elem is the invalid Value, for which isNil then reports true.
+func isNil(v reflect.Value) bool {
+	switch v.Kind() {
+	case reflect.Invalid:
+		return true
+	case reflect.Slice, reflect.Map, reflect.Func:
+		return v.IsNil()
+	default:
+		return false
+	}
+}
+
+func isJSONNumber(t reflect.Type) bool {
+	return t.Name() == "Number" && shape.Input(t) == shape.Number // the name is much quicker to check
+}
+
+// optional writes a binder.Optional as a pointer is written, except that null differs from absent.
+func (w outlineWriter) optional(c *column, n *shape.Node, v reflect.Value, at position) error {
+	if n.IsNull(v) {
+		c.text("null")
+		return nil
+	}
+	value, isPresent := n.Value(v)
+	if !isPresent {
+		value = reflect.Value{}
+	}
+	return w.value(c, value, at)
+}
+
+// dynamic writes v, which an interface holds. Unless the interface is a union, v becomes one digest with no columns,
+// since the next value in the same column may have another type.
+func (w outlineWriter) dynamic(c *column, n *shape.Node, v reflect.Value, at position) error {
+	if v.IsValid() && !at.isOpaque && n.Kind == shape.OneOf {
+		return w.variant(c, n, v, at)
+	}
+	held := w.newColumn(member{}, nil)
+	if v.IsValid() && at.isOpaque {
+		// An unmarshaler may store any type here. The binder stores only JSON's kinds, which the text tells apart.
+		held.text(v.Type().String())
+	}
+	err := w.value(held, v, at)
+	c.text(held.flatten())
+	return err
+}
+
+// variant gives each of a union's variants a column of its own, so that their fields can change as any struct's do.
+func (w outlineWriter) variant(c *column, n *shape.Node, v reflect.Value, at position) error {
+	variant, ok := n.Variant(v.Type())
+	if !ok {
+		return fmt.Errorf("an argument holds a %s, which is no variant of %s", v.Type(), n.Type)
+	}
+	name := "variant:" + strings.ToLower(variant.Name)
+	c.text(name)
+	i := slices.IndexFunc(c.children, func(child *column) bool { return child.names[0] == name })
+	if i < 0 {
+		i = len(c.children)
+		c.children = append(c.children, w.newColumn(member{names: []string{name}}, c))
+	}
+	c.children[i].hasNonDefault = true
+	return w.value(c.children[i], v, at)
+}
+
+func (w outlineWriter) list(c *column, list reflect.Value, at position) error {
 	c.text("l" + strconv.Itoa(list.Len()))
 	for i := range list.Len() {
 		if err := w.value(c, list.Index(i), at); err != nil {
@@ -200,18 +260,19 @@ func (w walk) list(c *column, list reflect.Value, at place) error {
 	return nil
 }
 
-func (w walk) entries(c *column, m reflect.Value, at place) error {
+// entries writes a map's entries, sorted by the digests of their keys.
+func (w outlineWriter) entries(c *column, m reflect.Value, at position) error {
 	type entry struct {
 		key   string
 		value reflect.Value
 	}
 	entries := make([]entry, 0, m.Len())
 	for key, value := range m.Seq2() {
-		printed := w.newColumn(member{}, nil)
-		if err := w.value(printed, key, at); err != nil {
+		keyColumn := w.newColumn(member{}, nil)
+		if err := w.value(keyColumn, key, at); err != nil {
 			return err
 		}
-		entries = append(entries, entry{printed.whole(), value})
+		entries = append(entries, entry{keyColumn.flatten(), value})
 	}
 	slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(a.key, b.key) })
 	c.text("m" + strconv.Itoa(len(entries)))
@@ -224,16 +285,8 @@ func (w walk) entries(c *column, m reflect.Value, at place) error {
 	return nil
 }
 
-// whole returns one digest of the column and all below it.
-func (c *column) whole() string {
-	for _, child := range c.children {
-		c.text(child.whole())
-	}
-	return c.Sum()
-}
-
-func (w walk) structure(c *column, v reflect.Value, at place) error {
-	if v.Type().ConvertibleTo(reflect.TypeFor[time.Time]()) {
+func (w outlineWriter) structure(c *column, v reflect.Value, at position) error {
+	if isTime(v.Type()) {
 		c.text(timeText(v))
 		return nil
 	}
@@ -243,28 +296,28 @@ func (w walk) structure(c *column, v reflect.Value, at place) error {
 	}
 	c.text("o")
 	info := w.infoOf(structKey{v.Type(), at.isOpaque})
-	owner := w.ownerOf(c, info)
+	columns := w.fieldColumns(c, info)
 	for i, m := range info.members {
-		if err := w.member(owner.children[i], fieldAt(v, m.index), at); err != nil {
+		if err := w.member(columns[i], fieldAt(v, m.index), at); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// ownerOf returns the column whose children take the struct's fields. A type that contains itself goes back to the
-// columns of its first appearance, so that the types, and not the request, bound the size of an outline.
-func (w walk) ownerOf(c *column, info *structInfo) *column {
+// fieldColumns returns the columns for the members of a struct in c, and makes them on first use. A type that contains
+// itself reuses the columns of its outermost occurrence, so that a deep request cannot make a large outline.
+func (w outlineWriter) fieldColumns(c *column, info *structInfo) []*column {
 	for outer := c; outer != nil; outer = outer.parent {
-		if outer.holds == info {
-			return outer
+		if outer.childrenOf == info {
+			return outer.children
 		}
 	}
-	c.holds = info
+	c.childrenOf = info
 	for _, m := range info.members {
 		c.children = append(c.children, w.newColumn(m, c))
 	}
-	return c
+	return c.children
 }
 
 // timeText leaves out the zone's name and rules, which depend on the machine that parsed the time.
@@ -272,15 +325,5 @@ func timeText(v reflect.Value) string {
 	if !v.CanInterface() { // in an unexported field only the instant can be read
 		return fmt.Sprintf("t%d.%d", v.FieldByName("ext").Int(), v.FieldByName("wall").Uint())
 	}
-	t, _ := reflect.TypeAssert[time.Time](v.Convert(reflect.TypeFor[time.Time]()))
-	return "t" + t.Format(time.RFC3339Nano)
-}
-
-func (o *Outliner) infoOf(key structKey) *structInfo {
-	known, ok := o.structs.Load(key)
-	if !ok {
-		known, _ = o.structs.LoadOrStore(key, &structInfo{membersOf(o.model.Input(key.typ), key.isOpaque)})
-	}
-	info, _ := known.(*structInfo)
-	return info
+	return "t" + asTime(v).Format(time.RFC3339Nano)
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// VariesBy returns the headers on which m's supplied parameters depend. Its error is the objection of a module that
-// keeps replies.
+// VariesBy returns the headers on which m's supplied parameters depend. If a Supply has not declared them, no digest can
+// tell callers apart, and VariesBy returns the error with which the named module fails the registration.
 func VariesBy(module string, m *handler.Method) ([]string, error) {
 	headers, err := m.VariesBy()
 	if err != nil {
@@ -25,25 +25,25 @@ func (p *Print) Varying(r *http.Request, names []string) {
 	for _, name := range names {
 		p.Headers(r, []string{name})
 		if name == "Host" { // net/http takes it out of the header
-			p.Texts(r.Host)
+			p.Strings(r.Host)
 		}
 	}
 }
 
-// Metadata adds what a protocol's message holds beside the arguments. With none it adds nothing.
+// Metadata adds what a protocol's message holds beside the arguments, such as SOAP headers. With none it adds nothing.
 func (p *Print) Metadata(c *handler.Call) error {
 	metadata := c.Metadata()
 	if len(metadata) == 0 {
 		return nil
 	}
-	p.Texts("metadata")
+	p.Strings("metadata")
 	if err := p.value(reflect.ValueOf(&metadata).Elem(), 0); err != nil {
 		return fmt.Errorf("fingerprint the message's headers: %w", err)
 	}
 	return nil
 }
 
-// refreshedClaims are the claims in which two tokens of one caller differ.
+// refreshedClaims are the claims that change when a caller's token is refreshed.
 const refreshedClaims = "exp iat nbf jti auth_time nonce sid at_hash c_hash aio rh uti"
 
 // PrincipalValue adds the Value of the call's principal, from which a supplied parameter may be made. Of a token's claims
@@ -61,7 +61,7 @@ func (p *Print) PrincipalValue(c *handler.Call) error {
 		}
 		value = claims
 	}
-	p.Texts("value")
+	p.Strings("value")
 	if err := p.value(reflect.ValueOf(&value).Elem(), 0); err != nil {
 		return fmt.Errorf("the principal's Value, a %T, must be plain data to tell callers apart: %w", value, err)
 	}

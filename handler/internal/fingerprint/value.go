@@ -15,22 +15,26 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// maxDepth is far beyond what binding makes, and ends the walk of a cycle.
+// maxDepth is far deeper than any value that a request can give, so only a cycle reaches it.
 const maxDepth = 4000
 
+var errCycle = errors.New("an argument refers to itself")
+
+// value adds v's kind, and then its content.
 func (p *Print) value(v reflect.Value, depth int) error {
 	if depth > maxDepth {
-		return errors.New("an argument refers to itself")
+		return errCycle
 	}
 	p.count(int(v.Kind()))
-	switch kind := v.Kind(); {
-	case p.scalar(v):
+	if p.scalar(v) {
 		return nil
+	}
+	switch kind := v.Kind(); {
 	case kind == reflect.Struct:
 		return p.structure(v, depth+1)
 	case kind == reflect.Array:
 		return p.elements(v, depth+1)
-	case v.IsZero():
+	case v.IsZero(): // nil
 		p.count(0)
 		return nil
 	}
@@ -61,6 +65,7 @@ func allZero(n int, member func(int) reflect.Value) bool {
 	return true
 }
 
+// scalar adds v if it is a string, a bool or a real number, and reports whether it was.
 func (p *Print) scalar(v reflect.Value) bool {
 	switch {
 	case v.Kind() == reflect.String:
@@ -79,6 +84,7 @@ func (p *Print) scalar(v reflect.Value) bool {
 	return true
 }
 
+// referent adds what v refers to. v is not nil.
 func (p *Print) referent(v reflect.Value, depth int) error {
 	switch v.Kind() {
 	case reflect.Pointer:
@@ -113,6 +119,7 @@ func (p *Print) elements(list reflect.Value, depth int) error {
 	return nil
 }
 
+// entries adds a map's entries, sorted by their bytes.
 func (p *Print) entries(m reflect.Value, depth int) error {
 	entries := make([]string, 0, m.Len())
 	for key, value := range m.Seq2() {
@@ -126,26 +133,26 @@ func (p *Print) entries(m reflect.Value, depth int) error {
 		entries = append(entries, string(entry.parts))
 	}
 	slices.Sort(entries)
-	p.Texts(entries...)
+	p.Strings(entries...)
 	return nil
 }
 
+// structure adds the name and value of each field that is not zero, so that a new field changes no existing digest.
 func (p *Print) structure(v reflect.Value, depth int) error {
 	l := p.layoutOf(v.Type())
-	if v.CanInterface() {
+	if v.CanInterface() { // false in an unexported field, where these types are walked like any struct
 		if l.optional != nil {
 			return p.optional(l.optional, v, depth)
 		}
 		if l.isTime {
-			t, _ := reflect.TypeAssert[time.Time](v.Convert(reflect.TypeFor[time.Time]()))
-			p.moment(t)
+			p.time(asTime(v))
 			return nil
 		}
 		if upload, ok := reflect.TypeAssert[multipart.FileHeader](v); ok {
 			return p.upload(&upload)
 		}
 	}
-	if l.isShared {
+	if l.hasSyncField {
 		return notData(v.Type())
 	}
 	for i, name := range l.names {
@@ -156,25 +163,27 @@ func (p *Print) structure(v reflect.Value, depth int) error {
 			}
 		}
 	}
-	p.text("")
+	p.text("") // ends the fields
 	return nil
 }
 
 func (p *Print) optional(n *shape.Node, v reflect.Value, depth int) error {
-	value, isThere := n.Value(v)
-	p.Texts(strconv.FormatBool(isThere), strconv.FormatBool(n.IsNull(v)))
+	value, isPresent := n.Value(v)
+	p.Strings(strconv.FormatBool(isPresent), strconv.FormatBool(n.IsNull(v)))
 	return p.value(value, depth)
 }
 
-// moment leaves out whether an offset happens to be the machine's own, which a time's fields would show.
-func (p *Print) moment(t time.Time) {
+// time adds an instant, its offset, and the name of its zone. Local and UTC count as having no name: time.Parse gives
+// Local to any time whose offset is the machine's, so the name would differ between replicas.
+func (p *Print) time(t time.Time) {
 	zone := t.Location().String()
 	if t.Location() == time.Local || t.Location() == time.UTC {
 		zone = ""
 	}
-	p.Texts(t.Format(time.RFC3339Nano), zone)
+	p.Strings(t.Format(time.RFC3339Nano), zone)
 }
 
+// upload adds a file's name, its media type and a digest of its content.
 func (p *Print) upload(header *multipart.FileHeader) error {
 	file, err := header.Open()
 	if err != nil {
@@ -185,33 +194,46 @@ func (p *Print) upload(header *multipart.FileHeader) error {
 	if _, err := io.Copy(content, file); err != nil {
 		return err
 	}
-	p.Texts(header.Filename, header.Header.Get("Content-Type"), string(content.Sum(nil)))
+	p.Strings(header.Filename, header.Header.Get("Content-Type"), string(content.Sum(nil)))
 	return nil
 }
 
+// layout is what [Print.structure] needs to know about a struct type.
 type layout struct {
+	// names are the Go names of all fields.
 	names []string
-	// isShared says that the struct has a lock or the like, so that reading its fields would be a race.
-	isShared bool
-	// isTime says that it is time.Time, or a type defined as that.
-	isTime bool
-	// optional is set for a binder.Optional, whose value reflection alone could not use as an upload or a time.
+	// hasSyncField says that the struct has a lock or an atomic, so that reading its fields could be a data race.
+	hasSyncField bool
+	isTime       bool
+	// optional is set for a binder.Optional. Its value is in an unexported field, so a time or an upload in it can be
+	// read only through this node.
 	optional *shape.Node
 }
 
 func (p *Print) layoutOf(t reflect.Type) *layout {
-	known, _ := p.layouts.Load(t)
-	l, ok := known.(*layout)
-	if !ok {
-		l = &layout{isTime: t.ConvertibleTo(reflect.TypeFor[time.Time]())}
-		if shape.Input(t) == shape.Optional {
-			l.optional = new(shape.Model).Input(t)
-		}
-		for field := range t.Fields() {
-			l.names = append(l.names, field.Name)
-			l.isShared = l.isShared || field.Type.PkgPath() == "sync" || field.Type.PkgPath() == "sync/atomic"
-		}
-		p.layouts.Store(t, l)
+	if known, ok := p.layouts.Load(t); ok {
+		return known.(*layout)
 	}
+	l := &layout{isTime: isTime(t)}
+	if shape.Input(t) == shape.Optional {
+		l.optional = new(shape.Model).Input(t)
+	}
+	for field := range t.Fields() {
+		l.names = append(l.names, field.Name)
+		if isSync(field.Type) {
+			l.hasSyncField = true
+		}
+	}
+	p.layouts.Store(t, l)
 	return l
+}
+
+func isSync(t reflect.Type) bool { return t.PkgPath() == "sync" || t.PkgPath() == "sync/atomic" }
+
+// isTime reports whether t is time.Time, or a type defined as that.
+func isTime(t reflect.Type) bool { return t.ConvertibleTo(reflect.TypeFor[time.Time]()) }
+
+func asTime(v reflect.Value) time.Time {
+	t, _ := reflect.TypeAssert[time.Time](v.Convert(reflect.TypeFor[time.Time]()))
+	return t
 }

@@ -1,6 +1,3 @@
-// Package fingerprint reduces what a call asks for, and who asks, to digests that are the same in every process.
-//
-// Package idempotency stores digests made with New, Caller, Headers and Outliner, so what those write must never change.
 package fingerprint
 
 import (
@@ -13,49 +10,54 @@ import (
 	"github.com/structrpc/structrpc/binder"
 )
 
-// Print collects parts. Each is framed, so that different sequences of parts never give the same bytes.
+// Print collects the parts of one digest. Each part is preceded by its length, so that different sequences of parts never
+// give the same bytes: "ab", "c" differs from "a", "bc".
 type Print struct {
 	parts []byte
-	// layouts remembers struct types.
+	// layouts is the Printer's.
 	layouts *sync.Map
 }
 
 // Printer makes Prints. The zero Printer is ready, and safe for concurrent use.
-type Printer struct{ layouts sync.Map }
+type Printer struct {
+	// layouts maps a struct type to its *layout.
+	layouts sync.Map
+}
 
-// New returns a Print that begins with the given texts.
-func (p *Printer) New(texts ...string) *Print {
+// New returns a Print that begins with the given strings.
+func (p *Printer) New(list ...string) *Print {
 	const usualSize = 256
 	fresh := &Print{parts: make([]byte, 0, usualSize), layouts: &p.layouts}
-	fresh.Texts(texts...)
+	fresh.Strings(list...)
 	return fresh
 }
 
-// Texts adds a list of texts.
-func (p *Print) Texts(texts ...string) {
-	p.count(len(texts))
-	for _, text := range texts {
+// Strings adds a list of strings.
+func (p *Print) Strings(list ...string) {
+	p.count(len(list))
+	for _, text := range list {
 		p.text(text)
 	}
 }
 
-// Args adds the arguments, with unexported fields and the content of uploads. Each has its name, and each value its
-// kind, so that a release which moves or retypes one never takes another request's digest for its own. A zero argument
-// or field adds nothing. It fails on a value that is not plain data.
+// Args adds the arguments, including unexported fields and the content of uploads. It adds the name of each argument and
+// the kind of each value, so that after a release has moved or retyped a parameter, a request cannot get the digest
+// that another had before. An argument or field that is zero adds nothing. Args fails on a value that is not plain data.
 func (p *Print) Args(params []binder.Param, args []any) error {
 	for i := range args {
 		if v := argument(params, args, i); !isZero(v) {
-			p.Texts(params[i].Name)
+			p.Strings(params[i].Name)
 			if err := p.value(v, 0); err != nil {
 				return err
 			}
 		}
 	}
-	p.count(0)
+	p.count(0) // ends the list
 	return nil
 }
 
-// argument returns the i-th argument as its declared type has it: in an interface, false is not the zero value.
+// argument returns the i-th argument as a value of its declared type. That matters for a parameter of type any: there
+// only nil is zero, and false is not.
 func argument(params []binder.Param, args []any, i int) reflect.Value {
 	if params[i].Type.Kind() == reflect.Interface {
 		return reflect.ValueOf(&args[i]).Elem()
