@@ -13,154 +13,175 @@ import (
 	"github.com/structrpc/structrpc/handler/transaction"
 )
 
-// guard protects one method.
+// guard protects one method from repeated calls. It has two hooks, beforeTransaction and inTransaction.
 type guard struct {
 	settings
-	// names holds every pair of a service's and a method's name that leads to the method, in lower case.
-	names    [][2]string
-	verbs    []string
+	// names holds every name that leads to the method, aliases included.
+	names []publicName
+	verbs []string
+	// variesBy names the headers on which the method's supplied parameters depend.
 	variesBy []string
-	printer  fingerprint.Printer
-	outliner *fingerprint.Outliner
-	sweeper  sweeper
-	waiter   *waiter
 	// takesSupplied says that the work may depend on all of the principal, by way of a supplied parameter.
 	takesSupplied bool
+	printer       fingerprint.Printer
+	outliner      *fingerprint.Outliner
+	sweeper       sweeper
+	waiter        *waiter
 }
 
+// publicName is a name of a service and a name of its method, in lower case.
+type publicName struct{ service, method string }
+
 func newGuard(m *handler.Method, s settings, db *sql.DB) *guard {
-	g := &guard{settings: s, verbs: m.Verbs(), outliner: fingerprint.NewOutliner(m), sweeper: sweeper{db: db}, waiter: newWaiter(m, db)}
-	g.variesBy, _ = m.VariesBy() // registration has checked them
-	g.takesSupplied = len(m.Supplied()) > 0
+	g := &guard{
+		settings:      s,
+		verbs:         m.Verbs(),
+		takesSupplied: len(m.Supplied()) > 0,
+		outliner:      fingerprint.NewOutliner(m),
+		sweeper:       sweeper{db: db},
+		waiter:        newWaiter(m, db),
+	}
+	g.variesBy, _ = m.VariesBy() // check has reported any error
 	for _, service := range append(m.ServiceAliases(), m.Service()) {
 		for _, method := range append(m.Aliases(), m.Name()) {
-			g.names = append(g.names, [2]string{strings.ToLower(service), strings.ToLower(method)})
+			g.names = append(g.names, publicName{strings.ToLower(service), strings.ToLower(method)})
 		}
 	}
 	return g
 }
 
-// ticket is what a call with a key brings to its transaction.
-type ticket struct {
+// keyedCall is the state of one call that has a key. It passes from the first hook to the second in the context.
+type keyedCall struct {
 	guard *guard
-	// ids has a row's id for each of the method's names, so that releases which know different names meet in the ones
-	// they share. It is sorted, so that they lock them in one order.
+	// ids has a row's id for each of the method's names. Releases before and after a rename both know the old name, so
+	// they meet at its row. The ids are sorted, so that all calls lock rows in one order and cannot deadlock.
 	ids []string
 	request
-	// These describe an anonymous caller.
-	isKeySecret, hasOnlyAuthorization bool
-	// isNested says that the call joins a transaction which is not its own to give up.
+	// hasLongKey and hasOnlyAuthorization are set only for an anonymous caller. See callerConflict.
+	hasLongKey, hasOnlyAuthorization bool
+	// isNested says that the call joins an outer transaction, so it cannot roll back and try again while it waits.
 	isNested bool
-	// lostRace says that the last attempt was ended by a duplicate.
+	// lostRace says that the last attempt failed because of a concurrent duplicate.
 	lostRace bool
 }
 
-// ticketKey holds the call, since a method may make another call with its own context.
-type ticketKey struct{ call *handler.Call }
+// keyedCallKey includes the call, so that another call which the method makes with its context has a state of its own.
+type keyedCallKey struct{ call *handler.Call }
 
-// admit does what needs no transaction, before one is open.
-func (g *guard) admit(c *handler.Call, next handler.Step) error {
+// beforeTransaction does all that needs no connection: it reads the key, makes the digests, and waits for duplicates.
+func (g *guard) beforeTransaction(c *handler.Call, next handler.Step) error {
 	key, err := keyIn(c.Request().Header)
 	switch {
 	case err != nil:
 		return err
 	case key == "" && g.isRequired:
 		return badKey("is required")
-	case key == "", c.Context().Value(ticketKey{c}) != nil:
+	case key == "":
+		return next(c)
+	case c.Context().Value(keyedCallKey{c}) != nil: // an earlier Keys module guards the call
 		return next(c)
 	}
-	t, err := g.newTicket(c, key)
+	k, err := g.newKeyedCall(c, key)
 	if err != nil {
 		return err
 	}
-	c.SetContext(context.WithValue(c.Context(), ticketKey{c}, t))
-	err = g.waiter.runInTurn(c, t, next)
-	if err != nil && t.lostRace && c.Context().Err() == nil {
+	c.SetContext(context.WithValue(c.Context(), keyedCallKey{c}, k))
+	err = g.waiter.run(c, k, next)
+	if err != nil && k.lostRace && c.Context().Err() == nil {
 		c.Header().Set("Retry-After", "1")
 		return handler.Errorf(handler.Conflict, "another call with this Idempotency-Key was under way: try again")
 	}
 	return err
 }
 
-// newTicket puts the key into every digest. The key is not stored, so the table alone confirms no guess at an argument.
-func (g *guard) newTicket(c *handler.Call, key string) (*ticket, error) {
+// newKeyedCall makes the call's digests. Each is salted with the key, which is not stored, so that someone who reads the
+// table cannot test a guess at an argument.
+func (g *guard) newKeyedCall(c *handler.Call, key string) (*keyedCall, error) {
 	outline, err := g.outliner.Outline(key, c.Args())
 	if err != nil {
 		return nil, fmt.Errorf("fingerprint the arguments: %w", err)
 	}
-	t := &ticket{guard: g, isNested: transaction.From(c.Context()) != nil}
-	t.request = request{verb: c.Request().Method, arguments: outline, protocol: c.Protocol(), format: c.MediaType()}
+	k := &keyedCall{guard: g, isNested: transaction.From(c.Context()) != nil}
+	k.request = request{verb: c.Request().Method, arguments: outline, protocol: c.Protocol(), format: c.MediaType()}
 	var caller string
 	if fingerprint.IsAnonymous(c) {
-		t.addCredentials(c, key)
+		k.addCredentials(c, key)
 	} else {
 		caller = c.Principal().Name
 	}
 	if g.takesSupplied {
-		if err := t.addPrincipal(c, key); err != nil {
+		if err := k.addPrincipal(c, key); err != nil {
 			return nil, err
 		}
 	}
 	for _, name := range g.names {
-		id := g.printer.New(name[0], name[1], caller, key)
+		id := g.printer.New(name.service, name.method, caller, key)
 		id.Varying(c.Request(), g.variesBy)
 		if err := id.Metadata(c); err != nil {
 			return nil, err
 		}
-		t.ids = append(t.ids, id.Sum())
+		k.ids = append(k.ids, id.Sum())
 	}
-	slices.Sort(t.ids)
-	t.ids = slices.Compact(t.ids)
-	return t, nil
+	slices.Sort(k.ids)
+	k.ids = slices.Compact(k.ids)
+	return k, nil
 }
 
-// runOnce runs inside the transaction, once for each attempt at it.
-func (g *guard) runOnce(c *handler.Call, next handler.Step) error {
-	t, _ := c.Context().Value(ticketKey{c}).(*ticket)
-	if t == nil || t.guard != g {
+// inTransaction claims the key's rows. Then it either replays the stored reply, or runs the method and stores its reply.
+// It runs once for each attempt at the transaction.
+func (g *guard) inTransaction(c *handler.Call, next handler.Step) error {
+	ctx := c.Context()
+	k, _ := ctx.Value(keyedCallKey{c}).(*keyedCall)
+	if k == nil || k.guard != g {
 		return next(c)
 	}
-	ctx, tx := c.Context(), transaction.From(c.Context())
+	tx := transaction.From(ctx)
 	var first *record
-	err := g.waiter.lock(ctx, tx, t)
+	err := g.waiter.lock(ctx, tx, k)
 	if err == nil {
-		first, err = claim(ctx, tx, t.ids)
+		first, err = claim(ctx, tx, k.ids)
 	}
-	t.lostRace = isLostRace(err)
+	k.lostRace = isLostRace(err)
 	if err != nil {
 		return fmt.Errorf("claim the idempotency key: %w", err)
 	}
 	if first != nil {
-		return t.replay(c, first)
+		if conflict := k.conflict(first); conflict != "" {
+			return handler.Errorf(handler.Unprocessable, "this Idempotency-Key was used %s", conflict)
+		}
+		first.replay(c)
+		return nil
 	}
+
 	before := c.Header().Clone()
 	if err := next(c); err != nil {
 		return err
 	}
-	answer, err := replyOf(c, before, t.isAnonymous())
+	answer, err := replyOf(c, before, k.isAnonymous())
 	if err != nil {
 		return err
 	}
-	if err := save(ctx, tx, t.ids, &record{t.request, answer, time.Now().Add(g.ttl).UnixMilli()}); err != nil {
+	row := &record{request: k.request, reply: answer, expiresAt: time.Now().Add(g.ttl).UnixMilli()}
+	if err := save(ctx, tx, k.ids, row); err != nil {
 		return fmt.Errorf("store the reply for the idempotency key: %w", err)
 	}
-	g.sweeper.count(c, len(t.ids))
+	g.sweeper.count(c, len(k.ids))
 	return nil
 }
 
-func (t *ticket) replay(c *handler.Call, first *record) error {
-	conflict := t.callerConflict(first)
-	switch {
-	case conflict != "":
-	case !slices.Contains(t.guard.verbs, first.verb): // by a method that shares this one's name
-		conflict = "with another verb: use a new key for a new call"
-	case !first.arguments.Matches(t.arguments):
-		conflict = "with other arguments: use a new key for a new call"
-	case !first.suits(t.request):
-		conflict = "by another protocol, and the call succeeded: repeat it in the same way to get its reply"
-	default:
-		first.writeTo(c)
-		return nil
+// conflict says why the call may not have the first call's reply, or returns "" if it may. The text completes
+// "this Idempotency-Key was used".
+func (k *keyedCall) conflict(first *record) string {
+	if conflict := k.callerConflict(first); conflict != "" {
+		return conflict
 	}
-	return handler.Errorf(handler.Unprocessable, "this Idempotency-Key was used %s", conflict)
+	switch {
+	case !slices.Contains(k.guard.verbs, first.verb): // the first call went to another method with the same name
+		return "with another verb: use a new key for a new call"
+	case !first.arguments.Matches(k.arguments):
+		return "with other arguments: use a new key for a new call"
+	case !first.canAnswer(k.request):
+		return "by another protocol, and the call succeeded: repeat it in the same way to get its reply"
+	}
+	return ""
 }

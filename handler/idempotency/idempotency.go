@@ -1,11 +1,3 @@
-// Package idempotency makes it safe to repeat a call that changes something.
-//
-// The caller sends an Idempotency-Key header, as the IETF draft of that name describes, and the same key with each
-// retry. The key, a fingerprint of the arguments and the reply are stored in the method's own transaction, on SQLite
-// or PostgreSQL. So either the work and its key are both saved, and a retry gets the first reply, or neither is, and a
-// retry does the work.
-//
-//	framework.Method("Place", framework.With(transaction.Required(db), idempotency.Keys()))
 package idempotency
 
 import (
@@ -61,22 +53,23 @@ func newSettings(opts []Option) (settings, error) {
 
 type keys struct{ opts []Option }
 
-// Keys returns the module that honours the Idempotency-Key header. A repeated key gets the first reply, marked with
+// Keys returns a module that honours the Idempotency-Key header. A repeated key gets the first reply, marked with
 // "Idempotent-Replayed: true", or 422 if the arguments differ. A call that failed leaves its key unused.
 //
 // The method needs [transaction.Required], before or after this module. Registration creates the tables of [Schema] in
 // that database if they are missing. It fails if the method returns a file, streams, or reads the request's body or
 // writes its reply itself. ReadOnly methods are left alone, so the module can be given to a whole service.
 //
-// Given more than once for a method, it acts once, and each option comes from the closest Keys that has it.
+// If a method is given Keys more than once, it acts once. Where options conflict, the method's beat the service's, and
+// those the server's.
 func Keys(opts ...Option) handler.Module { return &keys{slices.Clone(opts)} }
 
 func (k *keys) Attach(m *handler.Method, chain *handler.Chain) error {
-	_, badOptions := newSettings(k.opts)
+	_, optionErr := newSettings(k.opts)
 	if m.ReadOnly() {
-		return badOptions
+		return optionErr
 	}
-	if err := errors.Join(badOptions, check(m)); err != nil {
+	if err := errors.Join(optionErr, check(m)); err != nil {
 		return err
 	}
 	db := transaction.DB(m)
@@ -84,19 +77,22 @@ func (k *keys) Attach(m *handler.Method, chain *handler.Chain) error {
 		return err
 	}
 	g := newGuard(m, k.settingsFor(m), db)
-	chain.At(handler.Cache, g.admit)
-	// This opens the method's transaction, or joins it if that module came first. Either way the next hook runs inside
-	// it and around all later modules, and its failure rolls back even if an earlier module hides the error.
+	chain.At(handler.Cache, g.beforeTransaction)
+	// This Required begins the method's transaction, or joins it if the user's own came first. Either way the next hook
+	// runs inside the transaction. If it fails, the transaction is rolled back even if an earlier module hides the error.
 	err := transaction.Required(db).Attach(m, chain)
-	chain.At(handler.Acquire, g.runOnce)
+	chain.At(handler.Acquire, g.inTransaction)
 	return err
 }
 
-// IdempotencyKey tells package openapi, which must link no database code, whether m takes a key and needs one.
+// IdempotencyKey tells package openapi whether m takes a key and needs one. That package looks for this method instead of
+// importing this package, which would link database code into every program that serves a document.
 func (k *keys) IdempotencyKey(m *handler.Method) (isTaken, isRequired bool) {
 	return !m.ReadOnly(), k.settingsFor(m).isRequired
 }
 
+// settingsFor merges the options of all the method's Keys modules. k's own come first, because k is missing from
+// m.Modules if another module wraps it.
 func (k *keys) settingsFor(m *handler.Method) settings {
 	opts := slices.Clone(k.opts)
 	for _, module := range m.Modules() {
@@ -104,13 +100,14 @@ func (k *keys) settingsFor(m *handler.Method) settings {
 			opts = append(opts, other.opts...)
 		}
 	}
-	s, _ := newSettings(opts) // each module reports the mistakes in its own options
+	s, _ := newSettings(opts) // each module reports the errors in its own options
 	return s
 }
 
+// check returns every reason why m cannot have keys.
 func check(m *handler.Method) error {
-	_, badSupplies := fingerprint.VariesBy("idempotency.Keys", m)
-	errs := []error{badSupplies}
+	_, suppliedErr := fingerprint.VariesBy("idempotency.Keys", m)
+	errs := []error{suppliedErr}
 	if transaction.DB(m) == nil {
 		errs = append(errs, errors.New("idempotency.Keys stores keys in the method's transaction, and there is none: "+
 			"add transaction.Required(db)"))

@@ -12,7 +12,7 @@ const (
 	replayHeader = "Idempotent-Replayed"
 
 	maxKeyLength = 255
-	// maxPositionDigits is the room for the "#12" that a batch adds to its key.
+	// maxPositionDigits bounds the number that a batch adds to its key.
 	maxPositionDigits = 9
 )
 
@@ -30,7 +30,7 @@ func keyIn(header http.Header) (string, error) {
 		return "", badKey(`must be one string of printable ASCII, such as "8e03978e-40d5-43e8-bc93-6894a57f9324"`)
 	case key == "":
 		return "", badKey("is empty")
-	case ownLength(key) > maxKeyLength:
+	case lengthWithoutPosition(key) > maxKeyLength:
 		return "", badKey("must have at most 255 characters")
 	}
 	return key, nil
@@ -38,10 +38,10 @@ func keyIn(header http.Header) (string, error) {
 
 func badKey(message string) error { return handler.InvalidParam(keyHeader, message) }
 
-// parseKey reads a structured field's string (RFC 8941), whose parameters mean nothing here, or a bare key. That may
-// have no comma, by which proxies join repeated headers.
+// parseKey reads a key that is bare, or quoted as a string of RFC 8941. Parameters after a quoted key are ignored. Only
+// the inside of the quotes may have a comma, because a proxy joins repeated headers with one.
 func parseKey(text string) (key string, ok bool) {
-	if strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' }) {
+	if strings.ContainsFunc(text, isUnprintable) {
 		return "", false
 	}
 	if !strings.HasPrefix(text, `"`) {
@@ -52,9 +52,11 @@ func parseKey(text string) (key string, ok bool) {
 		switch text[i] {
 		case '"':
 			rest := text[i+1:]
-			return string(unquoted), rest == "" || rest[0] == ';' && !strings.Contains(rest, ",")
+			isParams := strings.HasPrefix(rest, ";") && !strings.Contains(rest, ",")
+			return string(unquoted), rest == "" || isParams
 		case '\\':
-			if i++; i == len(text) || text[i] != '"' && text[i] != '\\' {
+			i++
+			if i == len(text) || (text[i] != '"' && text[i] != '\\') {
 				return "", false
 			}
 		}
@@ -63,11 +65,14 @@ func parseKey(text string) (key string, ok bool) {
 	return "", false
 }
 
-// ownLength is the length of a key without its position in a batch.
-func ownLength(key string) int {
+func isUnprintable(r rune) bool { return r < ' ' || r > '~' }
+
+// lengthWithoutPosition returns the length of a key without the suffix, such as "#12", that a JSON-RPC batch adds to it.
+func lengthWithoutPosition(key string) int {
 	rest := strings.TrimRight(key, "0123456789")
-	if digits := len(key) - len(rest); digits > 0 && digits <= maxPositionDigits && strings.HasSuffix(rest, "#") {
-		return len(rest) - 1
+	digits := len(key) - len(rest)
+	if digits > 0 && digits <= maxPositionDigits && strings.HasSuffix(rest, "#") {
+		return len(rest) - len("#")
 	}
 	return len(key)
 }

@@ -11,10 +11,10 @@ import (
 	"github.com/structrpc/structrpc/handler/internal/fingerprint"
 )
 
-// addedMark stands before the name of a header whose values follow those that earlier modules gave it.
+// addedMark before the name of a stored header says that a replay appends its values, instead of replacing the header.
 const addedMark = "+"
 
-// record is a call that succeeded.
+// record is a row of the table: a call that succeeded.
 type record struct {
 	request
 	reply
@@ -22,6 +22,7 @@ type record struct {
 	expiresAt int64
 }
 
+// request is what a retry is compared with.
 type request struct {
 	verb      string
 	arguments fingerprint.Outline
@@ -35,12 +36,13 @@ func (r request) isAnonymous() bool { return r.credentials != "" }
 
 type reply struct {
 	status int
-	// header is what the method, and the modules between it and this one, did to the header.
+	// header has the values that the method and the modules after Keys have set. See addedMark.
 	header url.Values
 	body   []byte
 }
 
-// replyOf returns the call's reply. before is the header that this module found.
+// replyOf returns the call's reply for storing. before is the reply's header as it was before the method ran. Those
+// values are left out, since earlier modules set them afresh on a retry.
 func replyOf(c *handler.Call, before http.Header, isAnonymous bool) (reply, error) {
 	switch c.Result().(type) {
 	case handler.File, *handler.File:
@@ -48,29 +50,31 @@ func replyOf(c *handler.Call, before http.Header, isAnonymous bool) (reply, erro
 	}
 	r := reply{status: c.Status(), header: url.Values{}, body: c.Body()}
 	for name, values := range c.Header() {
-		switch earlier := before[name]; {
-		case isAnonymous && strings.EqualFold(name, "Set-Cookie"): // nothing proves that a retry comes from the same browser
-		case len(values) >= len(earlier) && slices.Equal(values[:len(earlier)], earlier) && isList(name, earlier):
+		if isAnonymous && strings.EqualFold(name, "Set-Cookie") {
+			continue // nothing proves that a retry comes from the same browser
+		}
+		earlier := before[name]
+		keepsEarlier := len(values) >= len(earlier) && slices.Equal(values[:len(earlier)], earlier)
+		// On a retry, earlier modules may set Set-Cookie or Vary even if they did not this time.
+		mayHaveEarlier := len(earlier) > 0 || name == "Set-Cookie" || name == "Vary"
+		if keepsEarlier && mayHaveEarlier {
 			r.header[addedMark+name] = values[len(earlier):]
-		default:
+		} else {
 			r.header[name] = values
 		}
 	}
 	return r, nil
 }
 
-// isList reports whether the method's values must leave room for those that a retry has got from earlier modules.
-func isList(name string, earlier []string) bool {
-	return len(earlier) > 0 || name == "Set-Cookie" || name == "Vary"
+// canAnswer reports whether the stored body is in a form that the retry can take. Plain HTTP takes any, since the reply
+// names its own media type. Another protocol wraps the body in its message, and so needs its own format.
+func (r *record) canAnswer(retry request) bool {
+	areBothHTTP := r.protocol == "" && retry.protocol == ""
+	return len(r.body) == 0 || r.format == retry.format || areBothHTTP
 }
 
-// suits reports whether the reply can answer a retry. Over plain HTTP any can, since it names its own media type.
-// A protocol wraps the body, and so needs its own format.
-func (r *record) suits(retry request) bool {
-	return len(r.body) == 0 || r.format == retry.format || r.protocol == "" && retry.protocol == ""
-}
-
-func (r reply) writeTo(c *handler.Call) {
+// replay answers c with the stored reply.
+func (r reply) replay(c *handler.Call) {
 	h := c.Header()
 	for name, values := range r.header {
 		if name, isAdded := strings.CutPrefix(name, addedMark); isAdded {

@@ -43,11 +43,12 @@ var errNewerLayout = errors.New("upgrade structrpc")
 // Where the tables exist, [Keys] needs no right to create any.
 func Schema() string { return schema }
 
-// prepare makes sure of the tables. Of replicas that create them together all but one may fail, and then find them.
+// prepare creates the tables unless they exist. When replicas create them at the same time, all but one may fail. So a
+// failure is not final: the next attempt finds the tables.
 func prepare(db *sql.DB) error {
 	ctx, cancel := context.WithTimeout(context.Background(), prepareTimeout)
 	defer cancel()
-	var notCreated error
+	var createErr error
 	for attempt := 0; ; attempt++ {
 		err := verify(ctx, db)
 		switch {
@@ -58,10 +59,10 @@ func prepare(db *sql.DB) error {
 				"keep the method's data in one of those, or remove Keys")
 		case attempt == prepareAttempts:
 			return fmt.Errorf("idempotency.Keys cannot use or create its tables, on SQLite or PostgreSQL: check the connection, "+
-				"or run idempotency.Schema() as a user who may: %w", errors.Join(notCreated, err))
+				"or run idempotency.Schema() as a user who may: %w", errors.Join(createErr, err))
 		}
 		time.Sleep(time.Duration(attempt) * preparePause)
-		notCreated = transaction.Run(ctx, db, create)
+		createErr = transaction.Run(ctx, db, create)
 	}
 }
 
@@ -72,9 +73,13 @@ func isOtherDatabase(ctx context.Context, db *sql.DB) bool {
 		return db.QueryRowContext(ctx, query, args...).Scan(new(string)) == nil
 	}
 	const dialect = "SELECT CAST($1 AS TEXT) || '' LIMIT 1"
-	return !answers(dialect, "a") && answers("SELECT 'a'") && !answers(dialect, "a") // twice, in case it has just come up
+	if answers(dialect, "a") || !answers("SELECT 'a'") {
+		return false
+	}
+	return !answers(dialect, "a") // again, in case the first failed only because the database was still starting
 }
 
+// verify returns nil if the tables exist and have a layout that this release can use.
 func verify(ctx context.Context, db *sql.DB) error {
 	var found int
 	if err := db.QueryRowContext(ctx, "SELECT max(version) FROM structrpc_idempotency_version").Scan(&found); err != nil {
@@ -84,7 +89,7 @@ func verify(ctx context.Context, db *sql.DB) error {
 		return fmt.Errorf("the table structrpc_idempotency has layout version %d, and this program knows only %d: %w",
 			found, version, errNewerLayout)
 	}
-	_, err := db.ExecContext(ctx, loadRow, "") // it names every column
+	_, err := db.ExecContext(ctx, loadRow, "") // fails if a column is missing
 	return err
 }
 

@@ -13,25 +13,29 @@ const (
 	// A sweep removes more rows than were stored since the last, so a backlog shrinks.
 	rowsBetweenSweeps = 64
 	rowsPerSweep      = 256
-	// sweepTimeout is below PostgreSQL's deadlock_timeout, so that in a deadlock the sweep gives way, and not a call.
+	// sweepTimeout is below PostgreSQL's deadlock_timeout, so that in a deadlock the sweep fails, and not a call.
 	sweepTimeout = 500 * time.Millisecond
 
-	// The second test of expires_at spares a row that a call has taken over since the inner query saw it.
+	// The outer test of expires_at keeps a row that a call has claimed again since the inner query saw it.
 	deleteExpired = `DELETE FROM structrpc_idempotency WHERE expires_at <= $1 AND id IN
 		(SELECT id FROM structrpc_idempotency WHERE expires_at <= $1 ORDER BY expires_at LIMIT $2)`
 )
 
-// sweeper has the calls that store rows remove the expired ones.
+// sweeper deletes expired rows. It has no goroutine: every so often, a call that has stored rows does the work.
 type sweeper struct {
 	db *sql.DB
-	// credit is how many rows may be stored before the next sweep. The first call finds none.
-	credit atomic.Int64
+	// rowsLeft is how many rows may be stored before the next sweep. It starts at zero, so the first call sweeps.
+	rowsLeft atomic.Int64
 }
 
-// count notes that c has stored rows. A sweep that is due runs after c's transaction, which it can thus never fail.
+// count notes that c has stored rows. If a sweep is due, it runs after c's transaction, so that it cannot fail the call.
 func (s *sweeper) count(c *handler.Call, rows int) {
-	if left := s.credit.Add(-int64(rows)); left >= 0 || !s.credit.CompareAndSwap(left, rowsBetweenSweeps) {
+	left := s.rowsLeft.Add(-int64(rows))
+	if left >= 0 {
 		return
+	}
+	if !s.rowsLeft.CompareAndSwap(left, rowsBetweenSweeps) {
+		return // a concurrent call has counted since, and sweeps instead
 	}
 	c.Defer(func() {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(c.Context()), sweepTimeout)

@@ -16,6 +16,8 @@ import (
 const (
 	columns = "expires_at, verb, arguments, credentials, protocol, format, status, header, body"
 
+	// claimRow inserts an empty row, or takes over an expired one. It affects no row if a live one exists. The empty row
+	// is never committed: either saveRow fills it, or the transaction is rolled back.
 	claimRow = `INSERT INTO structrpc_idempotency (id, ` + columns + `) VALUES ($1, 0, '', '', '', '', '', 0, '', NULL)
 		ON CONFLICT (id) DO UPDATE SET expires_at = 0 WHERE structrpc_idempotency.expires_at <= $2`
 	saveRow = `INSERT INTO structrpc_idempotency (id, ` + columns + `) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
@@ -25,24 +27,27 @@ const (
 	loadRow = `SELECT ` + columns + ` FROM structrpc_idempotency WHERE id = $1`
 )
 
-// claim takes the rows for this transaction, and waits for any other that holds one. If one has a call that has not
-// expired, it returns that call.
+// claim locks the rows for this transaction, and waits for any other transaction that holds one. If a row has a record
+// that has not expired, claim returns it. Otherwise it returns nil, and the caller must save a record or roll back.
 func claim(ctx context.Context, tx *sql.Tx, ids []string) (*record, error) {
 	for i, id := range ids {
 		result, err := tx.ExecContext(ctx, claimRow, id, time.Now().UnixMilli())
 		if err != nil {
 			return nil, err
 		}
-		if claimed, err := result.RowsAffected(); err != nil {
+		claimed, err := result.RowsAffected()
+		if err != nil {
 			return nil, err
-		} else if claimed > 0 {
+		}
+		if claimed > 0 {
 			continue
 		}
 		first, err := load(ctx, tx, id) // the statement has locked the row, so no sweep can take it
 		if err != nil {
 			return nil, err
 		}
-		return first, save(ctx, tx, ids[:i], first) // those are names that the method has got since
+		// The rows claimed so far are for names that the method did not have at the first call. They get its record too.
+		return first, save(ctx, tx, ids[:i], first)
 	}
 	return nil, nil
 }
@@ -51,10 +56,11 @@ func claim(ctx context.Context, tx *sql.Tx, ids []string) (*record, error) {
 // snapshot was taken, or has outlasted lock_timeout.
 func isLostRace(err error) bool {
 	const serializationFailure, lockNotAvailable = "40001", "55P03"
-	coded, ok := errors.AsType[interface {
+	type sqlStateError interface {
 		error
 		SQLState() string
-	}](err)
+	}
+	coded, ok := errors.AsType[sqlStateError](err)
 	return ok && (coded.SQLState() == serializationFailure || coded.SQLState() == lockNotAvailable)
 }
 
