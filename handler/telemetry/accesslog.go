@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"net/http"
 	"strings"
 	"time"
 
@@ -26,8 +27,13 @@ func AccessLog(logger *slog.Logger) handler.Module {
 	return handler.ModuleFunc(func(m *handler.Method, chain *handler.Chain) error {
 		method := m.String()
 		chain.At(handler.Begin, func(c *handler.Call, next handler.Step) error {
-			e := &entry{call: c, method: method, start: time.Now(), span: trace.SpanContextFromContext(c.Context())}
-			identify(c)
+			e := &entry{
+				call:   c,
+				method: method,
+				start:  time.Now(),
+				span:   trace.SpanContextFromContext(c.Context()),
+			}
+			assignID(c)
 			c.SetContext(context.WithValue(c.Context(), entryKey{}, e))
 			c.Defer(func() { e.write(cmp.Or(logger, slog.Default())) })
 			return next(c)
@@ -38,7 +44,7 @@ func AccessLog(logger *slog.Logger) handler.Module {
 
 type entryKey struct{}
 
-// entry is what a call's record needs beside the call.
+// entry is the log record of a call that is still running.
 type entry struct {
 	call   *handler.Call
 	method string
@@ -46,8 +52,9 @@ type entry struct {
 	span   trace.SpanContext
 }
 
-// tellAccessLog gives the call's span to an access log that began before it.
-func tellAccessLog(c *handler.Call) {
+// setAccessLogSpan passes the call's new span to an AccessLog that was given before Instrument. That module cannot see
+// the span otherwise, since a change of context lasts only until the module that made it returns.
+func setAccessLogSpan(c *handler.Call) {
 	if e, ok := c.Context().Value(entryKey{}).(*entry); ok && e.call == c {
 		e.span = trace.SpanContextFromContext(c.Context())
 	}
@@ -59,23 +66,32 @@ func (e *entry) write(logger *slog.Logger) {
 	if !logger.Enabled(ctx, slog.LevelInfo) {
 		return
 	}
-	attrs := append(make([]slog.Attr, 0, 10),
-		slog.String("id", c.ID()), slog.String("method", e.method), slog.String("protocol", protocolOf(c)),
-		slog.Int("status", c.Status()), slog.String("code", string(codeOfCall(c))),
-		slog.Duration("duration", time.Since(e.start)), slog.String("remote", c.Request().RemoteAddr))
+	const maxAttrs = 10
+	attrs := append(make([]slog.Attr, 0, maxAttrs),
+		slog.String("id", c.ID()),
+		slog.String("method", e.method),
+		slog.String("protocol", protocolOf(c)),
+		slog.Int("status", c.Status()),
+		slog.String("code", string(codeOfCall(c))),
+		slog.Duration("duration", time.Since(e.start)),
+		slog.String("remote", c.Request().RemoteAddr),
+	)
 	if caller := c.Principal(); caller != nil {
 		attrs = append(attrs, slog.String("caller", fmt.Sprintf("%.*s", maxCallerChars, caller.Name)))
 	}
 	if aliases := c.Aliases(); len(aliases) > 0 {
 		attrs = append(attrs, slog.String("aliases", strings.Join(describeAliases(aliases), ",")))
 	}
-	logger.LogAttrs(ctx, slog.LevelInfo, "call", withTraceID(attrs, e.span, propagation.HeaderCarrier(c.Request().Header))...)
+	attrs = withTraceID(attrs, e.span, c.Request().Header)
+	logger.LogAttrs(ctx, slog.LevelInfo, "call", attrs...)
 }
 
-// withTraceID falls back on the traceparent header, so that a server which makes no spans still names the trace.
-func withTraceID(attrs []slog.Attr, span trace.SpanContext, header propagation.HeaderCarrier) []slog.Attr {
+// withTraceID appends the id of the span's trace. Without a span it reads the traceparent header, so that a server which
+// makes no spans still names the trace.
+func withTraceID(attrs []slog.Attr, span trace.SpanContext, header http.Header) []slog.Attr {
 	if !span.IsValid() {
-		span = trace.SpanContextFromContext(propagation.TraceContext{}.Extract(context.Background(), header))
+		ctx := propagation.TraceContext{}.Extract(context.Background(), propagation.HeaderCarrier(header))
+		span = trace.SpanContextFromContext(ctx)
 	}
 	if span.IsValid() {
 		attrs = append(attrs, slog.String("trace_id", span.TraceID().String()))

@@ -13,8 +13,10 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// aliasCounter keeps its own counts and reports them all at each collection. A zero that was added at registration
-// would be lost to a global provider that is set later, and to every delta export but the first.
+// aliasCounter counts the uses of each former name. An unused name must show as 0, since that is what says that it can
+// be removed. So the counter keeps its own counts, and reports them all at each collection. Adding 0 to an ordinary
+// counter at registration would not do: a global provider that is set later would miss it, and so would every delta
+// export but the first.
 type aliasCounter struct {
 	instrument metric.Int64ObservableCounter
 
@@ -54,9 +56,12 @@ func (a *aliasCounter) declare(m *handler.Method) aliasCounts {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	own := aliasCounts{}
-	for kind, names := range map[string][]string{
-		"service": m.ServiceAliases(), "method": m.Aliases(), "parameter": fieldAliases(m.Input()),
-	} {
+	namesByKind := map[string][]string{
+		"service":   m.ServiceAliases(),
+		"method":    m.Aliases(),
+		"parameter": fieldAliases(m.Input()),
+	}
+	for kind, names := range namesByKind {
 		for _, name := range names {
 			series := aliasSeries{rpcMethod(m), handler.Alias{Kind: kind, Name: name}}
 			if a.counts[series] == nil {
@@ -72,7 +77,7 @@ func (a *aliasCounter) declare(m *handler.Method) aliasCounts {
 func fieldAliases(params *shape.Node) []string {
 	var names []string
 	for f := range params.Properties() {
-		if !f.HasOwnSource() { // else no name fills it
+		if !f.HasOwnSource() { // a header or cookie field is not filled by name
 			names = append(names, f.Aliases...)
 		}
 	}
@@ -84,7 +89,7 @@ type aliasCounts map[handler.Alias]*atomic.Int64
 
 func (counts aliasCounts) add(used []handler.Alias) {
 	for _, alias := range used {
-		if count := counts[alias]; count != nil { // anyone's router can put a name in a handler.Arrival
+		if count := counts[alias]; count != nil { // a custom router may report a name that was not declared
 			count.Add(1)
 		}
 	}

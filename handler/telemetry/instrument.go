@@ -27,19 +27,24 @@ import (
 func Instrument(opts ...Option) handler.Module {
 	c := configOf(opts)
 	meter := c.newMeter()
-	duration, badDuration := rpcconv.NewServerCallDuration(meter)
-	aliases, badAliases := newAliasCounter(meter)
+	duration, durationErr := rpcconv.NewServerCallDuration(meter)
+	aliases, aliasesErr := newAliasCounter(meter)
 	return &instruments{
-		config: c, tracer: c.newTracer(), duration: duration.Inst(), aliases: aliases, err: errors.Join(badDuration, badAliases),
+		config:   c,
+		tracer:   c.newTracer(),
+		duration: duration.Inst(),
+		aliases:  aliases,
+		err:      errors.Join(durationErr, aliasesErr),
 	}
 }
 
+// instruments is the module that [Instrument] returns. It holds what the observers of all methods share.
 type instruments struct {
 	config
 	tracer   trace.Tracer
 	duration metric.Float64Histogram
 	aliases  *aliasCounter
-	// err is a mistake that Instrument has no way to return.
+	// err is the failure to create a metric. Attach returns it, which fails the registration.
 	err error
 }
 
@@ -61,10 +66,11 @@ type observer struct {
 	labels      []attribute.KeyValue
 	spanOptions []trace.SpanStartOption
 	aliasCounts aliasCounts
-	// series maps each outcome to its []metric.RecordOption, so that a call sorts no labels.
+	// series maps each outcome to its []metric.RecordOption, so that a call need not build and sort a set of labels.
 	series sync.Map
 }
 
+// outcome holds the labels that differ between the calls of one method.
 type outcome struct {
 	protocol string
 	code     handler.Code
@@ -78,13 +84,14 @@ func (o *observer) observe(c *handler.Call, next handler.Step) error {
 	start := time.Now()
 	ctx, span := o.tracer.Start(ctx, o.name, o.spanOptions...)
 	c.SetContext(ctx)
-	tellAccessLog(c)
+	setAccessLogSpan(c)
 	c.Defer(func() { o.finish(ctx, c, span, time.Since(start)) })
 	return next(c)
 }
 
 func (o *observer) finish(ctx context.Context, c *handler.Call, span trace.Span, took time.Duration) {
-	ended, aliases := outcome{protocolOf(c), codeOfCall(c)}, c.Aliases()
+	ended := outcome{protocol: protocolOf(c), code: codeOfCall(c)}
+	aliases := c.Aliases()
 	o.aliasCounts.add(aliases)
 	if span.IsRecording() {
 		span.SetAttributes(append(ended.labels(), callIDKey.String(c.ID()))...)
@@ -109,6 +116,5 @@ func (o *observer) seriesOf(ended outcome) []metric.RecordOption {
 		labels := attribute.NewSet(slices.Concat(o.labels, ended.labels())...)
 		stored, _ = o.series.LoadOrStore(ended, []metric.RecordOption{metric.WithAttributeSet(labels)})
 	}
-	options, _ := stored.([]metric.RecordOption)
-	return options
+	return stored.([]metric.RecordOption)
 }

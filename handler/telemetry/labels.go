@@ -33,16 +33,18 @@ func codeOfCall(c *handler.Call) handler.Code {
 	return codeOf(handler.CodeOf(c.Err()), c.Status())
 }
 
-// codeOfReply prefers the code that an ErrorBody is sent with, since its status may be any.
+// codeOfReply returns the code of a written reply. It prefers the Problem-Code header, since a server with its own
+// ErrorBody may send an error with any status.
 func codeOfReply(status int, header http.Header) handler.Code {
 	return codeOf(handler.Code(header.Get("Problem-Code")), status)
 }
 
+// codeOf turns a code of the user's own into other, so that the set of label values is fixed.
 func codeOf(code handler.Code, status int) handler.Code {
 	switch {
 	case code == "":
 		return codeOfStatus(status) // a method may answer with an error status, and return none
-	case handler.CodeFor(code.Status()) == code:
+	case handler.CodeFor(code.Status()) == code: // true only for the codes that package handler defines
 		return code
 	}
 	return other
@@ -58,7 +60,7 @@ func codeOfStatus(status int) handler.Code {
 	return handler.CodeFor(status)
 }
 
-// isServerFault tells the codes that fail a server's span from those that blame the caller.
+// isServerFault reports whether a code counts as an error on the server. One with a 4xx status does not.
 func isServerFault(code handler.Code) bool {
 	return code != codeOK && code.Status() >= http.StatusInternalServerError
 }

@@ -53,7 +53,7 @@ func (c config) newMeter() metric.Meter {
 	return c.meters.Meter(scopeName, metric.WithSchemaURL(semconv.SchemaURL))
 }
 
-// propagator is asked for each call, since the global one may be set at any time.
+// propagator is looked up for each call, since the global one may be set at any time.
 func (c config) propagator() propagation.TextMapPropagator {
 	if c.carrier != nil {
 		return c.carrier

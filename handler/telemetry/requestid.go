@@ -13,12 +13,12 @@ const (
 	maxIDBytes = 64
 )
 
-// identify gives a call its request's id. It does so at Begin, and so outside the modules that keep and replay the
-// headers which were set within them.
-func identify(c *handler.Call) {
-	if v, ok := c.Context().Value(visitKey{}).(*visit); ok {
-		v.hasCall.Store(true)
-		c.SetID(v.id)
+// assignID gives a call its request's id, and sets the reply's header. It runs at Begin, before the cache and idempotency
+// keys look at the header, so a replayed reply has the new request's id.
+func assignID(c *handler.Call) {
+	if logged, ok := c.Context().Value(loggedRequestKey{}).(*loggedRequest); ok {
+		logged.hasCall.Store(true)
+		c.SetID(logged.id)
 	} else if id := givenID(c.Request()); id != "" {
 		c.SetID(id)
 	}
@@ -32,16 +32,19 @@ func requestID(r *http.Request) string {
 	return rand.Text()
 }
 
-// givenID returns the request's own id, or "" unless it has one that is fit for any log, header or query.
+// givenID returns the id that the caller sent. It returns "" unless that is safe to put in any log, header or query.
 func givenID(r *http.Request) string {
 	ids := r.Header[idHeader]
-	if len(ids) != 1 || len(ids[0]) > maxIDBytes || strings.ContainsFunc(ids[0], isOdd) {
+	if len(ids) != 1 || len(ids[0]) > maxIDBytes || strings.ContainsFunc(ids[0], isInvalidInID) {
 		return ""
 	}
 	return ids[0]
 }
 
-func isOdd(r rune) bool {
-	isPlain := 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' || r == '-' || r == '_' || r == '.'
-	return !isPlain
+func isInvalidInID(r rune) bool {
+	switch {
+	case 'a' <= r && r <= 'z', 'A' <= r && r <= 'Z', '0' <= r && r <= '9':
+		return false
+	}
+	return r != '-' && r != '_' && r != '.'
 }

@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 
 	"github.com/felixge/httpsnoop"
-	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/trace"
 )
 
@@ -21,46 +20,57 @@ import (
 func LogRequests(logger *slog.Logger) func(http.Handler) http.Handler {
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			v := &visit{id: requestID(r)}
-			w.Header().Set(idHeader, v.id)
-			unwritten := http.StatusInternalServerError // if next panics
+			logged := &loggedRequest{id: requestID(r)}
+			w.Header().Set(idHeader, logged.id)
+			statusIfUnwritten := http.StatusInternalServerError // stays if next panics
 			defer func() {
-				if !v.hasCall.Load() {
-					v.write(cmp.Or(logger, slog.Default()), r, cmp.Or(v.reply.Code, unwritten), w.Header())
+				if !logged.hasCall.Load() {
+					status := cmp.Or(logged.reply.Code, statusIfUnwritten)
+					logged.write(cmp.Or(logger, slog.Default()), r, status, w.Header())
 				}
 			}()
-			v.reply.CaptureMetrics(w, func(w http.ResponseWriter) {
-				next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), visitKey{}, v)))
+			logged.reply.CaptureMetrics(w, func(w http.ResponseWriter) {
+				ctx := context.WithValue(r.Context(), loggedRequestKey{}, logged)
+				next.ServeHTTP(w, r.WithContext(ctx))
 			})
-			unwritten = http.StatusOK
+			statusIfUnwritten = http.StatusOK
 		})
 	}
 }
 
-type visitKey struct{}
+type loggedRequestKey struct{}
 
-// visit is one HTTP request, which may bring any number of calls.
-type visit struct {
-	id      string
+// loggedRequest is one HTTP request that has passed [LogRequests]. It may bring any number of calls.
+type loggedRequest struct {
+	id string
+	// hasCall says that [AccessLog] has seen a call of the request, so that LogRequests writes no record.
 	hasCall atomic.Bool
 	reply   httpsnoop.Metrics
 }
 
-func (v *visit) write(logger *slog.Logger, r *http.Request, status int, reply http.Header) {
-	ctx, level, code := r.Context(), slog.LevelInfo, codeOfReply(status, reply)
+func (l *loggedRequest) write(logger *slog.Logger, r *http.Request, status int, replyHeader http.Header) {
+	ctx := r.Context()
+	code := codeOfReply(status, replyHeader)
+	level := slog.LevelInfo
 	if code == codeOK {
 		level = slog.LevelDebug
 	}
 	if !logger.Enabled(ctx, level) {
 		return
 	}
-	logger.LogAttrs(ctx, level, "request", withTraceID([]slog.Attr{
-		slog.String("id", v.id), slog.String("verb", verbOf(r)),
-		slog.Int("status", status), slog.String("code", string(code)),
-		slog.Duration("duration", v.reply.Duration), slog.String("remote", r.RemoteAddr),
-	}, trace.SpanContextFromContext(ctx), propagation.HeaderCarrier(r.Header))...)
+	attrs := []slog.Attr{
+		slog.String("id", l.id),
+		slog.String("verb", verbOf(r)),
+		slog.Int("status", status),
+		slog.String("code", string(code)),
+		slog.Duration("duration", l.reply.Duration),
+		slog.String("remote", r.RemoteAddr),
+	}
+	attrs = withTraceID(attrs, trace.SpanContextFromContext(ctx), r.Header)
+	logger.LogAttrs(ctx, level, "request", attrs...)
 }
 
+// verbOf returns other for a verb that is not standard, since a caller can send any text as one.
 func verbOf(r *http.Request) string {
 	switch r.Method {
 	case http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete,

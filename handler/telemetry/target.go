@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// maxTargets bounds the labels of a program that takes servers' or methods' names from its own callers.
+	// maxTargets bounds the number of series. A gateway, for example, may take hosts or methods from its own callers.
 	maxTargets   = 256
 	maxNameBytes = 128
 )
@@ -41,17 +41,18 @@ func (t target) labels() []attribute.KeyValue {
 	return labels
 }
 
-// targets holds those that have labels of their own.
+// targets holds the first maxTargets targets. All later ones share the label other.
 type targets struct {
 	mu    sync.Mutex
 	known map[target]bool
 }
 
 func (ts *targets) of(r *http.Request) target {
-	for r.Response != nil && r.Response.Request != nil { // a redirect's path is the server's choice
+	// After a redirect, use the first request. The new path is the server's choice, and may hold anything.
+	for r.Response != nil && r.Response.Request != nil {
 		r = r.Response.Request
 	}
-	t := target{methodIn(r.URL), r.URL.Hostname(), portOf(r.URL)}
+	t := target{method: methodIn(r.URL), host: r.URL.Hostname(), port: portOf(r.URL)}
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
 	if !ts.known[t] && len(ts.known) >= maxTargets {
@@ -64,7 +65,7 @@ func (ts *targets) of(r *http.Request) target {
 	return t
 }
 
-// methodIn returns other for a path that does not end in two names which a server could have.
+// methodIn returns "Service/Method" from the last two segments of the path, or other if they are not valid names.
 func methodIn(u *url.URL) string {
 	segments := strings.Split(u.EscapedPath(), "/")
 	if len(segments) < 2 {
@@ -77,21 +78,25 @@ func methodIn(u *url.URL) string {
 	return service + "/" + method
 }
 
+// unescapeName returns "" unless the segment could be the name of a service or a method.
 func unescapeName(segment string) string {
 	name, err := url.PathUnescape(segment)
-	if err != nil || len(name) > maxNameBytes || strings.ContainsFunc(name, func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-.", r)
-	}) {
+	if err != nil || len(name) > maxNameBytes || strings.ContainsFunc(name, isInvalidInName) {
 		return ""
 	}
 	return name
+}
+
+func isInvalidInName(r rune) bool {
+	return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-.", r)
 }
 
 func portOf(u *url.URL) int {
 	const httpPort, httpsPort = 80, 443
 	if port, err := strconv.Atoi(u.Port()); err == nil {
 		return port
-	} else if u.Scheme == "https" {
+	}
+	if u.Scheme == "https" {
 		return httpsPort
 	}
 	return httpPort

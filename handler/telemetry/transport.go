@@ -1,7 +1,6 @@
 package telemetry
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -42,7 +41,7 @@ func Transport(opts ...Option) func(http.RoundTripper) http.RoundTripper {
 	}
 }
 
-// clientInstruments outlives the transports, which the client makes anew for each call.
+// clientInstruments is what all transports of one [Transport] share. The client makes a new transport for each call.
 type clientInstruments struct {
 	config
 	tracer   trace.Tracer
@@ -58,34 +57,43 @@ type transport struct {
 func (t transport) RoundTrip(r *http.Request) (*http.Response, error) {
 	ctx, end := t.begin(r.Context(), t.targets.of(r))
 	r = r.WithContext(ctx)
-	if r.Header = r.Header.Clone(); r.Header == nil {
+	r.Header = r.Header.Clone() // a RoundTripper must not change the caller's request
+	if r.Header == nil {
 		r.Header = http.Header{}
 	}
 	t.propagator().Inject(ctx, propagation.HeaderCarrier(r.Header))
 	response, err := t.next.RoundTrip(r)
 	if err != nil {
-		end(codeOfBreak(ctx, err))
+		end(codeOfFailure(ctx, err))
 		return response, err
 	}
 	code := codeOfStatus(response.StatusCode)
-	if code != codeOK || response.Body == nil || response.Body == http.NoBody ||
-		response.StatusCode == http.StatusSwitchingProtocols {
-		end(code)
-	} else {
+	if code == codeOK && hasBody(response) {
 		response.Body = watch(ctx, response.Body, end)
+	} else {
+		end(code)
 	}
 	return response, nil
 }
 
-// begin starts a span. Only the first call of end counts.
+// hasBody reports false after a protocol switch too. The body is then a connection that must stay writable.
+func hasBody(r *http.Response) bool {
+	return r.Body != nil && r.Body != http.NoBody && r.StatusCode != http.StatusSwitchingProtocols
+}
+
+// begin starts a span. end finishes it and records the duration; only its first call has an effect.
 func (in *clientInstruments) begin(parent context.Context, to target) (_ context.Context, end func(handler.Code)) {
-	labels, start := to.labels(), time.Now()
+	labels := to.labels()
+	start := time.Now()
 	ctx, span := in.tracer.Start(parent, to.spanName(), trace.WithSpanKind(trace.SpanKindClient), trace.WithAttributes(labels...))
 	var once sync.Once
 	return ctx, func(code handler.Code) {
 		once.Do(func() {
-			took, outcome := time.Since(start), outcomeLabels(code, code != codeOK)
-			if span.SetAttributes(outcome...); code != codeOK {
+			took := time.Since(start)
+			isError := code != codeOK
+			outcome := outcomeLabels(code, isError)
+			span.SetAttributes(outcome...)
+			if isError {
 				span.SetStatus(codes.Error, "")
 			}
 			span.End()
@@ -94,12 +102,15 @@ func (in *clientInstruments) begin(parent context.Context, to target) (_ context
 	}
 }
 
-// codeOfBreak classifies an error that came up while sending a request or reading its reply.
-func codeOfBreak(ctx context.Context, err error) handler.Code {
+// codeOfFailure classifies an error that came up while sending a request or reading its reply.
+func codeOfFailure(ctx context.Context, err error) handler.Code {
+	if ctx.Err() != nil {
+		err = ctx.Err() // the transport's own error is only a consequence
+	}
 	switch {
-	case isTimeout(context.Cause(ctx)), isPastDeadline(ctx), ctx.Err() == nil && isTimeout(err):
+	case isTimeout(context.Cause(ctx)), isPastDeadline(ctx), isTimeout(err):
 		return handler.DeadlineExceeded
-	case errors.Is(cmp.Or(ctx.Err(), err), context.Canceled):
+	case errors.Is(err, context.Canceled):
 		return handler.Canceled
 	}
 	return handler.Unavailable
@@ -107,8 +118,10 @@ func codeOfBreak(ctx context.Context, err error) handler.Code {
 
 // isTimeout covers context.DeadlineExceeded, and the transport's own limits on dialling, TLS and the reply's header.
 func isTimeout(err error) bool {
-	timeout, ok := errors.AsType[net.Error](err)
-	return ok && timeout.Timeout() || errors.Is(err, context.DeadlineExceeded)
+	if netErr, ok := errors.AsType[net.Error](err); ok && netErr.Timeout() {
+		return true
+	}
+	return errors.Is(err, context.DeadlineExceeded)
 }
 
 // isPastDeadline is needed because http.Client.Timeout also cancels by a timer of its own, which may fire first.
@@ -125,12 +138,13 @@ type watchedBody struct {
 
 func watch(ctx context.Context, body io.ReadCloser, end func(handler.Code)) io.ReadCloser {
 	// A download may be dropped by ending its context, and is then never closed.
-	stop := context.AfterFunc(ctx, func() { end(codeOfBreak(ctx, nil)) })
-	return &watchedBody{body, func(err error) {
-		if stop(); err == nil && ctx.Err() == nil {
+	stop := context.AfterFunc(ctx, func() { end(codeOfFailure(ctx, nil)) })
+	return &watchedBody{ReadCloser: body, end: func(err error) {
+		stop()
+		if err == nil && ctx.Err() == nil {
 			end(codeOK)
 		} else {
-			end(codeOfBreak(ctx, err))
+			end(codeOfFailure(ctx, err))
 		}
 	}}
 }
