@@ -1,5 +1,14 @@
-// Package held gets at the values within wrappers, for protocols that write Go values in a format other than JSON.
-// A wrapper is a pointer, an Optional, or a type that writes itself and looks like another.
+// Package held reads Go values for the protocols that write results in a format other than JSON: ASMX and gRPC. Such a
+// protocol walks a value itself, and must see in it what the JSON of an ordinary reply would show.
+//
+// Most of the work is unwrapping. A wrapper is a type that holds one value, or none: a pointer, a binder.Optional, or a
+// type that writes itself and looks like another, such as a nullable time. Wrappers nest, as in *Optional[*int].
+//
+//   - When a protocol maps a type, it calls [By] until that returns nil, and keeps the wrappers that it has passed.
+//   - When it writes a value, it gives that list to [Value], and gets the innermost value or a null.
+//
+// [Entries], [IsOmitted] and [Member] do for maps, omitted fields and enums what JSON replies do. [JSON] and [Text] serve
+// for a type that only its own marshaler can write.
 package held
 
 import (
@@ -17,8 +26,8 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// By returns what the wrapper n holds. It returns nil if n is none, which goes for a type that looks like a JSON scalar
-// too: what that writes of itself is its value.
+// By returns the type held by the wrapper n, or nil if n is no wrapper. A type that writes itself as a JSON bool, number
+// or string does not count as one: a protocol takes its value from what it writes, with [JSON] and [Text].
 func By(n *shape.Node) *shape.Node {
 	if n.Kind == shape.Pointer || n.Kind == shape.Optional {
 		return n.Elem
@@ -28,7 +37,7 @@ func By(n *shape.Node) *shape.Node {
 	}
 	look := n.Look()
 	if written := n.Model().Output(n.Type); look.Like == nil && written.Kind == shape.Struct {
-		return written // it only reads itself, and presumably takes what replies make of it
+		return written // the type only reads itself, and presumably reads the struct that replies write for it
 	}
 	if look.Like == nil || look.IsMasked || IsJSONScalar(look.Like) {
 		return nil
@@ -36,7 +45,7 @@ func By(n *shape.Node) *shape.Node {
 	return look.Like
 }
 
-// MaxWrappers ends the walk along a type that wraps itself.
+// MaxWrappers is the most times that a caller should apply [By] in a row. A type that wraps itself would never end.
 const MaxWrappers = 16
 
 // IsJSONScalar reports whether n is a plain bool, number or string.
@@ -47,13 +56,13 @@ func IsJSONScalar(n *shape.Node) bool {
 // HasNull reports whether a wrapper may be null.
 func HasNull(wrapper *shape.Node) bool { return !wrapper.IsOpaque() || wrapper.Look().HasNull }
 
-// Content is what lies within wrappers. An Optional that is absent is null too.
+// Content is the value within wrappers. IsAbsent marks an Optional that was never set, and IsNull is then true as well.
 type Content struct {
 	reflect.Value
 	IsNull, IsAbsent bool
 }
 
-// Value returns what v holds within its wrappers, the outermost first.
+// Value unwraps v. wrappers are the nodes of its wrappers, the outermost first.
 func Value(wrappers []*shape.Node, v reflect.Value) (Content, error) {
 	for _, n := range wrappers {
 		if n.Kind == shape.Pointer {
@@ -65,9 +74,10 @@ func Value(wrappers []*shape.Node, v reflect.Value) (Content, error) {
 		}
 		inner, hasValue := n.Value(v)
 		if !hasValue && HasNull(n) {
-			return Content{Value: v, IsNull: true, IsAbsent: n.Kind == shape.Optional && !n.IsNull(v)}, nil
+			isAbsent := n.Kind == shape.Optional && !n.IsNull(v)
+			return Content{Value: v, IsNull: true, IsAbsent: isAbsent}, nil
 		}
-		if hasValue && n.IsOpaque() && inner.Type() == reflect.TypeFor[time.Time]() && inner.IsZero() {
+		if hasValue && n.IsOpaque() && isZeroTime(inner) {
 			if err := checkIsTime(n, v); err != nil {
 				return Content{}, err
 			}
@@ -77,7 +87,10 @@ func Value(wrappers []*shape.Node, v reflect.Value) (Content, error) {
 	return Content{Value: v}, nil
 }
 
-// checkIsTime refuses a wrapper whose zero time stands for something else, as with PostgreSQL's infinity.
+func isZeroTime(v reflect.Value) bool { return v.Type() == reflect.TypeFor[time.Time]() && v.IsZero() }
+
+// checkIsTime is for a wrapper that holds the zero time. It refuses one that writes anything but the year 1, since the
+// zero then stands for something else, such as PostgreSQL's infinity.
 func checkIsTime(n *shape.Node, v reflect.Value) error {
 	written, err := JSON(n, v)
 	if err == nil && !strings.HasPrefix(Text(written), "0001-") {
@@ -101,7 +114,7 @@ func Text(scalar []byte) string {
 	if len(scalar) == 0 || scalar[0] != '"' {
 		return string(scalar)
 	}
-	text, _ := jsontext.AppendUnquote(nil, scalar) // at worst it mends invalid UTF-8
+	text, _ := jsontext.AppendUnquote(nil, scalar) // at worst it replaces invalid UTF-8
 	return string(text)
 }
 
@@ -111,7 +124,7 @@ type Entry struct {
 	Key, Value reflect.Value
 }
 
-// Entries returns those of the map v, whose node is n, in the order of their names.
+// Entries returns the entries of the map v, whose node is n, sorted by name.
 func Entries(n *shape.Node, v reflect.Value) ([]Entry, error) {
 	entries := make([]Entry, 0, v.Len())
 	for key, value := range v.Seq2() {
@@ -125,7 +138,8 @@ func Entries(n *shape.Node, v reflect.Value) ([]Entry, error) {
 	return entries, nil
 }
 
-// keyName asks the encoder of ordinary replies about all but the plainest keys.
+// keyName returns the name of a map's key in JSON. For any key but a plain string or int, it has the encoder of ordinary
+// replies write the map {key: true}, and cuts the name out of that.
 func keyName(n *shape.Node, key reflect.Value) (string, error) {
 	switch {
 	case n.Kind == shape.String && utf8.ValidString(key.String()):
@@ -133,9 +147,9 @@ func keyName(n *shape.Node, key reflect.Value) (string, error) {
 	case n.Kind == shape.Int:
 		return strconv.FormatInt(key.Int(), 10), nil
 	}
-	alone := reflect.MakeMap(reflect.MapOf(key.Type(), reflect.TypeFor[bool]()))
-	alone.SetMapIndex(key, reflect.ValueOf(true))
-	object, err := JSON(n.Model().Output(alone.Type()), alone)
+	single := reflect.MakeMap(reflect.MapOf(key.Type(), reflect.TypeFor[bool]()))
+	single.SetMapIndex(key, reflect.ValueOf(true))
+	object, err := JSON(n.Model().Output(single.Type()), single)
 	if err != nil {
 		return "", err
 	}
@@ -155,6 +169,7 @@ func IsOmitted(v reflect.Value, omitsEmpty, omitsZero bool) bool {
 	return v.IsZero()
 }
 
+// isZero asks the IsZero method of v, with either receiver, if it has one.
 func isZero(v reflect.Value) bool {
 	type zeroer = interface{ IsZero() bool }
 	isNil := (v.Kind() == reflect.Pointer || v.Kind() == reflect.Interface) && v.IsNil()

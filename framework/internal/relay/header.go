@@ -17,8 +17,8 @@ func isPortable(name string) bool {
 	return !strings.HasPrefix(name, "Content-") || strings.HasPrefix(name, "Content-Security-Policy")
 }
 
-// portable copies the portable headers. It returns nil if there are none.
-func portable(header http.Header) (kept http.Header) {
+// portableHeaders copies the portable headers. It returns nil if there are none.
+func portableHeaders(header http.Header) (kept http.Header) {
 	for name, values := range header {
 		if !isPortable(name) {
 			continue
@@ -31,7 +31,9 @@ func portable(header http.Header) (kept http.Header) {
 	return kept
 }
 
-// AmendHeader does to the protocol's reply header what the call did to its own. What other calls have added stays.
+// AmendHeader applies to the protocol's reply header the changes that the call made to its own: values that it added, and
+// values of the preset that it removed. It does not copy the call's header, so the calls of a batch can amend one header
+// without undoing each other's changes. Headers that describe the call's body or its caching are left out.
 func (r Reply) AmendHeader(to http.Header) {
 	forbidSniffing(to)
 	for name, values := range r.header {
@@ -46,14 +48,17 @@ func (r Reply) AmendHeader(to http.Header) {
 	}
 }
 
-func amend(to http.Header, name string, removed, added []string) {
+// amend changes one header of to, whose values in the call went from before to after.
+func amend(to http.Header, name string, before, after []string) {
+	// The values that both lists begin with have not changed.
+	removed, added := before, after
 	for len(removed) > 0 && len(added) > 0 && removed[0] == added[0] {
 		removed, added = removed[1:], added[1:]
 	}
 	switch {
 	case len(removed)+len(added) == 0:
 		return
-	case len(added) == 1 && to[name] == nil:
+	case len(added) == 1 && to[name] == nil: // the usual case needs no copy
 		to[name] = added[:1:1]
 		return
 	}
@@ -69,6 +74,7 @@ func amend(to http.Header, name string, removed, added []string) {
 	}
 }
 
+// forbidSniffing sets X-Content-Type-Options, and allocates nothing if that is set already.
 func forbidSniffing(h http.Header) {
 	if values := h["X-Content-Type-Options"]; len(values) != 1 || values[0] != "nosniff" {
 		h["X-Content-Type-Options"] = []string{"nosniff"}

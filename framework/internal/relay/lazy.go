@@ -2,7 +2,8 @@ package relay
 
 import "io"
 
-// Lazily returns a body that is opened at its first read, which comes only once the caller has passed the guards.
+// Lazily returns a body for a [Message] that calls open at its first read. That read comes only once the caller has passed
+// the guards.
 func Lazily(open func() (io.Reader, error)) io.Reader { return &lazyReader{open: open} }
 
 type lazyReader struct {

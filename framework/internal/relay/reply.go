@@ -28,21 +28,25 @@ type Reply struct {
 
 func failure(err error) Reply { return Reply{Problem: new(handler.ProblemOf(err))} }
 
-// recorder is the ResponseWriter of a call. Most calls hand their outcome to its exchange, and write nothing. It keeps
-// what does come as HTTP: a refusal by routing, a stored reply, a file, and all that has passed through middleware, which
-// may have changed it.
+// recorder is the ResponseWriter of a relayed call. The outcome arrives in one of two ways:
+//
+//   - Most calls write nothing. They hand their result or error to the exchange.
+//   - The rest write an HTTP reply, which the recorder keeps and reads back. That is so for a refusal by routing, a stored
+//     reply, a file, and any call behind middleware that wraps the writer, since that may change what is written.
 type recorder struct {
-	stream         Stream
-	exchange       handler.Exchange
-	format         *handler.Format
+	exchange handler.Exchange
+	// stream is the message's. It is nil unless the protocol expects a stream.
+	stream Stream
+	// preset and header are the reply's header before the call, and as the call changes it.
 	preset, header http.Header
-	status         int
-	body           bytes.Buffer
+	// status is zero until something is written.
+	status int
+	body   bytes.Buffer
 
 	expectsFile  bool
 	maxFileBytes int
-	// hasOverflowed says that the file had more than maxFileBytes.
-	hasOverflowed bool
+	// fileIsTooLarge says that a write was refused because of maxFileBytes.
+	fileIsTooLarge bool
 }
 
 func (w *recorder) Header() http.Header { return w.header }
@@ -64,7 +68,7 @@ func (w *recorder) isStreaming() bool {
 func (w *recorder) Write(content []byte) (int, error) {
 	w.WriteHeader(http.StatusOK)
 	if w.holdsFile() && w.body.Len()+len(content) > w.maxFileBytes {
-		w.hasOverflowed = true
+		w.fileIsTooLarge = true
 		return 0, w.fileTooLarge()
 	}
 	return w.body.Write(content)
@@ -73,14 +77,18 @@ func (w *recorder) Write(content []byte) (int, error) {
 // Flush is there for middleware that expects it.
 func (*recorder) Flush() {}
 
+// reply returns the outcome once the call has ended. What was written counts for more than what the exchange holds,
+// because middleware may have replaced that.
 func (w *recorder) reply() (reply Reply) {
-	switch outcome := w.exchange.Outcome(); {
-	case outcome != nil && (w.status == 0 || w.isStreaming()):
+	outcome := w.exchange.Outcome()
+	wroteNothing := w.status == 0
+	switch {
+	case outcome != nil && (wroteNothing || w.isStreaming()):
 		reply = Reply{Problem: outcome.Problem, Err: outcome.Err, Body: outcome.Body}
 	case w.status >= http.StatusMultipleChoices:
 		reply.Problem = w.problem()
 		if outcome != nil && outcome.Problem != nil && outcome.Problem.Code == reply.Problem.Code {
-			reply.Err = outcome.Err
+			reply.Err = outcome.Err // the code is the same, so middleware has let the call's own error through
 		}
 	case w.holdsFile():
 		reply = w.fileReply()
@@ -93,14 +101,16 @@ func (w *recorder) reply() (reply Reply) {
 	return reply
 }
 
-// isInFormat checks JSON itself, since a protocol puts it into its own message as it is.
+// isInFormat reports whether the written body has the media type that the protocol asked for. JSON must be valid too,
+// because a protocol puts it into its own message as it is.
 func (w *recorder) isInFormat() bool {
-	got, want := mediaType(w.header.Get("Content-Type")), mediaType(w.format.MediaType)
-	if want == "application/json" {
-		isValid := jsontext.Value(w.body.Bytes()).IsValid(jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
-		return (got == want || strings.HasSuffix(got, "+json")) && isValid
+	got := mediaType(w.header.Get("Content-Type"))
+	want := mediaType(w.exchange.Arrival.Format.MediaType)
+	if want != "application/json" {
+		return got == want
 	}
-	return got == want
+	isJSON := got == want || strings.HasSuffix(got, "+json")
+	return isJSON && jsontext.Value(w.body.Bytes()).IsValid(jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 }
 
 func mediaType(header string) string {
@@ -108,19 +118,24 @@ func mediaType(header string) string {
 	return strings.ToLower(strings.TrimSpace(name))
 }
 
-// problem reads a problem document, or makes one of what plain middleware wrote.
+// problem reads the problem document that was written. If middleware wrote something else, it makes a problem from the
+// status and from the start of a plain-text body.
 func (w *recorder) problem() *handler.Problem {
 	contentType := mediaType(w.header.Get("Content-Type"))
 	problem := &handler.Problem{}
 	if contentType == "application/problem+json" {
-		*problem, _ = handler.ParseProblem(w.body.Bytes()) // one that cannot be read is made up below
+		*problem, _ = handler.ParseProblem(w.body.Bytes()) // if that fails, the code below fills in the fields
 	}
-	if contentType == "text/plain" || contentType == "" && !bytes.HasPrefix(w.body.Bytes(), []byte("<")) {
-		problem.Detail = fmt.Sprintf("%.200s", strings.ToValidUTF8(strings.TrimSpace(w.body.String()), ""))
+	looksLikeMarkup := bytes.HasPrefix(w.body.Bytes(), []byte("<"))
+	if contentType == "text/plain" || (contentType == "" && !looksLikeMarkup) {
+		text := strings.ToValidUTF8(strings.TrimSpace(w.body.String()), "")
+		problem.Detail = fmt.Sprintf("%.200s", text)
 	}
-	if problem.Status = w.status; w.status < http.StatusBadRequest {
-		// As a rule this is a guard that sends browsers to a sign-in page.
-		problem.Status, problem.Detail = http.StatusForbidden, "the call was answered with a redirect, which this protocol cannot carry"
+	problem.Status = w.status
+	if w.status < http.StatusBadRequest {
+		// A redirect usually comes from a guard that sends browsers to a sign-in page.
+		problem.Status = http.StatusForbidden
+		problem.Detail = "the call was answered with a redirect, which this protocol cannot carry"
 	}
 	problem.Code = cmp.Or(problem.Code, handler.CodeFor(problem.Status))
 	problem.Title = cmp.Or(problem.Title, http.StatusText(problem.Status))

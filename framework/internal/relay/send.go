@@ -9,14 +9,18 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// Compressing gzips next's replies from 1 KiB up. A zipped request is left to the binder, which limits it before and
-// after decompression.
+// Compressing gzips next's replies from 1 KiB up. It leaves a compressed request to the binder, which limits its size
+// both before and after decompression.
 func Compressing(next http.Handler) http.Handler {
-	wrap, _ := gzhttp.NewWrapper(gzhttp.EnableZstd(false), gzhttp.AcceptWildcards(true), // these options are valid
-		gzhttp.AllowCompressedRequests(false), gzhttp.SetContentType(false))
+	wrap, _ := gzhttp.NewWrapper( // it fails only for invalid options
+		gzhttp.EnableZstd(false),
+		gzhttp.AcceptWildcards(true),
+		gzhttp.AllowCompressedRequests(false),
+		gzhttp.SetContentType(false),
+	)
 	zipping := wrap(next)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if handler.WantsGzip(r) { // gzhttp alone would not compare its quality with that of identity
+		if handler.WantsGzip(r) { // gzhttp alone would compress even for a caller who ranks identity above gzip
 			zipping.ServeHTTP(w, r)
 			return
 		}
@@ -26,14 +30,15 @@ func Compressing(next http.Handler) http.Handler {
 	})
 }
 
-// Send writes a protocol's reply, whose Content-Type must be set already. The body is all of the parts.
+// Send writes a protocol's reply, whose Content-Type must be set already. The body is the parts, one after another.
 func Send(w http.ResponseWriter, status int, parts ...[]byte) {
-	h, length := w.Header(), 0
+	length := 0
 	for _, part := range parts {
 		length += len(part)
 	}
+	h := w.Header()
 	forbidSniffing(h)
-	if length > 0 && h["Content-Encoding"] == nil { // else middleware compresses what is written
+	if length > 0 && h["Content-Encoding"] == nil { // with an encoding, middleware is compressing, and the length will differ
 		h["Content-Length"] = []string{strconv.Itoa(length)}
 	}
 	w.WriteHeader(status)
