@@ -19,24 +19,27 @@ func (e *endpoint) runBatch(outer *http.Request, requests []request, header http
 	var out []byte
 	preset := header.Clone()
 	for position, req := range requests {
-		if req.fault == nil {
-			req.fault = e.reasonToSkip(outer.Context(), req, len(out))
+		if req.err == nil {
+			req.err = e.reasonToSkip(outer.Context(), req, len(out))
 		}
-		own := http.Header{}
-		answer := e.run(withOwnKey(outer, position), req, preset, own)
-		if mergeHeaders(header, own); answer.id != nil {
-			out = answer.appendTo(append(out, ','))
+		callHeader := http.Header{}
+		answer := e.run(withOwnKey(outer, position), req, preset, callHeader)
+		mergeHeaders(header, callHeader)
+		if answer.id != nil {
+			out = append(out, ',')
+			out = answer.appendTo(out)
 		}
 	}
 	if len(out) == 0 {
 		return nil
 	}
-	out[0] = '['
+	out[0] = '[' // in place of the first comma
 	return append(out, ']')
 }
 
-// reasonToSkip lets notifications past the reply limit: they add nothing, and nobody would learn that they had not run.
-func (e *endpoint) reasonToSkip(ctx context.Context, req request, replyBytes int) *failure {
+// reasonToSkip returns the error for a request that must not run, or nil. A notification runs even when the reply is
+// full: it adds nothing to the reply, and nobody would learn that it had been skipped.
+func (e *endpoint) reasonToSkip(ctx context.Context, req request, replyBytes int) *errorObject {
 	var err error
 	switch {
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
@@ -49,7 +52,7 @@ func (e *endpoint) reasonToSkip(ctx context.Context, req request, replyBytes int
 	default:
 		return nil
 	}
-	return e.callFailure(handler.ProblemOf(err))
+	return e.callError(handler.ProblemOf(err))
 }
 
 // mergeHeaders keeps those of one call's headers that still make sense beside other calls'.
@@ -62,13 +65,14 @@ func mergeHeaders(batch, call http.Header) {
 			batch.Add("WWW-Authenticate", challenge)
 		}
 	}
-	if wait := call.Get("Retry-After"); wait != "" && (batch.Get("Retry-After") == "" || delay(wait) > delay(batch.Get("Retry-After"))) {
+	wait, longest := call.Get("Retry-After"), batch.Get("Retry-After")
+	if wait != "" && (longest == "" || secondsOf(wait) > secondsOf(longest)) {
 		batch.Set("Retry-After", wait)
 	}
 }
 
-// delay reads a Retry-After value in seconds. One that is neither a number nor a date is in the distant past.
-func delay(retryAfter string) float64 {
+// secondsOf converts a Retry-After value to seconds. One that is neither a number nor a date counts as the distant past.
+func secondsOf(retryAfter string) float64 {
 	if seconds, err := strconv.Atoi(retryAfter); err == nil {
 		return float64(seconds)
 	}
@@ -90,19 +94,30 @@ func withOwnKey(outer *http.Request, position int) *http.Request {
 	return r
 }
 
-// extendKey adds a suffix to a key that is bare or a structured field's quoted string. An empty key stays empty, so
-// that it is not taken for a real one.
+// extendKey adds a suffix to a key: k becomes k#0, and the quoted "k" becomes "k#0". An empty key stays empty, so that it
+// is not taken for a real one.
 func extendKey(key, suffix string) string {
 	if key == "" || strings.HasPrefix(key, `""`) {
 		return key
 	}
-	for i := 1; key[0] == '"' && i < len(key); i++ {
-		switch key[i] {
-		case '\\':
-			i++
-		case '"':
-			return key[:i] + suffix + key[i:]
-		}
+	if end := closingQuote(key); end >= 0 {
+		return key[:end] + suffix + key[end:]
 	}
 	return key + suffix
+}
+
+// closingQuote returns the index of the quote that ends the quoted string at the start of text, or -1 if there is none.
+func closingQuote(text string) int {
+	if !strings.HasPrefix(text, `"`) {
+		return -1
+	}
+	for i := 1; i < len(text); i++ {
+		switch text[i] {
+		case '\\':
+			i++ // skip the escaped character
+		case '"':
+			return i
+		}
+	}
+	return -1
 }

@@ -10,19 +10,22 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// run serves one request, and does to header what its call did to a copy of preset.
+// run serves one request. preset is the reply's header as the server's middleware left it, and header receives the
+// call's changes to that.
 func (e *endpoint) run(outer *http.Request, req request, preset, header http.Header) response {
-	if req.fault != nil {
-		return response{id: req.id, failure: req.fault}
+	if req.err != nil {
+		return response{id: req.id, err: req.err}
 	}
 	target, err := e.find(req.method)
 	if err != nil {
-		return response{id: req.id, failure: newFailure(codeMethodNotFound, handler.ProblemOf(err))}
+		return response{id: req.id, err: newError(codeMethodNotFound, handler.ProblemOf(err))}
 	}
-	reply := e.relay.Call(outer, preset, target, paramsFor(target.Method, req.params), nil)
+	params := paramsFor(target.Method, req.params)
+	reply := e.relay.Call(outer, preset, target, params, nil)
 	reply.AmendHeader(header)
 	if reply.Problem != nil {
-		return response{id: req.id, failure: e.callFailure(withStructHint(*reply.Problem, target.Method, req.params))}
+		problem := withStructHint(*reply.Problem, target.Method, req.params)
+		return response{id: req.id, err: e.callError(problem)}
 	}
 	return response{id: req.id, result: reply.Body}
 }
@@ -34,7 +37,7 @@ func (e *endpoint) find(name string) (relay.Target, error) {
 			"there is no method %.64q; names have the form Service%sMethod", name, e.separator)
 	}
 	var firstErr error
-	for _, at := range e.dividers(name) {
+	for _, at := range e.splitPoints(name) {
 		target, err := e.relay.Find(name[:at], name[at+len(e.separator):])
 		if err == nil {
 			return target, nil
@@ -44,9 +47,9 @@ func (e *endpoint) find(name string) (relay.Target, error) {
 	return relay.Target{}, firstErr
 }
 
-// dividers returns the places of the separators that may end the service's name, last first, and at least one. It
-// starts from the services, since trying each separator would let a caller choose the amount of work.
-func (e *endpoint) dividers(name string) []int {
+// splitPoints returns the positions of the separators that may end the service's name, the last first. There is at least
+// one. It tries each known service and not each separator, because a caller could send a name with thousands of those.
+func (e *endpoint) splitPoints(name string) []int {
 	last := strings.LastIndex(name, e.separator)
 	if strings.Index(name, e.separator) == last {
 		return []int{last}
@@ -54,8 +57,8 @@ func (e *endpoint) dividers(name string) []int {
 	var places []int
 	for _, service := range e.srv.Services() {
 		for _, known := range append(service.Aliases(), service.Name()) {
-			if n := len(known); n < len(name) && strings.HasPrefix(name[n:], e.separator) && strings.EqualFold(name[:n], known) {
-				places = append(places, n)
+			if e.startsWithService(name, known) {
+				places = append(places, len(known))
 			}
 		}
 	}
@@ -65,4 +68,9 @@ func (e *endpoint) dividers(name string) []int {
 	slices.Sort(places)
 	slices.Reverse(places)
 	return places
+}
+
+func (e *endpoint) startsWithService(name, service string) bool {
+	end := len(service)
+	return end < len(name) && strings.EqualFold(name[:end], service) && strings.HasPrefix(name[end:], e.separator)
 }

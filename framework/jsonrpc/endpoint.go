@@ -15,13 +15,9 @@ const allowedVerbs = "OPTIONS, POST"
 // endpoint is the HTTP side of the protocol.
 type endpoint struct {
 	settings
-	srv     *framework.Server
-	relay   *relay.Relay
-	readers sync.Pool // of *messageReader
-}
-
-func newEndpoint(srv *framework.Server, s settings) *endpoint {
-	return &endpoint{settings: s, srv: srv, relay: relay.New(srv, "jsonrpc")}
+	srv      *framework.Server
+	relay    *relay.Relay
+	scanners sync.Pool // of *scanner
 }
 
 func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -34,37 +30,40 @@ func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		send(w, http.StatusNoContent, nil)
 	default:
 		w.Header().Set("Allow", allowedVerbs)
-		refuse(w, failureOf(codeInvalidRequest, handler.MethodNotAllowed, "JSON-RPC does not answer %.64q; use POST", r.Method))
+		refuse(w, errorf(codeInvalidRequest, handler.MethodNotAllowed, "JSON-RPC does not answer %.64q; use POST", r.Method))
 	}
 }
 
 func (e *endpoint) servePost(w http.ResponseWriter, r *http.Request) {
 	body, err := binder.ReadBody(r, e.relay.MaxBodyBytes())
 	if err != nil {
-		refuse(w, unreadable(err))
+		refuse(w, bodyError(err))
 		return
 	}
-	requests, isBatch, refusal := e.readMessage(body)
+	requests, isBatch, refusal := e.parseMessage(body)
 	switch {
 	case refusal != nil:
 		refuse(w, refusal)
 	case isBatch:
 		send(w, http.StatusOK, e.runBatch(r, requests, w.Header()))
 	default:
-		send(w, http.StatusOK, e.run(r, requests[0], w.Header(), w.Header()).appendTo(nil))
+		answer := e.run(r, requests[0], w.Header(), w.Header())
+		send(w, http.StatusOK, answer.appendTo(nil))
 	}
 }
 
-// refuse answers a message as a whole. The response has no id, so a client that matches responses to calls would wait
-// for ever: where a sound client can be the cause, it is told by the HTTP status too.
-func refuse(w http.ResponseWriter, f *failure) {
-	status := f.status
+// refuse answers a whole message with one error, whose id is null. A client that matches responses to calls by id would
+// wait for ever. So an error that a correct client can cause, such as a body that is too large, also has an HTTP error
+// status. A malformed message gets 200, as every other response does.
+func refuse(w http.ResponseWriter, err *errorObject) {
+	status := err.status
 	if status == http.StatusBadRequest {
 		status = http.StatusOK
 	}
-	send(w, status, response{id: []byte(null), failure: f}.appendTo(nil))
+	send(w, status, response{id: []byte(null), err: err}.appendTo(nil))
 }
 
+// send writes the reply, or 204 if there is no body.
 func send(w http.ResponseWriter, status int, body []byte) {
 	if len(body) == 0 {
 		status = http.StatusNoContent

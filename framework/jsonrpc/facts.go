@@ -13,7 +13,7 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// The beginnings of subjects in a contract snapshot.
+// These prefixes of a fact's subject are stored in contract snapshots, and must not change.
 const (
 	aboutMethod = "method "
 	aboutError  = "error "
@@ -24,7 +24,8 @@ func (e *endpoint) mounted(path string) facts.Mount {
 	return facts.Mount{Handler: relay.Compressing(e), Protocol: "JSON-RPC", Path: path, Facts: e.facts}
 }
 
-// facts has the form of names at its root, since no name outlives another separator.
+// facts returns what callers rely on: the limits, each method's names, and each error's number. The separator is the
+// root, because a change to it breaks every name, and should be reported once.
 func (e *endpoint) facts() facts.Fact {
 	root := facts.Fixed("", "the form of names", "Service"+e.separator+"Method", func(was string) string {
 		separator := strings.TrimSuffix(strings.TrimPrefix(was, "Service"), "Method")
@@ -55,7 +56,7 @@ func (e *endpoint) nameFacts(m *handler.Method) (found []facts.Fact) {
 	return found
 }
 
-// resolveFact treats a recorded name or code as a call would.
+// resolveFact looks up a name or a code from a snapshot as a call would, so a name in another letter case still counts.
 func (e *endpoint) resolveFact(subject string) (*facts.Fact, facts.Change) {
 	if code, ok := strings.CutPrefix(subject, aboutError); ok {
 		return new(e.numberFact(handler.Code(code))), facts.Change{}
@@ -67,6 +68,7 @@ func (e *endpoint) resolveFact(subject string) (*facts.Fact, facts.Change) {
 	return &facts.Fact{Subject: subject, Method: target.Method}, facts.Change{}
 }
 
+// standardCodes returns the codes that package handler defines.
 func standardCodes() (codes []handler.Code) {
 	for status := http.StatusBadRequest; status <= http.StatusGatewayTimeout; status++ {
 		if code := handler.CodeFor(status); code.Status() == status {
@@ -77,7 +79,7 @@ func standardCodes() (codes []handler.Code) {
 }
 
 func (s settings) numberFact(code handler.Code) facts.Fact {
-	number := s.callFailure(handler.Problem{Code: code}).Code
+	number := s.callError(handler.Problem{Code: code}).Code
 	return facts.Fixed(aboutError+string(code), "the number", strconv.Itoa(number), func(was string) string {
 		return fmt.Sprintf("use jsonrpc.ErrorNumber(%q, %s)", code, was)
 	})
@@ -85,12 +87,13 @@ func (s settings) numberFact(code handler.Code) facts.Fact {
 
 // limitFact returns a fact about an option whose value may rise, but not fall.
 func limitFact(option string, limit int64) facts.Fact {
-	return facts.Fact{Subject: option, Values: []string{strconv.FormatInt(limit, 10)}, Compare: func(was []string) facts.Change {
+	compare := func(was []string) facts.Change {
 		before := strings.Join(was, " ")
 		recorded, err := strconv.ParseInt(before, 10, 64)
 		if err == nil && recorded <= limit {
 			return facts.Change{}
 		}
 		return facts.Break(fmt.Sprintf("it fell from %s to %d", before, limit), fmt.Sprintf("use jsonrpc.%s(%s)", option, before))
-	}}
+	}
+	return facts.Fact{Subject: option, Values: []string{strconv.FormatInt(limit, 10)}, Compare: compare}
 }

@@ -1,13 +1,3 @@
-// Package jsonrpc serves a server's services to JSON-RPC 2.0 clients over HTTP.
-//
-//	err := jsonrpc.Mount(srv, "/rpc")
-//
-// A method is named Service.Method and takes its parameters by name or by position:
-//
-//	{"jsonrpc":"2.0","method":"Calc.Add","params":[1,2],"id":1}
-//
-// The package only translates. Each call passes the guards, limits and modules that a plain call to its method does,
-// and each error carries the usual problem document as its data.
 package jsonrpc
 
 import (
@@ -15,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/framework/internal/relay"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -25,8 +16,9 @@ type settings struct {
 	maxBatch           int
 	maxBatchReplyBytes int64
 	separator          string
-	numbers            map[handler.Code]int
-	// badOptions holds the mistakes that only an option itself can see.
+	// numbers holds what [ErrorNumber] has chosen.
+	numbers map[handler.Code]int
+	// badOptions holds the mistakes found while options were applied, which the final settings would not show.
 	badOptions []error
 }
 
@@ -63,15 +55,21 @@ func MaxBatchReplyBytes(n int64) Option {
 // Mount serves every service of srv at path, those registered later included. The path is a pattern as for
 // [framework.Server.Handle], and lies behind the server's middleware. The error lists every mistake in opts.
 func Mount(srv *framework.Server, path string, opts ...Option) error {
-	s := settings{maxBatch: 100, maxBatchReplyBytes: 16 << 20, separator: ".", numbers: map[handler.Code]int{}}
+	s := settings{
+		maxBatch:           100,
+		maxBatchReplyBytes: 16 << 20,
+		separator:          ".",
+		numbers:            map[handler.Code]int{},
+	}
 	for _, opt := range opts {
 		if opt.apply != nil {
 			opt.apply(&s)
 		}
 	}
-	err := s.mistakes(srv)
+	err := s.check(srv)
 	if err == nil {
-		err = srv.Handle(path, newEndpoint(srv, s).mounted(path))
+		e := &endpoint{settings: s, srv: srv, relay: relay.New(srv, "jsonrpc")}
+		err = srv.Handle(path, e.mounted(path))
 	}
 	if err != nil {
 		return fmt.Errorf("jsonrpc.Mount: %w", err)
@@ -79,7 +77,7 @@ func Mount(srv *framework.Server, path string, opts ...Option) error {
 	return nil
 }
 
-func (s settings) mistakes(srv *framework.Server) error {
+func (s settings) check(srv *framework.Server) error {
 	var found []error
 	if srv == nil {
 		found = append(found, errors.New("the server is nil: make one with framework.New"))

@@ -15,7 +15,8 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// paramsFor returns the body of a plain call to m. Values keep their bytes: positions are only given names.
+// paramsFor returns the JSON body of a plain call to m. An array becomes an object, in which each value has the name of
+// the parameter at its position. The values keep their bytes.
 func paramsFor(m *handler.Method, params []byte) io.Reader {
 	switch {
 	case params == nil:
@@ -25,37 +26,43 @@ func paramsFor(m *handler.Method, params []byte) io.Reader {
 	}
 	fields := positional(m)
 	if isWrappedStruct(params, fields) {
-		return refusal("%s takes %s by position, not one object that holds them: %s", m, namesOf(fields), structFix)
+		return failingBody("%s takes %s by position, not one object that holds them: %s", m, namesOf(fields), structHint)
 	}
-	named, position := []byte{'{'}, 0
+	object := []byte{'{'}
+	position := 0
 	for _, value := range children(params) {
 		if position == len(fields) {
-			return surplus(m, fields)
+			return tooManyParams(m, fields)
 		}
 		if position > 0 {
-			named = append(named, ',')
+			object = append(object, ',')
 		}
-		named, _ = jsontext.AppendQuote(named, fields[position].Name) // at worst it mends invalid UTF-8
-		named = append(append(named, ':'), value...)
+		object, _ = jsontext.AppendQuote(object, fields[position].Name) // at worst it replaces invalid UTF-8
+		object = append(object, ':')
+		object = append(object, value...)
 		position++
 	}
-	return bytes.NewReader(append(named, '}'))
+	return bytes.NewReader(append(object, '}'))
 }
 
-// positional returns the parameters that have a position, in its order.
+// positional returns the parameters in the order of their positions. Header and cookie fields have none.
 func positional(m *handler.Method) []*shape.Property {
 	return slices.DeleteFunc(slices.Clone(m.Input().Fields), (*shape.Property).HasOwnSource)
 }
 
-// isBareList reports whether the array is itself m's only parameter, as [1,2] is for Sum(n ...int), where [[1,2]]
-// gives that parameter by position. If an element can be an array the two look alike, so then it never is.
+// isBareList reports whether the array is itself the value of m's only parameter. For Sum(n ...int), [1,2] is such a
+// bare list, while [[1,2]] gives n by position. If the list's elements can be arrays, the two forms look alike, so the
+// array is always taken by position. So are [] and [null], which leave the parameter out.
 func isBareList(m *handler.Method, array []byte) bool {
 	list := m.Input().SoleList()
 	if list == nil || mayBeArray(list.Node.Base().Elem.Base()) {
 		return false
 	}
 	for _, first := range children(array) {
-		return first[0] != '[' && (string(first) != null || count(array, 1) > 1)
+		if string(first) == null {
+			return onlyElement(array) == nil
+		}
+		return first[0] != '['
 	}
 	return false
 }
@@ -64,11 +71,11 @@ func mayBeArray(n *shape.Node) bool {
 	return n.Kind == shape.List || n.Kind == shape.Any || n.Kind == shape.JSON
 }
 
-func surplus(m *handler.Method, fields []*shape.Property) io.Reader {
+func tooManyParams(m *handler.Method, fields []*shape.Property) io.Reader {
 	if len(fields) == 0 {
-		return refusal("%s takes no parameters", m)
+		return failingBody("%s takes no parameters", m)
 	}
-	return refusal("too many parameters: %s takes %s", m, namesOf(fields))
+	return failingBody("too many parameters: %s takes %s", m, namesOf(fields))
 }
 
 func namesOf(fields []*shape.Property) string {
@@ -79,8 +86,9 @@ func namesOf(fields []*shape.Property) string {
 	return strings.Join(names, ", ")
 }
 
-// refusal returns a body that fails to bind. The caller thus meets the guards first, and modules see the failure.
-func refusal(format string, args ...any) io.Reader {
+// failingBody returns a body whose first read fails with a 400. To report a mistake this way, and not at once, makes the
+// caller pass the guards before learning anything about the method, and lets modules see the failure.
+func failingBody(format string, args ...any) io.Reader {
 	return failingReader{&binder.Error{Status: http.StatusBadRequest, Detail: fmt.Sprintf(format, args...)}}
 }
 

@@ -13,14 +13,17 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// structFix is the advice to a caller who sends a struct as one parameter, where the method takes its fields.
-const structFix = "send the object itself as params, or have the server name the struct with framework.Params"
+// The fields of an unnamed struct are parameters themselves, so Place(in NewOrder) takes {"customer":"Ann"} or ["Ann"].
+// Many clients send the struct as one parameter: [{"customer":"Ann"}] or {"order":{"customer":"Ann"}}. The code in this
+// file recognises that mistake, and gives this advice.
+const structHint = "send the object itself as params, or have the server name the struct with framework.Params"
 
-// withStructHint adds structFix to the problem of a call whose parameters were refused, if it applies. The binder's
+// withStructHint adds structHint to the problem of a call whose parameters were refused, if it applies. The binder's
 // own words, such as "customer is required", would puzzle a caller who did send a customer.
 func withStructHint(problem handler.Problem, m *handler.Method, params []byte) handler.Problem {
-	if problem.Code == handler.InvalidArgument && !strings.Contains(problem.Detail, structFix) && holdsWholeStruct(m, params) {
-		problem.Detail += fmt.Sprintf("; %s takes the fields of its struct as parameters: %s", m, structFix)
+	hasHint := strings.Contains(problem.Detail, structHint)
+	if problem.Code == handler.InvalidArgument && !hasHint && holdsWholeStruct(m, params) {
+		problem.Detail += fmt.Sprintf("; %s takes the fields of its struct as parameters: %s", m, structHint)
 	}
 	return problem
 }
@@ -35,12 +38,12 @@ func holdsWholeStruct(m *handler.Method, params []byte) bool {
 	}
 	position := 0
 	for quoted, value := range children(params) {
-		name, isNamed := text(quoted)
+		name, isNamed := unquote(quoted)
 		switch {
-		case isNamed && !leadsToOne(string(name), fields) && fitsOuter(value, fields, nil):
+		case isNamed && !namesField(string(name), fields) && belongsToOuter(value, fields, nil):
 			return true
 		case !isNamed && position == start:
-			return fitsOuter(value, fields, fields[start].Node.Base().Fields)
+			return belongsToOuter(value, fields, fields[start].Node.Base().Fields)
 		}
 		position++
 	}
@@ -48,34 +51,39 @@ func holdsWholeStruct(m *handler.Method, params []byte) bool {
 }
 
 // isWrappedStruct reports whether array is [{…}] with the parameters by name, and the first parameter is a struct.
-// The binder would not refuse that: it would fill the first parameter with nothing.
+// This case must be caught before the call. The binder would ignore the unknown names and leave that struct empty.
 func isWrappedStruct(array []byte, params []*shape.Property) bool {
-	if len(params) == 0 || params[0].Node.Base().Kind != shape.Struct || count(array, 1) != 1 {
+	if len(params) == 0 {
 		return false
 	}
-	for _, value := range children(array) {
-		return fitsOuter(value, params, params[0].Node.Base().Fields)
+	first := params[0].Node.Base()
+	if first.Kind != shape.Struct {
+		return false
 	}
-	return false
+	only := onlyElement(array)
+	return only != nil && belongsToOuter(only, params, first.Fields)
 }
 
-// fitsOuter reports whether value is an object that names a field which only outer has, and none which only inner has.
-func fitsOuter(value []byte, outer, inner []*shape.Property) bool {
+// belongsToOuter reports whether value is an object that was meant for the outer fields and not for the inner ones. It
+// must name a field that only outer has, and none that only inner has.
+func belongsToOuter(value []byte, outer, inner []*shape.Property) bool {
 	if value[0] != '{' {
 		return false
 	}
 	namesOuter := false
 	for quoted := range children(value) {
-		name, _ := jsontext.AppendUnquote(nil, quoted) // at worst it mends invalid UTF-8
-		isInner, isOuter := leadsToOne(string(name), inner), leadsToOne(string(name), outer)
+		name, _ := jsontext.AppendUnquote(nil, quoted) // at worst it replaces invalid UTF-8
+		isInner, isOuter := namesField(string(name), inner), namesField(string(name), outer)
 		if isInner && !isOuter {
 			return false
 		}
-		namesOuter = namesOuter || isOuter && !isInner
+		if isOuter && !isInner {
+			namesOuter = true
+		}
 	}
 	return namesOuter
 }
 
-func leadsToOne(name string, fields []*shape.Property) bool {
+func namesField(name string, fields []*shape.Property) bool {
 	return slices.ContainsFunc(fields, func(f *shape.Property) bool { return publicname.Matches(name, f.Name, f.Aliases) })
 }
