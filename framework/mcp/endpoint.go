@@ -3,15 +3,12 @@ package mcp
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"io"
 	"math"
 	"net/http"
 	"os"
 	"strings"
-
-	"github.com/modelcontextprotocol/go-sdk/jsonrpc"
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework"
@@ -27,12 +24,13 @@ const (
 
 // endpoint makes the checks that the SDK leaves out, and then lets it answer.
 type endpoint struct {
-	srv              *framework.Server
+	srv *framework.Server
+	// transport is the SDK's handler.
 	transport        http.Handler
 	maxArgumentBytes int64
-	// resource and gate are nil without [OAuth].
+	// resource and signIn are nil without [OAuth].
 	resource *protectedResource
-	gate     *gate
+	signIn   *signInCheck
 }
 
 func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -40,9 +38,12 @@ func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		refuse(w, nil, err)
 		return
 	}
-	if problem := e.checkCaller(r, w.Header()); problem != nil {
-		sendProblem(w, nil, *problem)
-		return
+	if e.signIn != nil {
+		if problem := e.signIn.refusal(r, w.Header()); problem != nil {
+			e.resource.pointToMetadata(w.Header())
+			sendProblem(w, nil, *problem)
+			return
+		}
 	}
 	body, err := e.read(w, r)
 	if err != nil {
@@ -54,31 +55,18 @@ func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		refuse(w, nil, handler.Errorf(handler.TooLarge, "a batch may hold at most %d messages", maxBatch))
 		return
 	}
-	x := newExchange(r, w.Header(), messages > 0)
-	x.resource = e.resource
-	forSDK := r.WithContext(context.WithValue(r.Context(), exchangeKey{}, x))
+	reply := newPendingReply(r, w.Header(), messages > 0, e.resource)
+	forSDK := r.WithContext(context.WithValue(r.Context(), replyKey{}, reply))
 	forSDK.Body = io.NopCloser(bytes.NewReader(body))
-	e.transport.ServeHTTP(x, forSDK)
-	if x.status == 0 { // the SDK writes nothing once the context has ended
+	e.transport.ServeHTTP(reply, forSDK)
+	if reply.status == 0 { // the SDK writes nothing once the context has ended
 		refuse(w, body, unanswered(r.Context()))
 		return
 	}
-	x.send(w)
+	reply.send(w)
 }
 
-// checkCaller returns why a caller must sign in, or cannot be judged, and adds the challenge to header.
-func (e *endpoint) checkCaller(r *http.Request, header http.Header) *handler.Problem {
-	if e.gate == nil {
-		return nil
-	}
-	problem := e.gate.refusal(r, header)
-	if problem != nil {
-		e.resource.nameMetadata(header)
-	}
-	return problem
-}
-
-// read returns what it got of the body, even with an error.
+// read returns the body. After an error it returns the part that it got, in which the request's id may be found.
 func (e *endpoint) read(w http.ResponseWriter, r *http.Request) ([]byte, error) {
 	if r.Method != http.MethodPost || r.Body == nil {
 		return nil, nil
@@ -86,12 +74,15 @@ func (e *endpoint) read(w http.ResponseWriter, r *http.Request) ([]byte, error) 
 	if coding := r.Header.Get("Content-Encoding"); coding != "" && !strings.EqualFold(coding, "identity") {
 		return nil, handler.Errorf(handler.UnsupportedMediaType, "send the message without a Content-Encoding")
 	}
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, min(e.maxArgumentBytes, math.MaxInt64-envelopeBytes)+envelopeBytes))
-	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
+	limit := min(e.maxArgumentBytes, math.MaxInt64-envelopeBytes) + envelopeBytes // the min keeps the sum from overflowing
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
+	tooLarge, isTooLarge := errors.AsType[*http.MaxBytesError](err)
+	switch {
+	case isTooLarge:
 		return body, handler.Errorf(handler.TooLarge, "the message is larger than %d bytes", tooLarge.Limit)
-	} else if errors.Is(err, os.ErrDeadlineExceeded) {
+	case errors.Is(err, os.ErrDeadlineExceeded):
 		return body, &binder.Error{Status: http.StatusRequestTimeout, Detail: "the message did not arrive in time"}
-	} else if err != nil {
+	case err != nil:
 		return body, handler.Errorf(handler.InvalidArgument, "the message could not be read to its end")
 	}
 	return body, nil
@@ -102,22 +93,4 @@ func unanswered(ctx context.Context) error {
 		return handler.Errorf(handler.DeadlineExceeded, "the request took too long")
 	}
 	return handler.Errorf(handler.Canceled, "the request ended before it was answered")
-}
-
-// errorMessage is a JSON-RPC error response.
-type errorMessage struct {
-	Version string          `json:"jsonrpc"`
-	ID      json.RawMessage `json:"id,omitempty"`
-	Error   *jsonrpc.Error  `json:"error"`
-}
-
-// refuse answers with an HTTP status and a JSON-RPC error. With the request's id in it, the SDK's client fails only
-// that call and not its whole session.
-func refuse(w http.ResponseWriter, message []byte, err error) {
-	sendProblem(w, message, handler.ProblemOf(err))
-}
-
-func sendProblem(w http.ResponseWriter, message []byte, problem handler.Problem) {
-	w.Header().Set("Content-Type", "application/json")
-	writeReply(w, problem.Status, encode(errorMessage{"2.0", idOf(message), protocolError(problem.Status, problem)}))
 }

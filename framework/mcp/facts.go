@@ -10,7 +10,7 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// The words of a contract snapshot.
+// These words are stored in contract snapshots, and must not change.
 const (
 	aboutTool   = "tool "
 	aboutSignIn = "OAuth"
@@ -20,17 +20,18 @@ const (
 )
 
 // mounted returns the handler to serve at path, which also tells the contract check what clients rely on.
-func mounted(path string, e *endpoint, box *toolbox) facts.Mount {
-	return facts.Mount{Handler: e, Protocol: "MCP", Path: path, Facts: func() facts.Fact {
-		return facts.Fact{Parts: append(box.toolFacts(), signInFact(e.resource)), Resolve: box.resolveFact}
-	}}
+func mounted(path string, e *endpoint, tools *toolset) facts.Mount {
+	root := func() facts.Fact {
+		return facts.Fact{Parts: append(tools.toolFacts(), signInFact(e.resource)), Resolve: tools.resolveFact}
+	}
+	return facts.Mount{Handler: e, Protocol: "MCP", Path: path, Facts: root}
 }
 
 // toolFacts returns a fact for each name that leads to a tool, former names included.
-func (b *toolbox) toolFacts() (found []facts.Fact) {
-	for _, m := range b.methods {
+func (s *toolset) toolFacts() (found []facts.Fact) {
+	for _, m := range s.methods {
 		for service, method := range relay.Names(m) {
-			tool, _ := b.resolveFact(aboutTool + toolName(service, method))
+			tool, _ := s.resolveFact(aboutTool + toolName(service, method))
 			if tool != nil {
 				found = append(found, *tool)
 			}
@@ -39,24 +40,23 @@ func (b *toolbox) toolFacts() (found []facts.Fact) {
 	return found
 }
 
-// resolveFact treats a recorded name as a call would.
-func (b *toolbox) resolveFact(subject string) (*facts.Fact, facts.Change) {
-	to, isKnown := b.routes[strings.ToLower(strings.TrimPrefix(subject, aboutTool))]
+// resolveFact looks up a name from a snapshot as a call would, so a name in another letter case still counts.
+func (s *toolset) resolveFact(subject string) (*facts.Fact, facts.Change) {
+	tool, isKnown := s.byName[strings.ToLower(strings.TrimPrefix(subject, aboutTool))]
 	switch {
 	case !isKnown:
 		return nil, facts.Break("the tool is gone", "offer it again, in mcp.Services or mcp.Tools")
-	case to.refusal != nil:
-		return nil, b.refusalBreak(subject, to.refusal)
+	case tool.err != nil:
+		return nil, s.unreachableTool(subject, tool.err)
 	}
-	m := to.target.Method
-	return &facts.Fact{Subject: subject, Method: m, Values: formOfResult(m), Compare: func(was []string) facts.Change {
-		return compareForms(m, was)
-	}}, facts.Change{}
+	m := tool.target.Method
+	compare := func(was []string) facts.Change { return compareForms(m, was) }
+	return &facts.Fact{Subject: subject, Method: m, Values: formOfResult(m), Compare: compare}, facts.Change{}
 }
 
-// refusalBreak has a mend of its own for a method that returns a file, which is a tool only if [Tools] names it.
-func (b *toolbox) refusalBreak(subject string, refusal error) facts.Change {
-	for _, service := range b.services {
+// unreachableTool reports a name whose method cannot be a tool. If that returns a file, the fix is to name it in [Tools].
+func (s *toolset) unreachableTool(subject string, refusal error) facts.Change {
+	for _, service := range s.services {
 		for _, m := range service.Methods() {
 			if m.Reply() == handler.FileReply && strings.EqualFold(subject, aboutTool+toolName(m.Service(), m.Name())) {
 				return facts.Break(refusal.Error(), fmt.Sprintf("add mcp.Tools(%q)", m))
@@ -71,7 +71,7 @@ func formOfResult(m *handler.Method) []string {
 	switch {
 	case m.Reply() != handler.ValueReply:
 		return nil
-	case isWrapped(m):
+	case wrapsResult(m):
 		return []string{wrapped}
 	}
 	return []string{bare}
@@ -89,7 +89,8 @@ func compareForms(m *handler.Method, was []string) facts.Change {
 		fmt.Sprintf("let %s return a plain struct or map again, in place of %s", m, m.Result()))
 }
 
-// signInFact holds the arguments of [OAuth]. Clients have tokens for that resource, from any of those issuers.
+// signInFact holds the arguments of [OAuth]. Clients have tokens for that resource from any of those issuers, so none of
+// the URLs may go.
 func signInFact(resource *protectedResource) facts.Fact {
 	if resource == nil {
 		return facts.Fact{Subject: aboutSignIn, Values: []string{noSignIn}}

@@ -33,13 +33,13 @@ func fileContent(file *relay.File) sdk.Content {
 		resource.Text = string(file.Content)
 	} else {
 		resource.MIMEType = mime.FormatMediaType(mediaType, params) // a reader of the bytes needs the charset
-		resource.Blob = append([]byte{}, file.Content...)
+		resource.Blob = append([]byte{}, file.Content...)           // never nil, which the SDK would leave out
 	}
 	return &sdk.EmbeddedResource{Resource: resource}
 }
 
 func isText(mediaType string) bool {
-	syntax := mediaType[strings.LastIndexAny(mediaType, "/+")+1:]
+	syntax := mediaType[strings.LastIndexAny(mediaType, "/+")+1:] // xml, in both application/xml and image/svg+xml
 	return strings.HasPrefix(mediaType, "text/") || slices.Contains([]string{"json", "xml", "yaml", "x-yaml", "x-ndjson"}, syntax)
 }
 

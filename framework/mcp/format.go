@@ -34,12 +34,13 @@ func withoutFormat(k keywords) keywords {
 	case "", "int64", "uint64", "float", "double":
 		return k
 	case "int32":
-		return withBound(withBound(k, "minimum", math.MinInt32), "maximum", math.MaxInt32)
+		k = withBound(k, "minimum", math.MinInt32)
+		return withBound(k, "maximum", math.MaxInt32)
 	}
-	return described(k, k.text("description"), "Format: "+format+".")
+	return withDescription(k, k.text("description"), "Format: "+format+".")
 }
 
-// withBound leaves alone a bound that a rule has set.
+// withBound adds a bound, unless a validation rule has set it already.
 func withBound(k keywords, name string, bound int) keywords {
 	if k.get(name) != nil {
 		return k

@@ -17,7 +17,8 @@ type inliner struct {
 	definitions keywords
 	// recursive holds the definitions that lead back to themselves, and so must stay.
 	recursive keywords
-	inlined   int
+	// inlined counts the references that have been replaced.
+	inlined int
 }
 
 // withoutReferences returns the schema with no $ref but to recursive types, since some hosts refuse references.
@@ -46,6 +47,7 @@ func referredName(k keywords) string { return strings.TrimPrefix(k.text("$ref"),
 
 // leadsTo reports whether a schema refers to the wanted definition, itself or through others that are not yet seen.
 func (in *inliner) leadsTo(schema jsontext.Value, wanted string, seen map[string]bool) (found bool) {
+	// This uses rewrite only to visit each schema within.
 	rewrite(schema, func(k keywords) keywords {
 		if name := referredName(k); name != "" && !seen[name] {
 			seen[name] = true
@@ -56,6 +58,7 @@ func (in *inliner) leadsTo(schema jsontext.Value, wanted string, seen map[string
 	return found
 }
 
+// inline replaces a schema that is a reference with its definition, unless that is recursive.
 func (in *inliner) inline(k keywords) keywords {
 	name := referredName(k)
 	if name == "" || in.recursive.get(name) != nil {
@@ -69,8 +72,8 @@ func (in *inliner) inline(k keywords) keywords {
 	return merge(parseKeywords(definition), k.without("$ref"))
 }
 
-// merge adds to a definition the keywords that stood beside the reference to it. Where both have a constraint of one
-// name, both must still hold, so the definition's moves into allOf.
+// merge adds to a definition the keywords that stood beside the reference to it. If both have the same constraint, such
+// as a minimum, with different values, both must still hold. The definition's value then moves into allOf.
 func merge(definition, beside keywords) keywords {
 	merged := definition
 	var displaced keywords
@@ -82,17 +85,18 @@ func merge(definition, beside keywords) keywords {
 		}
 	}
 	if displaced != nil {
-		merged = merged.with("allOf", encodeValue(append(merged.list("allOf"), displaced.encode())))
+		allOf := append(merged.list("allOf"), displaced.encode())
+		merged = merged.with("allOf", encodeValue(allOf))
 	}
-	return described(merged, beside.text("description"), definition.text("description"))
+	return withDescription(merged, beside.text("description"), definition.text("description"))
 }
 
 func isAnnotation(name string) bool {
 	return slices.Contains([]string{"description", "default", "examples", "deprecated"}, name)
 }
 
-// described gives a schema the description that is made of two paragraphs, either of which may be empty.
-func described(k keywords, first, second string) keywords {
+// withDescription gives a schema a description of two paragraphs, either of which may be empty.
+func withDescription(k keywords, first, second string) keywords {
 	text := strings.TrimSpace(first + "\n\n" + second)
 	if text == "" {
 		return k

@@ -1,9 +1,3 @@
-// Package mcp offers services as tools to clients of the Model Context Protocol, over stateless streamable HTTP.
-//
-//	err := mcp.Mount(srv, "/mcp", mcp.Services("Calc", "Catalog")) // Calc.Add becomes the tool Calc_Add
-//
-// Descriptions come from doc comments, and schemas are those of the OpenAPI document. A tool call passes the same
-// middleware, guards, limits and validation as any other call of the method.
 package mcp
 
 import (
@@ -27,39 +21,43 @@ func Mount(srv *framework.Server, path string, opts ...Option) error {
 		return errors.New("mcp: the server is nil: pass the result of framework.New")
 	}
 	c := configure(opts)
-	box, err := newToolbox(srv, c)
-	e := &endpoint{srv: srv, resource: c.resource, maxArgumentBytes: box.maxArgumentBytes}
+	tools, err := newToolset(srv, c)
+	e := &endpoint{srv: srv, resource: c.resource, maxArgumentBytes: tools.maxArgumentBytes}
 	if c.resource != nil {
-		var badGate error
-		e.gate, badGate = newGate(box.methods)
-		err = errors.Join(err, c.resource.check(), badGate)
-	}
-	if err == nil && c.resource != nil {
-		err = c.resource.serveMetadata(srv, box.methods)
+		var signInErr error
+		e.signIn, signInErr = newSignInCheck(tools.methods)
+		err = errors.Join(err, c.resource.check(), signInErr)
+		if err == nil {
+			err = c.resource.serveMetadata(srv, tools.methods)
+		}
 	}
 	if err != nil {
 		return err
 	}
-	e.transport = newTransport(c, box)
-	if err := srv.Handle(path, mounted(path, e, box)); err != nil {
+	e.transport = newTransport(c, tools)
+	if err := srv.Handle(path, mounted(path, e, tools)); err != nil {
 		return fmt.Errorf("mcp: %w", err)
 	}
 	return nil
 }
 
-func newTransport(c config, box *toolbox) http.Handler {
+// newTransport returns the SDK's HTTP handler.
+func newTransport(c config, tools *toolset) http.Handler {
 	server := sdk.NewServer(&sdk.Implementation{Name: c.name, Version: c.version}, &sdk.ServerOptions{
-		Instructions: cmp.Or(c.instructions, box.introduction()),
+		Instructions: cmp.Or(c.instructions, tools.introduction()),
 		// The list never changes, so no client has a reason to hold a stream open.
 		Capabilities: &sdk.ServerCapabilities{Tools: &sdk.ToolCapabilities{}},
 	})
-	for _, tool := range box.listed {
-		server.AddTool(tool, box.call)
+	for _, tool := range tools.listed {
+		server.AddTool(tool, tools.call)
 	}
-	server.AddReceivingMiddleware(box.resolving)
+	server.AddReceivingMiddleware(tools.resolveName)
 	return sdk.NewStreamableHTTPHandler(func(*http.Request) *sdk.Server { return server }, &sdk.StreamableHTTPOptions{
-		Stateless: true, JSONResponse: true,
-		// The endpoint has checked both. The SDK's test of Host would turn away all that a proxy on loopback forwards.
-		MaxRequestBodyBytes: -1, DisableLocalhostProtection: true,
+		Stateless:    true,
+		JSONResponse: true,
+		// The endpoint has limited the body already.
+		MaxRequestBodyBytes: -1,
+		// checkOrigin takes the place of this test of Host, which would refuse all that a proxy on loopback forwards.
+		DisableLocalhostProtection: true,
 	})
 }

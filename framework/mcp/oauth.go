@@ -18,7 +18,7 @@ import (
 
 const metadataPrefix = "/.well-known/oauth-protected-resource"
 
-// protectedResource is an endpoint as OAuth clients know it, by RFC 9728.
+// protectedResource holds the arguments of [OAuth]. The term is that of RFC 9728.
 type protectedResource struct {
 	url     string
 	issuers []string
@@ -45,8 +45,14 @@ func (p *protectedResource) check() error {
 // isPlainURL reports whether text is an absolute HTTP URL with only a host and a path, which has no placeholder.
 func isPlainURL(text string) bool {
 	u, err := url.Parse(text)
-	return err == nil && (u.Scheme == "https" || u.Scheme == "http") && u.Host != "" && u.User == nil &&
-		!strings.ContainsAny(text, `?#"`) && !strings.ContainsAny(u.Path, "{}*")
+	if err != nil {
+		return false
+	}
+	isHTTP := u.Scheme == "https" || u.Scheme == "http"
+	hasExtras := u.User != nil || strings.ContainsAny(text, `?#"`) // a quote would end the URL within a challenge
+	hasPlaceholder := strings.ContainsAny(u.Path, "{}*")
+	isAbsolute := isHTTP && u.Host != ""
+	return isAbsolute && !hasExtras && !hasPlaceholder
 }
 
 // metadataURL puts the well-known path between the resource's host and its path.
@@ -65,19 +71,21 @@ func (p *protectedResource) serveMetadata(srv *framework.Server, methods []*hand
 		scopes = append(scopes, auth.RequiredScopes(m)...)
 	}
 	slices.Sort(scopes)
-	err := srv.Handle(p.metadataURL().Path, sdkauth.ProtectedResourceMetadataHandler(&oauthex.ProtectedResourceMetadata{
-		Resource: p.url, AuthorizationServers: p.issuers,
-		ScopesSupported: slices.Compact(scopes), BearerMethodsSupported: []string{"header"},
-	}))
-	if err != nil {
+	metadata := sdkauth.ProtectedResourceMetadataHandler(&oauthex.ProtectedResourceMetadata{
+		Resource:               p.url,
+		AuthorizationServers:   p.issuers,
+		ScopesSupported:        slices.Compact(scopes),
+		BearerMethodsSupported: []string{"header"},
+	})
+	if err := srv.Handle(p.metadataURL().Path, metadata); err != nil {
 		return fmt.Errorf("mcp: OAuth serves the resource's metadata, so give each endpoint a URL of its own: %w", err)
 	}
 	return nil
 }
 
-// nameMetadata makes a reply's Bearer challenge say where the metadata is. That challenge moves to the front, since
+// pointToMetadata makes a reply's Bearer challenge say where the metadata is. That challenge moves to the front, since
 // the TypeScript client reads only the first.
-func (p *protectedResource) nameMetadata(header http.Header) {
+func (p *protectedResource) pointToMetadata(header http.Header) {
 	challenges := header.Values("WWW-Authenticate")
 	i := slices.IndexFunc(challenges, isBearer)
 	if i < 0 {
@@ -86,7 +94,8 @@ func (p *protectedResource) nameMetadata(header http.Header) {
 	bearer := challenges[i]
 	if !strings.Contains(strings.ToLower(bearer), "resource_metadata") {
 		_, params, _ := strings.Cut(bearer, " ")
-		bearer = strings.TrimSuffix(fmt.Sprintf(`Bearer resource_metadata="%s", %s`, p.metadataURL(), params), ", ")
+		bearer = fmt.Sprintf(`Bearer resource_metadata="%s", %s`, p.metadataURL(), params)
+		bearer = strings.TrimSuffix(bearer, ", ") // if there were no params
 	}
 	header[http.CanonicalHeaderKey("WWW-Authenticate")] = slices.Concat([]string{bearer}, challenges[:i], challenges[i+1:])
 }

@@ -22,18 +22,19 @@ func configure(opts []Option) config {
 			opt.apply(&c)
 		}
 	}
-	c.name, c.version = cmp.Or(c.name, "API"), cmp.Or(c.version, "0.0.0")
+	c.name = cmp.Or(c.name, "API")
+	c.version = cmp.Or(c.version, "0.0.0")
 	return c
 }
 
-// Services names the services whose methods become tools. This or [Tools] is needed, and nothing else can be reached.
+// Services names the services whose methods become tools. Mount needs this option or [Tools].
 func Services(names ...string) Option {
 	names = slices.Clone(names)
 	return Option{func(c *config) { c.services = append(c.services, names...) }}
 }
 
-// Tools names single methods that become tools, as in "Orders.Get", beside or in place of [Services]. Where the
-// method's name has a dot, put a slash after the service's.
+// Tools names single methods that become tools, as in "Orders.Get", beside or in place of [Services]. If the
+// method's own name has a dot, write "Orders/v2.Get".
 //
 // Only a method that is named here may return a handler.File, of up to 4 MiB. The client gets it as an image, as audio
 // or as an embedded resource, by its media type.
@@ -46,8 +47,8 @@ func Tools(methods ...string) Option {
 // ask the issuer to make the token's audience.
 //
 // Mount then serves the RFC 9728 metadata, at /.well-known/oauth-protected-resource followed by resourceURL's path.
-// Every message, from the first on, gets a 401 that names it, unless an identifier of the tools knows the caller.
-// So the tools need one that checks bearer tokens, such as oidc.Bearer(issuer, resourceURL).
+// Every message, even initialize, gets a 401 that points to the metadata, unless one of the tools' identifiers knows the
+// caller. So the tools need an identifier that checks bearer tokens, such as oidc.Bearer(issuer, resourceURL).
 func OAuth(resourceURL string, issuers ...string) Option {
 	resource := &protectedResource{resourceURL, slices.Clone(issuers)}
 	return Option{func(c *config) { c.resource = resource }}

@@ -10,11 +10,15 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// checkOrigin refuses the pages of other sites, and those that may only look like this site's through DNS rebinding.
-// A browser puts Origin on every POST, so other clients pass whatever Host a proxy gives them.
+// checkOrigin refuses requests from the pages of other sites, as the protocol requires.
+//
+// It also guards against DNS rebinding, in which an attacker points a host name of their own at this server, so that
+// their page seems to be on the same site. A browser puts Origin on every POST. So a request without one passes,
+// whatever Host a proxy has given it.
 func checkOrigin(srv *framework.Server, r *http.Request) error {
 	origin := r.Header.Get("Origin")
-	if srv.IsCrossSite(r) || origin != "" && mayBeRebound(origin) && !isTrusted(srv, origin) {
+	isSuspect := origin != "" && mayBeRebound(origin) && !isTrusted(srv, origin)
+	if isSuspect || srv.IsCrossSite(r) {
 		return handler.Errorf(handler.PermissionDenied, "pages of the origin %.64q may not use this endpoint: see TrustOrigins", origin)
 	}
 	return nil
@@ -28,10 +32,11 @@ func mayBeRebound(origin string) bool {
 		return true
 	}
 	_, err = netip.ParseAddr(page.Hostname())
-	return err != nil && page.Scheme != "https" && !strings.EqualFold(page.Hostname(), "localhost")
+	isAddress := err == nil
+	return !isAddress && page.Scheme != "https" && !strings.EqualFold(page.Hostname(), "localhost")
 }
 
-// isTrusted asks whether the origin could call even from another site.
+// isTrusted reports whether the server trusts the origin, by asking it about a made-up cross-site request from there.
 func isTrusted(srv *framework.Server, origin string) bool {
 	return !srv.IsCrossSite(&http.Request{Header: http.Header{"Origin": {origin}, "Sec-Fetch-Site": {"cross-site"}}})
 }

@@ -5,8 +5,9 @@ import (
 	"encoding/json"
 )
 
-// opening returns a decoder that stands within the message's outermost value, or nil if that opens otherwise.
-func opening(message []byte, delim json.Delim) *json.Decoder {
+// decoderAfter returns a decoder that has read the message's opening bracket or brace. It returns nil if the message
+// does not begin with delim.
+func decoderAfter(message []byte, delim json.Delim) *json.Decoder {
 	decoder := json.NewDecoder(bytes.NewReader(message))
 	if token, err := decoder.Token(); err != nil || token != delim {
 		return nil
@@ -14,10 +15,16 @@ func opening(message []byte, delim json.Delim) *json.Decoder {
 	return decoder
 }
 
-// batchSize counts the messages of a batch, up to one more than is allowed. Anything else has none.
+// batchSize counts the messages of a batch, up to one more than is allowed. It returns 0 for anything but a batch.
 func batchSize(message []byte) (size int) {
-	decoder := opening(message, '[')
-	for decoder != nil && size <= maxBatch && decoder.More() && decoder.Decode(new(json.RawMessage)) == nil {
+	decoder := decoderAfter(message, '[')
+	if decoder == nil {
+		return 0
+	}
+	for size <= maxBatch && decoder.More() {
+		if err := decoder.Decode(new(json.RawMessage)); err != nil {
+			break // the SDK reports it
+		}
 		size++
 	}
 	return size
@@ -25,13 +32,21 @@ func batchSize(message []byte) (size int) {
 
 // idOf returns the id of a message that may be cut off, or nil if it has none before the cut.
 func idOf(message []byte) json.RawMessage {
-	for decoder := opening(message, '{'); decoder != nil && decoder.More(); {
-		var value json.RawMessage
+	decoder := decoderAfter(message, '{')
+	for decoder != nil && decoder.More() {
 		key, err := decoder.Token()
-		if err != nil || decoder.Decode(&value) != nil || decoder.InputOffset() == int64(len(message)) {
+		if err != nil {
 			return nil
 		}
-		if key == "id" && bytes.ContainsAny(value[:1], `"-0123456789`) {
+		var value json.RawMessage
+		if err := decoder.Decode(&value); err != nil {
+			return nil
+		}
+		if decoder.InputOffset() == int64(len(message)) {
+			return nil // a number that ends at the cut may have lost digits
+		}
+		isStringOrNumber := bytes.ContainsAny(value[:1], `"-0123456789`)
+		if key == "id" && isStringOrNumber {
 			return value
 		}
 	}
