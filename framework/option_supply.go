@@ -81,7 +81,7 @@ type boundSupply struct {
 // warnOfBoundSupplies logs, once for each service, a type that it binds and that another method is supplied with.
 // The option may have been forgotten, and a caller could then choose who they are.
 func (s *Server) warnOfBoundSupplies() {
-	services := s.table.Load().services
+	services := s.registry.load().services
 	for _, t := range suppliedTypes(services) {
 		for _, service := range services {
 			i := slices.IndexFunc(service.endpoints, func(e *endpoint) bool { return e.method.Binds(t) })

@@ -24,11 +24,16 @@ import (
 // Register is all or nothing: its error lists every mistake, in the server's options too. It is safe while serving.
 func (s *Server) Register(service any, opts ...ServiceOption) error {
 	described, errs := s.describe(service, opts)
-	err := s.changeTable(func(t *table) error {
+	err := s.registry.update(func(draft *table) error {
+		next := draft.clone() // addService goes on after a clash, to find them all
 		if described != nil {
-			errs = append(errs, t.addService(described)...)
+			errs = append(errs, next.addService(described)...)
 		}
-		return errors.Join(slices.Concat(s.mistakes, errs)...)
+		err := errors.Join(slices.Concat(s.mistakes, errs)...)
+		if err == nil {
+			*draft = *next
+		}
+		return err
 	})
 	if err == nil {
 		s.warnOfBoundSupplies()

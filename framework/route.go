@@ -17,7 +17,7 @@ const maxEchoed = 64
 
 // route serves r, and like http.ServeMux leaves the route's pattern in it, where logs and traces look for it.
 func (s *Server) route(w http.ResponseWriter, r *http.Request) {
-	t := s.table.Load()
+	t := s.registry.load()
 	if found, ok := t.exact[r.URL.Path]; ok && r.URL.RawPath == "" {
 		r.Pattern = t.strippedMount(r) + r.URL.Path
 		s.serveTarget(w, withoutPathValues(r), found, "")
@@ -162,7 +162,7 @@ func (t *table) match(mux *chi.Mux, path string) (d destination, values []string
 // check, the service's and the method's middleware, and all stages apply. The server's own middleware does not, so
 // Dispatch is for protocols that are mounted behind it with [Server.Handle]. Elsewhere use [Server.Handler].
 func (s *Server) Dispatch(w http.ResponseWriter, r *http.Request, service, method string) {
-	s.serveNamed(w, r, s.table.Load().byName[strings.ToLower(service)], service, method)
+	s.serveNamed(w, r, s.registry.load().byName[strings.ToLower(service)], service, method)
 }
 
 func (s *Server) serveNamed(w http.ResponseWriter, r *http.Request, named namedService, service, method string) {

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework/internal/pattern"
@@ -28,9 +27,7 @@ type Server struct {
 	entrance http.Handler
 	// warnedOf holds what has been warned about: types for their tags, and each boundSupply.
 	warnedOf sync.Map
-
-	mu    sync.Mutex // orders changes to table
-	table atomic.Pointer[table]
+	registry registry
 }
 
 // New returns a server with no services. Mistakes in opts are reported by [Server.Register].
@@ -45,7 +42,7 @@ func New(opts ...ServerOption) *Server {
 			s.config.errs = append(s.config.errs, err)
 		}
 	}
-	s.table.Store(t.compiled())
+	s.registry.draft = t
 	if plan, err := binder.Compile(nil, s.config.binding...); err == nil { // else each method reports it
 		s.limits = plan.Limits()
 	}
@@ -70,10 +67,10 @@ func (s *Server) behindEntrance(h http.Handler) http.Handler {
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.entrance.ServeHTTP(w, r) }
 
 // Services returns the registered services in the order of their registration.
-func (s *Server) Services() []*Service { return slices.Clone(s.table.Load().services) }
+func (s *Server) Services() []*Service { return slices.Clone(s.registry.load().services) }
 
 // NumServices returns the length of [Server.Services]. Services are only ever added, so it tells whether any are new.
-func (s *Server) NumServices() int { return len(s.table.Load().services) }
+func (s *Server) NumServices() int { return len(s.registry.load().services) }
 
 // Logger returns the server's logger.
 func (s *Server) Logger() *slog.Logger { return cmp.Or(s.config.logger, slog.Default()) }
@@ -88,7 +85,7 @@ func (s *Server) Limits() binder.Limits { return s.limits }
 func (s *Server) Handler(service, method string) http.Handler {
 	serviceKey, methodKey := strings.ToLower(service), strings.ToLower(method)
 	return s.behindEntrance(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if c := s.table.Load().byName[serviceKey].methods[methodKey].pick(r.Method); c != nil {
+		if c := s.registry.load().byName[serviceKey].methods[methodKey].pick(r.Method); c != nil {
 			r = withSetValues(withChiValues(r), c.pathValueNames)
 		}
 		s.Dispatch(w, r, service, method)
@@ -105,10 +102,13 @@ func (s *Server) Handle(urlPattern string, h http.Handler) error {
 	if err != nil {
 		return fmt.Errorf("Handle(%q): %w", urlPattern, err)
 	}
-	return s.changeTable(func(t *table) error {
+	d := destination{handler: handler.Recover(h, s.config.logger), owner: fmt.Sprintf("the handler at %q", urlPattern)}
+	return s.registry.update(func(t *table) error {
+		if err := t.claim(parsed, d); err != nil {
+			return err
+		}
 		t.handlers = append(t.handlers, h)
-		d := destination{handler: handler.Recover(h, s.config.logger), owner: fmt.Sprintf("the handler at %q", urlPattern)}
-		return errors.Join(t.claim(parsed, d), errors.Join(t.shadowedPatterns()...))
+		return nil
 	})
 }
 
@@ -118,7 +118,7 @@ func (s *Server) HandleMatch(matches func(path string) bool, h http.Handler) err
 	if matches == nil || h == nil {
 		return errors.New("HandleMatch needs a function and a handler")
 	}
-	return s.changeTable(func(t *table) error {
+	return s.registry.update(func(t *table) error {
 		t.handlers = append(t.handlers, h)
 		t.matchers = append(t.matchers, matcher{matches, handler.Recover(h, s.config.logger)})
 		return nil
@@ -127,15 +127,4 @@ func (s *Server) HandleMatch(matches func(path string) bool, h http.Handler) err
 
 // Handlers returns what was given to [Server.Handle] and [Server.HandleMatch], oldest first, for tools that
 // describe the server. The server's middleware is not part of them.
-func (s *Server) Handlers() []http.Handler { return slices.Clone(s.table.Load().handlers) }
-
-func (s *Server) changeTable(change func(*table) error) error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	next := s.table.Load().clone()
-	if err := change(next); err != nil {
-		return err
-	}
-	s.table.Store(next.compiled())
-	return nil
-}
+func (s *Server) Handlers() []http.Handler { return slices.Clone(s.registry.load().handlers) }

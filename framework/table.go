@@ -84,8 +84,8 @@ func (t *table) clone() *table {
 	}
 }
 
-// compiled gives chi the patterns under one verb. Verbs are judged later, where the methods' own are known.
-func (t *table) compiled() *table {
+// compile gives chi the patterns under one verb. Verbs are judged later, where the methods' own are known.
+func (t *table) compile() {
 	t.mux, t.patterns, t.byVerb = chi.NewMux(), map[string]bool{}, map[string]*chi.Mux{}
 	t.ofRoutesOnly = chi.NewMux()
 	for _, shape := range slices.Sorted(maps.Keys(t.byShape)) {
@@ -103,7 +103,6 @@ func (t *table) compiled() *table {
 	for path := range t.exact {
 		t.patterns[path] = true
 	}
-	return t
 }
 
 func (t *table) addByVerb(shape string, c choice) {
@@ -196,6 +195,9 @@ func (t *table) claim(p pattern.Pattern, d destination) error {
 	if existing, taken := t.byShape[p.Shape]; taken {
 		return fmt.Errorf("%s clashes with %s: change one", d.owner, existing.owner)
 	}
+	if err := t.checkNotMethodURL(p.Shape, d.owner); err != nil {
+		return err
+	}
 	d.pattern = p
 	t.byShape[p.Shape] = d
 	return nil
@@ -204,12 +206,20 @@ func (t *table) claim(p pattern.Pattern, d destination) error {
 // shadowedPatterns reports the patterns that spell out a method's own URL.
 func (t *table) shadowedPatterns() (errs []error) {
 	for _, shape := range slices.Sorted(maps.Keys(t.byShape)) {
-		named, method := t.namesIn(shape)
-		if shadowing := named.atURL[method]; shadowing != nil {
-			errs = append(errs, fmt.Errorf("%s: its URL clashes with %s: change one", shadowing[0].endpoint, t.byShape[shape].owner))
+		if err := t.checkNotMethodURL(shape, t.byShape[shape].owner); err != nil {
+			errs = append(errs, err)
 		}
 	}
 	return errs
+}
+
+// checkNotMethodURL reports a pattern that spells out a method's own URL, such as /service/Calc/Add.
+func (t *table) checkNotMethodURL(shape, owner string) error {
+	named, method := t.namesIn(shape)
+	if clashing := named.atURL[method]; clashing != nil {
+		return fmt.Errorf("%s: its URL clashes with %s: change one", clashing[0].endpoint, owner)
+	}
+	return nil
 }
 
 // namesIn returns the service whose URLs a path lies among, if any, and the rest of the path in lower case.
