@@ -6,10 +6,11 @@ import (
 	"github.com/rs/cors"
 )
 
+// preflightSeconds is how long a browser may cache the answer to a preflight.
 const preflightSeconds = 600
 
-// answeringCORS puts before next what TrustOrigins and AnyOrigin need. Without them it returns next itself.
-func (s *Server) answeringCORS(next http.Handler) http.Handler {
+// withCORS wraps next in the CORS handling of TrustOrigins and AnyOrigin. Without those options it returns next itself.
+func (s *Server) withCORS(next http.Handler) http.Handler {
 	if len(s.config.origins) == 0 && !s.config.anyOrigin {
 		return next
 	}
@@ -22,14 +23,15 @@ func (s *Server) answeringCORS(next http.Handler) http.Handler {
 	}
 	public := corsOptions()
 	public.AllowedOrigins = []string{"*"}
-	return s.splitBySite(withCredentials, cors.New(public).Handler(s.strippingCredentials(next)))
+	withoutCredentials := cors.New(public).Handler(s.strippingCredentials(next))
+	return s.splitBySite(withCredentials, withoutCredentials)
 }
 
 // splitBySite sends cross-site requests one way and all others another. So a reply that any page may read is never one
 // that was made with the user's credentials.
 func (s *Server) splitBySite(trusted, crossSite http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		// CORS adds Origin. That is not enough for a cache: the site's own GET and another site's image both lack it.
+		// CORS adds Origin to Vary. That is not enough for a cache: the site's own GET and another site's image both lack Origin.
 		w.Header().Add("Vary", "Sec-Fetch-Site")
 		if s.IsCrossSite(r) {
 			crossSite.ServeHTTP(w, r)

@@ -15,17 +15,19 @@ import (
 // strippedKey marks the context of a request whose credentials this server has removed.
 type strippedKey struct{ server *Server }
 
-// strippingCredentials keeps a request from acting as the browser's user, and its reply from changing who that is.
+// strippingCredentials handles a cross-site request under [AnyOrigin]. It removes the browser's credentials from the
+// request, so that the page cannot act as the user, and cookies from the reply, so that it cannot sign the user in or out.
 func (s *Server) strippingCredentials(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		stripped := withoutBrowserCredentials(r.WithContext(context.WithValue(r.Context(), strippedKey{s}, true)))
+		marked := context.WithValue(r.Context(), strippedKey{s}, true)
+		stripped := withoutBrowserCredentials(r.WithContext(marked))
 		defer dropCookies(w.Header()) // for trailers, and for a reply that net/http sends once the handler has returned
 		next.ServeHTTP(&cookielessWriter{ResponseWriter: w}, stripped)
 		r.Pattern = stripped.Pattern // a tracer outside the server looks for the route here
 	})
 }
 
-// withoutBrowserCredentials returns r, or a copy of it, without what a browser adds to a request unasked.
+// withoutBrowserCredentials returns r, or a copy of it, without what a browser adds to a request by itself.
 func withoutBrowserCredentials(r *http.Request) *http.Request {
 	if !hasBrowserCredentials(r) {
 		return r

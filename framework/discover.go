@@ -15,44 +15,49 @@ import (
 	json "github.com/goccy/go-json"
 )
 
-// servedMethods returns the methods of t that the configuration serves, and notes its mistakes in choosing them.
+// servedMethods returns the methods of t that are to be served, and records the mistakes in Only, Except and Method.
+// It needs the receiver only if t is an interface.
 func (c *serviceConfig) servedMethods(t reflect.Type, receiver reflect.Value) []reflect.Method {
-	all := t
+	// A value lacks the methods with pointer receivers. Look at those too, or they would go missing in silence.
+	full := t
 	if t.Kind() != reflect.Pointer && t.Kind() != reflect.Interface {
-		all = reflect.PointerTo(t)
+		full = reflect.PointerTo(t)
 	}
-	c.checkNames(all, "Only", c.only)
-	c.checkNames(all, "Except", c.except)
+	c.checkMethodsExist(full, "Only", c.only...)
+	c.checkMethodsExist(full, "Except", c.except...)
 	var served []reflect.Method
 	var needPointer []string
-	for candidate := range all.Methods() {
+	for candidate := range full.Methods() {
+		if !candidate.IsExported() || !c.serves(full, candidate.Name) {
+			continue
+		}
 		m, ok := t.MethodByName(candidate.Name)
 		switch {
-		case !candidate.IsExported() || !c.serves(all, candidate.Name):
 		case t.Kind() == reflect.Interface:
 			served = append(served, implementation(t, m, receiver))
 		case ok:
 			served = append(served, m)
 		default:
-			served = append(served, candidate) // it never will be, but its own mistakes are reported too
+			served = append(served, candidate) // registration will fail, but this lets it report the method's own mistakes too
 			needPointer = append(needPointer, candidate.Name)
 		}
 	}
 	if len(needPointer) > 0 {
-		c.refuse("%s can only be called on a pointer: register &%s{…}, not a value", strings.Join(needPointer, ", "), t.Name())
+		c.addErrorf("%s can only be called on a pointer: register &%s{…}, not a value", strings.Join(needPointer, ", "), t.Name())
 	} else if len(served) == 0 {
-		c.refuse("%s has no method to serve: export one, or name a promoted one in Only", t)
+		c.addErrorf("%s has no method to serve: export one, or name a promoted one in Only", t)
 	}
 	for _, options := range c.methods {
-		if c.checkNames(all, "Method", []string{options.goName}) && !c.serves(all, options.goName) {
-			c.refuse("Method(%q) names a method that is not served: add it to Only, take it out of Except, "+
+		if c.checkMethodsExist(full, "Method", options.goName) && !c.serves(full, options.goName) {
+			c.addErrorf("Method(%q) names a method that is not served: add it to Only, take it out of Except, "+
 				"or drop the option", options.goName)
 		}
 	}
 	return served
 }
 
-// implementation returns the receiver's method, described as one of the interface, whose docs and names it then has.
+// implementation returns the receiver's implementation of an interface's method. Its Func is the receiver's, and its Type
+// has the interface as the first parameter, so that names and docs are looked up on the interface.
 func implementation(iface reflect.Type, declared reflect.Method, receiver reflect.Value) reflect.Method {
 	m, _ := receiver.Type().MethodByName(declared.Name)
 	ins := slices.AppendSeq([]reflect.Type{iface}, declared.Type.Ins())
@@ -60,37 +65,43 @@ func implementation(iface reflect.Type, declared reflect.Method, receiver reflec
 	return m
 }
 
-func (c *serviceConfig) checkNames(t reflect.Type, option string, goNames []string) (ok bool) {
-	ok = true
+// checkMethodsExist records an error for each name in an option that is no method of t, and reports whether all are.
+func (c *serviceConfig) checkMethodsExist(t reflect.Type, option string, goNames ...string) bool {
+	allExist := true
 	for _, goName := range goNames {
 		if _, exists := t.MethodByName(goName); !exists {
 			var known []string
 			for m := range t.Methods() {
 				known = append(known, m.Name)
 			}
-			c.refuse("%s(%q) names no exported method: use one of %s", option, goName, strings.Join(known, ", "))
-			ok = false
+			c.addErrorf("%s(%q) names no exported method: use one of %s", option, goName, strings.Join(known, ", "))
+			allExist = false
 		}
 	}
-	return ok
+	return allExist
 }
 
-func (c *serviceConfig) serves(pointer reflect.Type, goName string) bool {
+// serves reports whether a method of t, which is a pointer or an interface, is to be served.
+func (c *serviceConfig) serves(t reflect.Type, goName string) bool {
 	switch {
 	case slices.Contains(c.except, goName):
 		return false
 	case c.hasOnly:
 		return slices.Contains(c.only, goName)
+	case t.Kind() == reflect.Interface:
+		return true
 	}
-	return pointer.Kind() == reflect.Interface || !isPromoted(pointer, goName) && !isPlumbing(pointer, goName)
+	return !isPromoted(t, goName) && !isStandardMethod(t, goName)
 }
 
-// isPromoted relies on the compiler giving no source file to the wrappers that it writes. A declared method has a
-// real one on T or on *T.
+// isPromoted reports whether a method comes from an embedded field. Reflection does not say, since the struct may declare
+// a method of the same name itself. But a promoted method is a wrapper that the compiler wrote, and has no source file,
+// while a declared one has a file on T or on *T.
 func isPromoted(pointer reflect.Type, goName string) bool {
 	return isEmbedded(pointer.Elem(), goName) && !hasSource(pointer, goName) && !hasSource(pointer.Elem(), goName)
 }
 
+// isEmbedded reports whether an embedded field of t has a method of the given name.
 func isEmbedded(t reflect.Type, goName string) bool {
 	if t.Kind() != reflect.Struct {
 		return false
@@ -115,9 +126,9 @@ func hasSource(t reflect.Type, goName string) bool {
 	return file != "<autogenerated>"
 }
 
-// isPlumbing reports whether the method is there to satisfy a standard interface.
-func isPlumbing(t reflect.Type, goName string) bool {
-	return slices.ContainsFunc([]reflect.Type{
+// isStandardMethod reports whether t has the method in order to satisfy an interface such as io.Closer.
+func isStandardMethod(t reflect.Type, goName string) bool {
+	interfaces := []reflect.Type{
 		reflect.TypeFor[io.Closer](), reflect.TypeFor[error](), reflect.TypeFor[http.Handler](),
 		reflect.TypeFor[fmt.Stringer](), reflect.TypeFor[fmt.GoStringer](), reflect.TypeFor[slog.LogValuer](),
 		reflect.TypeFor[json.Marshaler](), reflect.TypeFor[json.Unmarshaler](),
@@ -125,5 +136,8 @@ func isPlumbing(t reflect.Type, goName string) bool {
 		reflect.TypeFor[encoding.TextMarshaler](), reflect.TypeFor[encoding.TextUnmarshaler](),
 		reflect.TypeFor[encoding.BinaryMarshaler](), reflect.TypeFor[encoding.BinaryUnmarshaler](),
 		reflect.TypeFor[encoding.TextAppender](), reflect.TypeFor[encoding.BinaryAppender](),
-	}, func(standard reflect.Type) bool { return standard.Method(0).Name == goName && t.Implements(standard) })
+	}
+	return slices.ContainsFunc(interfaces, func(iface reflect.Type) bool {
+		return iface.Method(0).Name == goName && t.Implements(iface)
+	})
 }

@@ -14,8 +14,8 @@ import (
 // drainPoll is how often a shutdown looks whether the last call has returned.
 const drainPoll = 5 * time.Millisecond
 
-// runningCalls is the handler that [Server.Serve] installs. It keeps count of the calls itself, because http.Server
-// forgets a connection that has been hijacked.
+// runningCalls is the handler that [Server.Serve] installs. It applies the write timeout, and counts the running calls
+// for the shutdown. http.Server's Shutdown is not enough, because it forgets a connection that has been hijacked.
 type runningCalls struct {
 	handler      http.Handler
 	writeTimeout time.Duration
@@ -25,6 +25,7 @@ type runningCalls struct {
 	hijacked sync.Map
 }
 
+// connKey is the context key of a request's net.Conn.
 type connKey struct{}
 
 // withConn is an http.Server's ConnContext.
@@ -44,14 +45,14 @@ func (rc *runningCalls) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	defer rc.count.Add(-1)
 	conn, _ := r.Context().Value(connKey{}).(net.Conn)
 	defer rc.hijacked.Delete(conn)
-	if _, isPaced := conn.(*pacedConn); isPaced && r.ProtoMajor == 1 {
+	if _, hasTimeout := conn.(*timeoutConn); hasTimeout && r.ProtoMajor == 1 {
 		rc.handler.ServeHTTP(w, r)
 		return
 	}
-	p := newReplyPacer(w, r, conn, rc.writeTimeout)
-	rc.handler.ServeHTTP(p.wrap(w), r)
+	timeout := newReplyTimeout(w, r, conn, rc.writeTimeout)
+	rc.handler.ServeHTTP(timeout.wrap(w), r)
 	if _, isHijacked := rc.hijacked.Load(conn); !isHijacked {
-		p.start() // net/http has yet to send what it has buffered
+		timeout.extend() // net/http has yet to send what it has buffered
 	}
 }
 

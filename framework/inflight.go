@@ -6,17 +6,18 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// limitInFlight runs after users' Begin modules, so that they see the calls which it turns away.
+// limitInFlight is the module of [MaxInFlight]. It runs after the user's Begin modules, so that logs and metrics see the
+// calls that it rejects. A call counts until its reply has been sent.
 func limitInFlight(limit int) handler.Module {
 	var running atomic.Int64
-	leave := func() { running.Add(-1) }
+	release := func() { running.Add(-1) }
 	return handler.At(handler.Begin, func(c *handler.Call, next handler.Step) error {
 		if running.Add(1) > int64(limit) {
-			leave()
+			release()
 			c.Header().Set("Retry-After", "1")
 			return handler.Errorf(handler.Unavailable, "the server is busy")
 		}
-		c.Defer(leave)
+		c.Defer(release)
 		return next(c)
 	})
 }

@@ -14,11 +14,12 @@ import (
 
 // Timeouts bounds how long a connection may keep the server waiting. A zero field keeps its default.
 type Timeouts struct {
-	// Header is the time to send a request's headers: 10 seconds.
+	// Header is the time that a caller has to send a request's headers: 10 seconds.
 	Header time.Duration
-	// Read is the time to send a whole request, body included: 1 minute.
+	// Read is the time that a caller has to send a whole request, body included: 1 minute.
 	Read time.Duration
-	// Write is the time to take each 64 KiB of a reply: 30 seconds. It does not limit a method or a stream.
+	// Write is the time that a caller has to read each 64 KiB of a reply: 30 seconds. It does not limit how long a method
+	// or a stream runs.
 	Write time.Duration
 	// Idle is the time between requests on one connection: 2 minutes.
 	Idle time.Duration
@@ -53,12 +54,12 @@ func (s *Server) ListenAndServeTLS(ctx context.Context, addr, certFile, keyFile 
 	return s.listenAndServe(ctx, addr, &tls.Config{Certificates: []tls.Certificate{certificate}})
 }
 
-func (s *Server) listenAndServe(ctx context.Context, addr string, secure *tls.Config) error {
+func (s *Server) listenAndServe(ctx context.Context, addr string, tlsConfig *tls.Config) error {
 	listener, err := new(net.ListenConfig).Listen(context.WithoutCancel(ctx), "tcp", addr)
 	if err != nil {
 		return err
 	}
-	return s.serve(ctx, listener, secure)
+	return s.serve(ctx, listener, tlsConfig)
 }
 
 // Serve serves HTTP on listener until ctx ends. It then closes the listener, ends open streams, lets running calls
@@ -68,25 +69,27 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	return s.serve(ctx, listener, nil)
 }
 
-// serve adds TLS to listener, unless secure is nil.
-func (s *Server) serve(ctx context.Context, listener net.Listener, secure *tls.Config) error {
-	if err := errors.Join(s.mistakes...); err != nil {
+// serve adds TLS to listener, unless tlsConfig is nil.
+func (s *Server) serve(ctx context.Context, listener net.Listener, tlsConfig *tls.Config) error {
+	if err := errors.Join(s.optionErrs...); err != nil {
 		return errors.Join(err, listener.Close())
 	}
 	timeouts := s.config.timeouts.withDefaults()
+	// Calls must outlive ctx, to finish during the drain. Those that outlast it are canceled when serve returns.
 	base, cancelCalls := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancelCalls()
 	calls := &runningCalls{handler: s, writeTimeout: timeouts.Write}
 	server := s.httpServer(base, calls, timeouts)
-	s.streams.signals.Of(server) // now, so that a stream which starts during the shutdown hears of it
+	// Register for the shutdown before it can begin, or a first stream that started during it would never be told.
+	s.streams.signals.Of(server)
 	serving, stop := context.WithCancel(ctx)
 	defer stop()
 	stopped := make(chan error, 1)
 	go func() {
 		defer stop()
-		stopped <- accept(server, pacedListener{listener, timeouts.Write}, secure)
+		stopped <- accept(server, timeoutListener{listener, timeouts.Write}, tlsConfig)
 	}()
-	<-serving.Done()
+	<-serving.Done() // ctx has ended, or the listener has failed
 	err := calls.drain(base, server, timeouts.Drain)
 	if failure := <-stopped; !errors.Is(failure, http.ErrServerClosed) {
 		return errors.Join(failure, err)
@@ -105,7 +108,7 @@ func (s *Server) httpServer(base context.Context, calls *runningCalls, timeouts 
 		BaseContext:       func(net.Listener) context.Context { return base },
 		ConnContext:       withConn,
 		ConnState:         calls.noteState,
-		ErrorLog:          slog.NewLogLogger(cmp.Or(s.config.logger, slog.Default()).Handler(), slog.LevelWarn),
+		ErrorLog:          slog.NewLogLogger(s.Logger().Handler(), slog.LevelWarn),
 	}
 	if s.config.h2c {
 		server.Protocols = new(http.Protocols)
@@ -117,10 +120,10 @@ func (s *Server) httpServer(base context.Context, calls *runningCalls, timeouts 
 }
 
 // accept serves the listener's connections until server is shut down.
-func accept(server *http.Server, listener net.Listener, secure *tls.Config) error {
-	if secure == nil {
+func accept(server *http.Server, listener net.Listener, tlsConfig *tls.Config) error {
+	if tlsConfig == nil {
 		return server.Serve(listener)
 	}
-	server.TLSConfig = secure
+	server.TLSConfig = tlsConfig
 	return server.ServeTLS(listener, "", "") // the certificate is in the configuration
 }

@@ -13,84 +13,103 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// chain runs users' middleware round a handler, and gives it what it would have inside a router: chi's middleware
-// finds a routing context, and a tracer finds the route in Request.Pattern once the handler has returned.
+// chain runs the user's middleware round a handler. It does more than nest them, because much middleware expects to run
+// inside a router:
+//
+//   - chi's middleware, such as CleanPath, needs a chi routing context. The chain gives each request one, and hides it from
+//     the last handler.
+//   - A tracer reads the route from Request.Pattern after the handler has returned. But routing sets that on the innermost
+//     request, and any middleware may have passed on a copy. So the chain copies the pattern back out, level by level.
 type chain struct {
+	// first is the outermost middleware, and last the handler inside them all.
 	first, last http.Handler
-	// isBeforeRouting says that the last handler routes, so middleware can change the path and has the route to learn.
-	isBeforeRouting bool
-	// everyRoute answers chi's look-ahead, as GetHead does it. The server itself says 404 and 405.
-	everyRoute chi.Routes
+	position    chainPosition
+	// matchAll answers middleware that asks chi whether a route exists, as GetHead does. It always says yes, and leaves 404
+	// and 405 to the server.
+	matchAll chi.Routes
 }
 
-// passage is one request's way through a chain. It is also that request's context.
-type passage struct {
+// chainPosition says whose middleware a chain runs.
+type chainPosition int
+
+const (
+	beforeRouting chainPosition = iota // the server's: it can change the path, and learns the route afterwards
+	afterRouting                       // a service's and a method's
+)
+
+// chainContext is the context of one request within a chain. The chain itself is the key under which it is found.
+type chainContext struct {
 	context.Context //nolint:containedctx // it is one
 	chain           *chain
 	routing         chi.Context
 
-	mu    sync.Mutex // middleware may run the rest in a goroutine, and return without it
+	mu sync.Mutex // middleware may run the rest in a goroutine, and return without it
+	// route is the pattern that routing has matched, once the last handler has returned.
 	route string
 }
 
-func (p *passage) Value(key any) any {
+func (cc *chainContext) Value(key any) any {
 	switch key {
-	case p.chain:
-		return p
+	case cc.chain:
+		return cc
 	case chi.RouteCtxKey:
-		return &p.routing
+		return &cc.routing
 	}
-	return p.Context.Value(key)
+	return cc.Context.Value(key)
 }
 
-// wrap puts middleware round h, the first outermost. The error body is set again behind each, since middleware
-// such as http.TimeoutHandler passes on a ResponseWriter through which it cannot be found.
-func (s *Server) wrap(h http.Handler, middleware []func(http.Handler) http.Handler, body *handler.ErrorBody, isBeforeRouting bool) http.Handler {
+// wrap puts middleware round h, the first outermost. It sets the error body again inside each one, since middleware such
+// as http.TimeoutHandler passes on a ResponseWriter through which handler.WriteError could not find it.
+func (s *Server) wrap(
+	h http.Handler, middleware []func(http.Handler) http.Handler, body *handler.ErrorBody, position chainPosition,
+) http.Handler {
 	if len(middleware) == 0 {
 		return h
 	}
-	everyRoute := chi.NewMux()
-	everyRoute.Handle("/*", http.NotFoundHandler())
-	c := &chain{last: h, isBeforeRouting: isBeforeRouting, everyRoute: everyRoute}
-	c.first = http.HandlerFunc(c.leave)
+	matchAll := chi.NewMux()
+	matchAll.Handle("/*", http.NotFoundHandler())
+	c := &chain{last: h, position: position, matchAll: matchAll}
+	c.first = http.HandlerFunc(c.serveLast)
 	for _, wrap := range slices.Backward(middleware) {
-		c.first = wrap(body.Around(c.tellingRoute(c.first)))
+		inner := body.Around(c.copyingRoute(c.first))
+		c.first = wrap(inner)
 	}
 	return handler.Recover(c, s.config.logger)
 }
 
 func (c *chain) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	p := &passage{Context: r.Context(), chain: c}
+	cc := &chainContext{Context: r.Context(), chain: c}
 	if outer := chi.RouteContext(r.Context()); outer != nil {
-		p.routing = *outer.Clone()
+		cc.routing = *outer.Clone()
 	}
-	p.routing.Routes, p.routing.RoutePath = c.everyRoute, ""
-	inner := r.WithContext(p)
-	c.first.ServeHTTP(w, inner)
-	p.tellRoute(r)
+	cc.routing.Routes = c.matchAll
+	cc.routing.RoutePath = ""
+	c.first.ServeHTTP(w, r.WithContext(cc))
+	cc.copyRouteTo(r)
 }
 
-// leave calls the last handler without the chain's routing context, which would steer any chi router further in.
-func (c *chain) leave(w http.ResponseWriter, r *http.Request) {
-	p, ok := r.Context().Value(c).(*passage)
+// serveLast calls the last handler without the chain's routing context, which would mislead any chi router further in.
+func (c *chain) serveLast(w http.ResponseWriter, r *http.Request) {
+	cc, ok := r.Context().Value(c).(*chainContext)
 	if !ok { // middleware has replaced the whole context
 		c.last.ServeHTTP(w, r)
 		return
 	}
-	if chi.RouteContext(r.Context()) == &p.routing {
-		r = r.WithContext(context.WithValue(r.Context(), chi.RouteCtxKey, chi.RouteContext(p.Context)))
+	if chi.RouteContext(r.Context()) == &cc.routing {
+		outer := chi.RouteContext(cc.Context)
+		r = r.WithContext(context.WithValue(r.Context(), chi.RouteCtxKey, outer))
 	}
-	if !c.isBeforeRouting {
+	if c.position == afterRouting {
 		c.last.ServeHTTP(w, r)
 		return
 	}
-	if p.routing.RoutePath != "" {
-		r = withRoutePath(r, p.routing.RoutePath)
+	if cc.routing.RoutePath != "" {
+		r = withRoutePath(r, cc.routing.RoutePath)
 	}
 	c.last.ServeHTTP(w, r)
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.route = r.Pattern
+	cc.mu.Lock()
+	defer cc.mu.Unlock()
+	cc.route = r.Pattern
 }
 
 // withRoutePath applies the path that middleware such as CleanPath has chosen. As in chi, it counts as escaped if the
@@ -98,30 +117,30 @@ func (c *chain) leave(w http.ResponseWriter, r *http.Request) {
 func withRoutePath(r *http.Request, path string) *http.Request {
 	chosen := &url.URL{Path: path}
 	if r.URL.RawPath != "" {
-		chosen.Path, chosen.RawPath = pattern.Unescape(path), path
+		chosen = &url.URL{Path: pattern.Unescape(path), RawPath: path}
 	}
 	r = new(*r)
 	r.URL = pattern.WithPath(r.URL, pattern.PathOf(chosen))
 	return r
 }
 
-// tellingRoute stands behind each middleware, since any of them may pass on a copy of its request.
-func (c *chain) tellingRoute(next http.Handler) http.Handler {
-	if !c.isBeforeRouting {
+// copyingRoute goes inside each middleware, and sets the route on the request that the middleware passed on.
+func (c *chain) copyingRoute(next http.Handler) http.Handler {
+	if c.position == afterRouting {
 		return next
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		next.ServeHTTP(w, r)
-		if p, ok := r.Context().Value(c).(*passage); ok {
-			p.tellRoute(r)
+		if cc, ok := r.Context().Value(c).(*chainContext); ok {
+			cc.copyRouteTo(r)
 		}
 	})
 }
 
-func (p *passage) tellRoute(r *http.Request) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.route != "" && r.Pattern != p.route {
-		r.Pattern = p.route
+func (cc *chainContext) copyRouteTo(r *http.Request) {
+	cc.mu.Lock()
+	defer cc.mu.Unlock()
+	if cc.route != "" && r.Pattern != cc.route {
+		r.Pattern = cc.route
 	}
 }

@@ -3,15 +3,11 @@ package framework
 import (
 	"fmt"
 	"net/http"
-	"reflect"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/go-playground/validator/v10"
-
 	"github.com/structrpc/structrpc/binder"
-	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -32,7 +28,7 @@ type Option interface {
 	MethodOption
 }
 
-// inherited is what passes from the server to its services, and from a service to its methods.
+// inherited holds the settings that pass from the server to its services, and from a service to its methods.
 type inherited struct {
 	verbs      []string
 	readOnly   bool
@@ -48,20 +44,27 @@ type inherited struct {
 	mappers    []func(error) error
 	formats    []handler.Format
 	describer  Describer
-	errs       []error
+	// errs are the mistakes in this level's own options.
+	errs []error
 }
 
-// inherit returns a copy that can be appended to. Mistakes stay where they were made.
+// inherit returns the settings with which the next level down starts. The slices that options append to are clipped, so
+// that two services never write to the same array; options replace the other slices whole.
 func (in inherited) inherit() inherited {
-	in.middleware, in.modules, in.binding = slices.Clip(in.middleware), slices.Clip(in.modules), slices.Clip(in.binding)
-	in.formats, in.errs = slices.Clip(in.formats), nil
+	in.middleware = slices.Clip(in.middleware)
+	in.modules = slices.Clip(in.modules)
+	in.binding = slices.Clip(in.binding)
+	in.formats = slices.Clip(in.formats)
+	in.errs = nil
 	return in
 }
 
-func (in *inherited) refuse(format string, args ...any) {
+// addErrorf records a mistake, for Register to report.
+func (in *inherited) addErrorf(format string, args ...any) {
 	in.errs = append(in.errs, fmt.Errorf(format, args...))
 }
 
+// anyLevel is an [Option].
 type anyLevel func(*inherited)
 
 func (o anyLevel) applyServer(c *serverConfig)   { o(&c.inherited) }
@@ -72,19 +75,22 @@ func allVerbs() []string {
 	return []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
 }
 
-// Verbs narrows the HTTP methods that are answered, from GET, HEAD, POST, PUT, PATCH and DELETE. GET brings HEAD.
+// Verbs narrows the HTTP methods that are answered, from GET, HEAD, POST, PUT, PATCH and DELETE. GET includes HEAD.
 func Verbs(verbs ...string) Option {
 	return anyLevel(func(in *inherited) {
 		wanted := map[string]bool{}
 		for _, verb := range verbs {
-			if wanted[strings.ToUpper(verb)] = true; !slices.Contains(allVerbs(), strings.ToUpper(verb)) {
-				in.refuse("Verbs(%q): use %s", verb, strings.Join(allVerbs(), ", "))
+			wanted[strings.ToUpper(verb)] = true
+			if !slices.Contains(allVerbs(), strings.ToUpper(verb)) {
+				in.addErrorf("Verbs(%q): use %s", verb, strings.Join(allVerbs(), ", "))
 			}
 		}
 		if len(verbs) == 0 {
-			in.refuse("Verbs() lists nothing: name at least one verb")
+			in.addErrorf("Verbs() lists nothing: name at least one verb")
 		}
-		wanted[http.MethodHead] = wanted[http.MethodHead] || wanted[http.MethodGet]
+		if wanted[http.MethodGet] {
+			wanted[http.MethodHead] = true
+		}
 		in.verbs = slices.DeleteFunc(allVerbs(), func(verb string) bool { return !wanted[verb] })
 	})
 }
@@ -102,7 +108,7 @@ func Status(status int) Option {
 	return anyLevel(func(in *inherited) {
 		in.status = status
 		if status == 0 {
-			in.refuse("Status(0): give a status from 200 to 299")
+			in.addErrorf("Status(0): give a status from 200 to 299")
 		}
 	})
 }
@@ -113,7 +119,7 @@ func Use(middleware ...func(http.Handler) http.Handler) Option {
 	return anyLevel(func(in *inherited) {
 		for _, wrap := range middleware {
 			if wrap == nil {
-				in.refuse("Use has a nil middleware: remove it")
+				in.addErrorf("Use has a nil middleware: remove it")
 			} else {
 				in.middleware = append(in.middleware, wrap)
 			}
@@ -129,97 +135,25 @@ func With(modules ...handler.Module) Option {
 // Timeout puts a deadline on a call's context. A call that then fails answers 504. Zero lifts an inherited timeout.
 func Timeout(d time.Duration) Option {
 	return anyLevel(func(in *inherited) {
-		if in.timeout = d; d < 0 {
-			in.refuse("Timeout(%s): give a positive duration, or zero for none", d)
+		in.timeout = d
+		if d < 0 {
+			in.addErrorf("Timeout(%s): give a positive duration, or zero for none", d)
 		}
 	})
 }
 
-// MapErrors gives codes to errors that have none: mapper returns one made by handler.Errorf, or anything else to
-// pass. A method's mappers are asked first, then its service's, then the server's.
+// MapErrors gives codes to errors that have none: mapper returns an error made by handler.Errorf, or anything else to
+// leave the error as it is. A method's mappers are asked first, then its service's, then the server's.
 func MapErrors(mapper func(error) error) Option {
 	return anyLevel(func(in *inherited) {
 		if mapper == nil {
-			in.refuse("MapErrors(nil): give it a function")
+			in.addErrorf("MapErrors(nil): give it a function")
 		}
 		in.mappers = slices.Concat([]func(error) error{mapper}, in.mappers)
 	})
 }
 
-// Formats adds reply formats, which callers choose with Accept. One of a built-in type replaces that.
+// Formats adds reply formats, which callers choose with Accept. A format with a built-in media type replaces that one.
 func Formats(formats ...handler.Format) Option {
 	return anyLevel(func(in *inherited) { in.formats = append(in.formats, formats...) })
-}
-
-func binding(opt binder.Option) Option {
-	return anyLevel(func(in *inherited) { in.binding = append(in.binding, opt) })
-}
-
-// MaxBodyBytes limits a body after decompression, to 4 MiB by default. It covers multipart bodies too, unless
-// [MaxMultipartBytes] is given.
-func MaxBodyBytes(n int64) Option { return binding(binder.MaxBodyBytes(n)) }
-
-// MaxMultipartBytes limits a multipart body, to 32 MiB by default.
-func MaxMultipartBytes(n int64) Option { return binding(binder.MaxMultipartBytes(n)) }
-
-// MaxBoundBytes limits the memory that one call's arguments may take; a call past it gets 413. Uploaded files do not
-// count. The default is 128 MiB, or 32 times the body limit if that is more.
-func MaxBoundBytes(n int64) Option { return binding(binder.MaxBoundBytes(n)) }
-
-// MaxDepth limits the nesting of JSON, XML and keys, to 100 levels by default.
-func MaxDepth(n int) Option { return binding(binder.MaxDepth(n)) }
-
-// MaxPairs limits the pairs of a query or a form, and the parts of a multipart body, to 10,000 each by default.
-func MaxPairs(n int) Option { return binding(binder.MaxPairs(n)) }
-
-// Strict refuses unknown parameters, at any depth. By default they are ignored.
-func Strict() Option { return binding(binder.Strict()) }
-
-// Rule adds a validation rule, or redefines one. The message follows the parameter's name, as in "must be even";
-// {param} in it stands for the rule's argument.
-func Rule(name, message string, valid validator.Func) Option {
-	return binding(binder.Rule(name, message, valid))
-}
-
-// Types declares what reflection cannot see of some types: see shape.Union and shape.WireType. Several add up, and of
-// two declarations for one type the closer wins.
-func Types(declarations ...shape.Declaration) Option { return binding(binder.Types(declarations...)) }
-
-// Describer knows what reflection cannot see. Package source makes one from Go source code.
-type Describer interface {
-	// ParamNames returns the names of all parameters of a method of t, or nil if it does not know the method.
-	ParamNames(t reflect.Type, method string) ([]string, error)
-	// Doc returns the documentation of t, or with a Go name, of its field or method.
-	Doc(t reflect.Type, member string) string
-}
-
-// Describe takes parameter names and documentation from d. [Params] wins over it, and where several are given, each
-// question goes to the closest one that has an answer.
-func Describe(d Describer) Option {
-	return anyLevel(func(in *inherited) {
-		switch {
-		case d == nil:
-			in.refuse("Describe(nil): give it a Describer")
-		case in.describer == nil:
-			in.describer = d
-		default:
-			in.describer = describers{d, in.describer}
-		}
-	})
-}
-
-type describers struct{ first, second Describer }
-
-func (d describers) ParamNames(t reflect.Type, method string) ([]string, error) {
-	if names, err := d.first.ParamNames(t, method); names != nil || err != nil {
-		return names, err
-	}
-	return d.second.ParamNames(t, method)
-}
-
-func (d describers) Doc(t reflect.Type, member string) string {
-	if doc := d.first.Doc(t, member); doc != "" {
-		return doc
-	}
-	return d.second.Doc(t, member)
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 )
 
+// serverConfig is what the options of [New] set.
 type serverConfig struct {
 	inherited
 	prefix         string
@@ -26,7 +27,7 @@ func (o serverOption) applyServer(c *serverConfig) { o(c) }
 func Prefix(prefix string) ServerOption {
 	return serverOption(func(c *serverConfig) {
 		if strings.ContainsAny(prefix, "{}*?#% ") || strings.Contains(prefix, "//") {
-			c.refuse(`Prefix(%q): use a plain path, such as "/api"`, prefix)
+			c.addErrorf(`Prefix(%q): use a plain path, such as "/api"`, prefix)
 			return
 		}
 		c.prefix = strings.TrimSuffix("/"+strings.Trim(prefix, "/"), "/")
@@ -43,7 +44,7 @@ func Prefix(prefix string) ServerOption {
 func Rewrite(from, to string) ServerOption {
 	return serverOption(func(c *serverConfig) {
 		if parsed, err := parseRewrite(from, to); err != nil {
-			c.refuse("Rewrite(%q, %q): %w", from, to, err)
+			c.addErrorf("Rewrite(%q, %q): %w", from, to, err)
 		} else {
 			c.rewrites = append(c.rewrites, parsed)
 		}
@@ -65,7 +66,7 @@ func TrustOrigins(origins ...string) ServerOption {
 	return serverOption(func(c *serverConfig) {
 		for _, origin := range origins {
 			if parsed, err := parseTrustedOrigin(origin); err != nil {
-				c.refuse("TrustOrigins(%q): %w", origin, err)
+				c.addErrorf("TrustOrigins(%q): %w", origin, err)
 			} else {
 				c.origins = append(c.origins, parsed)
 			}
@@ -76,7 +77,7 @@ func TrustOrigins(origins ...string) ServerOption {
 // AnyOrigin makes the server a public API: a page of any site may call any method and read the reply.
 //
 // Such a page must not act as the user, so a request for which [Server.IsCrossSite] holds loses the credentials that a
-// browser adds unasked, before any middleware: cookies, the client certificate, and an Authorization of the schemes
+// browser adds by itself, before any middleware: cookies, the client certificate, and an Authorization of the schemes
 // Basic, Digest, NTLM and Negotiate. Its reply loses Set-Cookie and Clear-Site-Data. Bearer tokens and API keys stay,
 // and the origins of [TrustOrigins] lose nothing.
 //
@@ -88,8 +89,9 @@ func AnyOrigin() ServerOption {
 // MaxInFlight answers 503 with Retry-After while n calls are running. Open streams count.
 func MaxInFlight(n int) ServerOption {
 	return serverOption(func(c *serverConfig) {
-		if c.maxInFlight = n; n <= 0 {
-			c.refuse("MaxInFlight(%d): give a limit above zero", n)
+		c.maxInFlight = n
+		if n <= 0 {
+			c.addErrorf("MaxInFlight(%d): give a limit above zero", n)
 		}
 	})
 }
@@ -102,8 +104,9 @@ func Logger(logger *slog.Logger) ServerOption {
 // ConnTimeouts sets the timeouts of [Server.ListenAndServe], [Server.ListenAndServeTLS] and [Server.Serve].
 func ConnTimeouts(t Timeouts) ServerOption {
 	return serverOption(func(c *serverConfig) {
-		if c.timeouts = t; min(t.Header, t.Read, t.Write, t.Idle, t.Drain) < 0 {
-			c.refuse("ConnTimeouts has a negative duration: give a positive one, or zero for the default")
+		c.timeouts = t
+		if min(t.Header, t.Read, t.Write, t.Idle, t.Drain) < 0 {
+			c.addErrorf("ConnTimeouts has a negative duration: give a positive one, or zero for the default")
 		}
 	})
 }

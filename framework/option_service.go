@@ -1,11 +1,9 @@
 package framework
 
 import (
-	"net/http"
 	"slices"
 
 	"github.com/structrpc/structrpc/binder"
-	"github.com/structrpc/structrpc/framework/internal/pattern"
 )
 
 // NameOption may be given to a service or to a method.
@@ -14,47 +12,40 @@ type NameOption interface {
 	MethodOption
 }
 
+// naming is the public name of a service or a method, and its former names.
 type naming struct {
 	name    string
 	aliases []string
 }
 
+// all returns the name, followed by the aliases.
+func (n naming) all() []string { return slices.Concat([]string{n.name}, n.aliases) }
+
+// serviceConfig is what the options of [Server.Register] set.
 type serviceConfig struct {
 	inherited
 	naming
 	only, except []string
-	hasOnly      bool
-	methods      []methodOptions
+	// hasOnly tells Only() with no names from no Only at all.
+	hasOnly bool
+	methods []methodOptions
 }
 
+// methodOptions is one use of [Method]. Its options are applied later, on top of all of the service's.
 type methodOptions struct {
 	goName string
 	opts   []MethodOption
 }
 
+// methodConfig is what the options of [Method] set.
 type methodConfig struct {
 	inherited
 	naming
-	params    []string
+	params []string
+	// hasParams tells Params() with no names from no Params at all.
 	hasParams bool
 	edits     []paramEdit
 	routes    []string
-}
-
-// servedVerbs takes GET and HEAD from a RoutesOnly method whose routes lack them. Otherwise a link could run a method
-// whose only route is DELETE, through a protocol or [Server.Handler].
-func (c *methodConfig) servedVerbs() []string {
-	if !c.routesOnly {
-		return c.verbs
-	}
-	var routed []string
-	for _, route := range c.routes {
-		named, _ := pattern.CutVerb(route)
-		routed = append(routed, pattern.Verbs(named, c.verbs)...)
-	}
-	return slices.DeleteFunc(slices.Clone(c.verbs), func(verb string) bool {
-		return (verb == http.MethodGet || verb == http.MethodHead) && !slices.Contains(routed, verb)
-	})
 }
 
 // paramEdit is an option that refers to a parameter by name.
@@ -91,7 +82,10 @@ func Method(goName string, opts ...MethodOption) ServiceOption {
 
 // Only serves just the named methods. It is also the way to serve a promoted method, or one such as Close or String.
 func Only(goNames ...string) ServiceOption {
-	return serviceOption(func(c *serviceConfig) { c.only, c.hasOnly = append(c.only, goNames...), true })
+	return serviceOption(func(c *serviceConfig) {
+		c.only = append(c.only, goNames...)
+		c.hasOnly = true
+	})
 }
 
 // Except leaves the named methods out.
@@ -102,7 +96,10 @@ func Except(goNames ...string) ServiceOption {
 // Params names a method's parameters, which reflection cannot see. List either all bound parameters, or all but one
 // struct, whose fields are then parameters themselves. A parameter that is supplied, such as a context, gets no name.
 func Params(names ...string) MethodOption {
-	return methodOption(func(c *methodConfig) { c.params, c.hasParams = names, true })
+	return methodOption(func(c *methodConfig) {
+		c.params = names
+		c.hasParams = true
+	})
 }
 
 func editParam(option, param string, apply func(*binder.Param)) MethodOption {
@@ -137,8 +134,8 @@ func Validate(param, rules string) MethodOption {
 // Route gives a method one more URL, such as "/orders/{id}". Each placeholder fills the parameter of its name.
 // {id:[0-9]+} restricts what it matches, and a last {path...} takes the rest of the URL.
 //
-// A route may name its verb, as in "GET /orders/{id}", and then answers only that; GET brings HEAD. Among routes that are
-// written so, one that lacks a request's verb gives way to a wider one that has it.
+// A route may name its verb, as in "GET /orders/{id}", and then answers only that; GET includes HEAD. Among such routes
+// the verb is part of the match: "DELETE /users/me" skips "GET /users/me" and reaches "DELETE /users/{id}".
 func Route(pattern string) MethodOption {
 	return methodOption(func(c *methodConfig) { c.routes = append(c.routes, pattern) })
 }

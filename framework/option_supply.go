@@ -1,26 +1,24 @@
 package framework
 
 import (
-	"cmp"
 	"context"
-	"log/slog"
 	"net/http"
 	"reflect"
 	"slices"
 	"strings"
 
-	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/handler"
 )
 
 // SupplyOption is an option for [Supply].
 type SupplyOption struct{ apply func(*handler.Supply) }
 
-// Supply has a function make the parameters of type T, such as the current user or a tenant. They get no name and are in
-// no listing, and no request can fill them: a method that would bind a T fails registration.
+// Supply has a function make the parameters of type T, such as the current user or a tenant. They need no name, appear in
+// no document, and cannot be filled from a request: a method that would bind a T fails registration.
 //
 // The function runs once for each call of a method that takes a T, after authorization and binding and within any
-// transaction, so again if that is retried. Its error is the call's. Of two for one type the closer wins.
+// transaction, so again if that is retried. If it returns an error, the call fails with that. Where two are given for one
+// type, the one closer to the method wins.
 func Supply[T any](supply func(context.Context) (T, error), opts ...SupplyOption) Option {
 	s := handler.Supply{Type: reflect.TypeFor[T](), Make: func(ctx context.Context) (reflect.Value, error) {
 		value, err := supply(ctx)
@@ -32,13 +30,14 @@ func Supply[T any](supply func(context.Context) (T, error), opts ...SupplyOption
 		}
 	}
 	return anyLevel(func(in *inherited) {
-		switch bad := slices.IndexFunc(s.VariesBy, isNoHeaderName); {
+		bad := slices.IndexFunc(s.VariesBy, isInvalidHeaderName)
+		switch {
 		case supply == nil:
-			in.refuse("Supply[%s](nil): give it a function", s.Type)
+			in.addErrorf("Supply[%s](nil): give it a function", s.Type)
 		case handler.IsSupplied(s.Type):
-			in.refuse("Supply[%s]: every method can take one already: remove the option", s.Type)
+			in.addErrorf("Supply[%s]: every method can take one already: remove the option", s.Type)
 		case bad >= 0:
-			in.refuse(`VariesBy(%q): give one header's name for each argument, such as "X-Tenant"`, s.VariesBy[bad])
+			in.addErrorf(`VariesBy(%q): give one header's name for each argument, such as "X-Tenant"`, s.VariesBy[bad])
 		default:
 			others := slices.DeleteFunc(slices.Clone(in.supplies), func(other handler.Supply) bool { return other.Type == s.Type })
 			in.supplies = slices.Concat(others, []handler.Supply{s})
@@ -62,50 +61,15 @@ func VariesBy(headers ...string) SupplyOption {
 	}}
 }
 
-func isNoHeaderName(name string) bool {
+// isInvalidHeaderName also refuses an asterisk, which in a Vary header means "anything".
+func isInvalidHeaderName(name string) bool {
 	return name == "" || strings.ContainsFunc(name, func(r rune) bool {
-		return r <= ' ' || r > '~' || strings.ContainsRune(`"(),/:;<=>?@[\]{}*`, r)
+		isVisibleASCII := r > ' ' && r <= '~'
+		return !isVisibleASCII || strings.ContainsRune(`"(),/:;<=>?@[\]{}*`, r)
 	})
 }
 
+// isSupplied reports whether the server makes the parameters of type t, so that no request fills them.
 func (in *inherited) isSupplied(t reflect.Type) bool {
 	return handler.IsSupplied(t) || slices.ContainsFunc(in.supplies, func(s handler.Supply) bool { return s.Type == t })
-}
-
-// boundSupply is a service that binds a type which is supplied elsewhere.
-type boundSupply struct {
-	service *Service
-	goType  reflect.Type
-}
-
-// warnOfBoundSupplies logs, once for each service, a type that it binds and that another method is supplied with.
-// The option may have been forgotten, and a caller could then choose who they are.
-func (s *Server) warnOfBoundSupplies() {
-	services := s.registry.load().services
-	for _, t := range suppliedTypes(services) {
-		for _, service := range services {
-			i := slices.IndexFunc(service.endpoints, func(e *endpoint) bool { return e.method.Binds(t) })
-			if i < 0 {
-				continue
-			}
-			if _, isKnown := s.warnedOf.LoadOrStore(boundSupply{service, t}, true); !isKnown {
-				cmp.Or(s.config.logger, slog.Default()).Warn("a request can fill a type that is supplied to other methods: "+
-					"give the Supply to this one too, or bind a type of another name",
-					"method", service.endpoints[i].String(), "type", t.String())
-			}
-		}
-	}
-}
-
-func suppliedTypes(services []*Service) (types []reflect.Type) {
-	for _, service := range services {
-		for _, e := range service.endpoints {
-			for _, supply := range e.supplies {
-				if t := shape.Deref(supply.Type); !slices.Contains(types, t) {
-					types = append(types, t)
-				}
-			}
-		}
-	}
-	return types
 }

@@ -13,8 +13,10 @@ import (
 	"github.com/structrpc/structrpc/framework/internal/pattern"
 )
 
-// The binder takes from a request the path values that its Pattern names. The functions here decide which those are.
+// The binder reads the placeholders in Request.Pattern, and asks Request.PathValue for each. So the functions here edit the
+// two, on a copy of the request, to control which path values fill parameters.
 
+// withPathValues gives r the values of one of the server's own patterns.
 func withPathValues(r *http.Request, p pattern.Pattern, values []string) *http.Request {
 	if len(values) == 0 && r.Pattern == p.Text {
 		return r
@@ -36,8 +38,8 @@ func withoutPathValues(r *http.Request) *http.Request {
 	return r
 }
 
-// withChiValues corrects the path values that chi records, which are still escaped if the URL has a RawPath.
-func withChiValues(r *http.Request) *http.Request {
+// withUnescapedChiValues corrects the path values that chi records, which are still escaped if the URL has a RawPath.
+func withUnescapedChiValues(r *http.Request) *http.Request {
 	outer := chi.RouteContext(r.Context())
 	if outer == nil || r.URL.RawPath == "" {
 		return r
@@ -49,8 +51,8 @@ func withChiValues(r *http.Request) *http.Request {
 	return r
 }
 
-// withSetValues adds to r's Pattern the values that a router gave only to Request.SetPathValue. A request cannot list
-// them, so it is asked for each name.
+// withSetValues serves routers such as Echo, which call Request.SetPathValue but leave no {name} in Request.Pattern. It adds
+// a placeholder for each value. A request cannot list its values, so it is asked for each of the given names.
 func withSetValues(r *http.Request, names []string) *http.Request {
 	given := r
 	for _, name := range names {
@@ -75,7 +77,8 @@ func isStillEscaped(value string, u *url.URL) bool {
 }
 
 func hasPlaceholder(text, name string) bool {
-	return strings.Contains(text, "{"+name+"}") || strings.Contains(text, "{"+name+":") || strings.Contains(text, "{"+name+"...}")
+	open := "{" + name
+	return strings.Contains(text, open+"}") || strings.Contains(text, open+":") || strings.Contains(text, open+"...}")
 }
 
 // pathValueNames lists the spellings under which a router may hand over the parameters, and the fields within them.
@@ -94,14 +97,21 @@ func pathValueNames(params *shape.Node) []string {
 	return slices.Compact(names)
 }
 
-// spellingsOf returns for userID also userid, UserID and userId.
+// spellingsOf guesses how a route may spell a name, since Request.PathValue is case-sensitive: userID may also be userid,
+// USERID, UserID or userId.
 func spellingsOf(f shape.Field) []string {
 	var spellings []string
 	for _, name := range slices.Concat([]string{f.Name}, f.Aliases) {
 		_, size := utf8.DecodeRuneInString(name)
 		first, rest := name[:size], name[size:]
-		spellings = append(spellings, name, strings.ToLower(name), strings.ToUpper(name),
-			strings.ToUpper(first)+rest, strings.ToLower(first)+rest, strings.ToLower(first)+strings.ReplaceAll(rest, "ID", "Id"))
+		spellings = append(spellings,
+			name,
+			strings.ToLower(name),
+			strings.ToUpper(name),
+			strings.ToUpper(first)+rest,
+			strings.ToLower(first)+rest,
+			strings.ToLower(first)+strings.ReplaceAll(rest, "ID", "Id"),
+		)
 	}
 	return spellings
 }

@@ -1,35 +1,31 @@
 package framework
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"log/slog"
-	"net/http"
 	"reflect"
 	"slices"
 	"strings"
 	"unicode"
 
-	"github.com/structrpc/structrpc/binder/shape"
-	"github.com/structrpc/structrpc/framework/internal/pattern"
 	"github.com/structrpc/structrpc/handler"
 )
 
-// Register serves the exported methods that service declares. It is a struct, a pointer to one, a [PerCall] or an [Interface].
+// Register serves the exported methods that service declares. The service is a struct, a pointer to one, a [PerCall] or
+// an [Interface].
 //
 // Methods that are promoted from embedded fields, and those that satisfy io.Closer, fmt.Stringer, error, http.Handler
 // or a marshaler, are served only if [Only] names them.
 //
 // Register is all or nothing: its error lists every mistake, in the server's options too. It is safe while serving.
 func (s *Server) Register(service any, opts ...ServiceOption) error {
-	described, errs := s.describe(service, opts)
+	built, errs := s.buildService(service, opts)
 	err := s.registry.update(func(draft *table) error {
 		next := draft.clone() // addService goes on after a clash, to find them all
-		if described != nil {
-			errs = append(errs, next.addService(described)...)
+		if built != nil {
+			errs = append(errs, next.addService(built)...)
 		}
-		err := errors.Join(slices.Concat(s.mistakes, errs)...)
+		err := errors.Join(slices.Concat(s.optionErrs, errs)...)
 		if err == nil {
 			*draft = *next
 		}
@@ -48,64 +44,69 @@ func (s *Server) MustRegister(service any, opts ...ServiceOption) {
 	}
 }
 
-// describe returns as much of the service as is sound, so that clashes can be reported along with other mistakes.
-func (s *Server) describe(service any, opts []ServiceOption) (*Service, []error) {
-	template, t, err := receiverOf(service)
+// buildService compiles a service's methods, and returns the mistakes in them. It returns the service even if there are
+// some, so that the same error can also list the URLs that clash. The service is nil only if it has no type.
+func (s *Server) buildService(service any, opts []ServiceOption) (*Service, []error) {
+	factory, err := factoryOf(service)
 	if err != nil {
-		return nil, located("Register", err)
+		return nil, prefixErrors("Register", err)
 	}
-	goName, _, _ := strings.Cut(withoutPointer(t).Name(), "[")
-	config := &serviceConfig{inherited: s.config.inherit(), naming: naming{name: goName}}
-	config.middleware = nil // the server's has run before routing
-	for _, opt := range opts {
-		opt.applyService(config)
-	}
-	config.check(&config.inherited)
-	described := &Service{naming: config.naming, goType: t, errorBody: config.errorBody}
+	declared := withoutPointer(factory.goType)
+	goName, _, _ := strings.Cut(declared.Name(), "[") // without type arguments
+	config := s.config.forService(goName, opts)
+	built := &Service{naming: config.naming, goType: factory.goType, errorBody: config.errorBody}
 	if config.describer != nil {
-		described.doc = config.describer.Doc(withoutPointer(t), "")
+		built.doc = config.describer.Doc(declared, "")
 	}
-	served := s.withRoutes(config, config.servedMethods(t, template.Receiver))
-	errs := located(config.name, config.errs...)
+	served := s.withoutUnrouted(config, config.servedMethods(factory.goType, factory.value))
+	errs := prefixErrors(config.name, config.errs...)
 	for _, fn := range served {
-		template.Service, template.ServiceAliases, template.Func = config.name, config.aliases, fn
-		e, mistakes := s.buildEndpoint(template, config.forMethod(fn.Name))
-		errs = append(errs, located(config.name+"."+fn.Name, mistakes...)...)
-		described.endpoints = append(described.endpoints, e)
+		spec := handler.Spec{
+			Service:        config.name,
+			ServiceAliases: config.aliases,
+			Func:           fn,
+			Receiver:       factory.value,
+			NewReceiver:    factory.build,
+		}
+		e, methodErrs := s.buildEndpoint(spec, config.forMethod(fn.Name))
+		errs = append(errs, prefixErrors(config.name+"."+fn.Name, methodErrs...)...)
+		built.endpoints = append(built.endpoints, e)
 	}
-	return described, errs
+	return built, errs
 }
 
-// withRoutes leaves out the methods that RoutesOnly leaves no URL. Options for such a method are likely a mistake.
-func (s *Server) withRoutes(c *serviceConfig, methods []reflect.Method) []reflect.Method {
-	kept := slices.DeleteFunc(slices.Clone(methods), func(fn reflect.Method) bool {
-		m := c.forMethod(fn.Name)
-		isUnreachable := m.routesOnly && len(m.routes) == 0
-		if isUnreachable && slices.ContainsFunc(c.methods, func(o methodOptions) bool { return o.goName == fn.Name }) {
-			cmp.Or(s.config.logger, slog.Default()).Warn("a method has options but no route, so under RoutesOnly it is not served: "+
-				"give it a Route", "method", c.name+"."+fn.Name)
+// withoutUnrouted drops the methods that are RoutesOnly and have no route, and so have no URL. If such a method was given
+// options, the route has probably been forgotten, which is worth a warning.
+func (s *Server) withoutUnrouted(c *serviceConfig, methods []reflect.Method) []reflect.Method {
+	var kept []reflect.Method
+	for _, fn := range methods {
+		config := c.forMethod(fn.Name)
+		hasOptions := slices.ContainsFunc(c.methods, func(o methodOptions) bool { return o.goName == fn.Name })
+		if !config.routesOnly || len(config.routes) > 0 {
+			kept = append(kept, fn)
+		} else if hasOptions {
+			s.Logger().Warn("a method has options but no route, so under RoutesOnly it is not served: give it a Route",
+				"method", c.name+"."+fn.Name)
 		}
-		return isUnreachable
-	})
+	}
 	if len(kept) == 0 && len(methods) > 0 {
-		c.refuse("under RoutesOnly it has no method to serve: give one a Route")
+		c.addErrorf("under RoutesOnly it has no method to serve: give one a Route")
 	}
 	return kept
 }
 
-func receiverOf(service any) (handler.Spec, reflect.Type, error) {
-	switch v := reflect.ValueOf(service); {
-	case !v.IsValid(), v.Kind() == reflect.Pointer && v.IsNil():
-		return handler.Spec{}, nil, fmt.Errorf("the service (%T) is nil: pass a struct, or a pointer to one", service)
-	case v.Kind() == reflect.Func && v.NumMethod() == 0:
-		return handler.Spec{}, nil, errors.New("the service is a function: pass a struct, or wrap a constructor in PerCall")
-	case v.Type() != reflect.TypeFor[Factory]():
-		return handler.Spec{Receiver: v}, v.Type(), nil
+// forService returns the server's settings with a service's options applied.
+func (c *serverConfig) forService(goName string, opts []ServiceOption) *serviceConfig {
+	config := &serviceConfig{inherited: c.inherit(), naming: naming{name: goName}}
+	config.middleware = nil // the server's middleware runs before routing, and must not run twice
+	for _, opt := range opts {
+		opt.applyService(config)
 	}
-	factory, _ := service.(Factory)
-	return factory.resolve()
+	config.checkPublicNames(config.naming)
+	return config
 }
 
+// forMethod returns the service's settings with one method's options applied.
 func (c *serviceConfig) forMethod(goName string) *methodConfig {
 	config := &methodConfig{inherited: c.inherit(), naming: naming{name: goName}}
 	for _, options := range c.methods {
@@ -115,102 +116,29 @@ func (c *serviceConfig) forMethod(goName string) *methodConfig {
 			}
 		}
 	}
-	config.check(&config.inherited)
+	config.checkPublicNames(config.naming)
 	return config
 }
 
-func (n naming) check(mistakes *inherited) {
-	isOdd := func(r rune) bool {
+// checkPublicNames records an error for a name or an alias that could not be a segment of a URL.
+func (in *inherited) checkPublicNames(n naming) {
+	isForbidden := func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-.", r)
 	}
-	for _, name := range slices.Concat([]string{n.name}, n.aliases) {
-		if strings.Trim(name, ".") == "" || strings.ContainsFunc(name, isOdd) {
-			mistakes.refuse("%q cannot be a name: give Name or Alias letters, digits, _, - and . only", name)
+	for _, name := range n.all() {
+		if strings.Trim(name, ".") == "" || strings.ContainsFunc(name, isForbidden) {
+			in.addErrorf("%q cannot be a name: give Name or Alias letters, digits, _, - and . only", name)
 		}
 	}
 }
 
-func (s *Server) buildEndpoint(spec handler.Spec, c *methodConfig) (*endpoint, []error) {
-	spec.Name, spec.Aliases, spec.Routes = c.name, c.aliases, c.routes
-	spec.Path = s.config.prefix + "/" + spec.Service + "/" + c.name
-	spec.Verbs, spec.ReadOnly, spec.RoutesOnly, spec.Status = c.servedVerbs(), c.readOnly, c.routesOnly, c.status
-	spec.Supplies, spec.Failures, spec.ErrorBody = c.supplies, c.failures, c.errorBody
-	spec.Args, spec.Binding = c.arguments(spec.Func), c.binding
-	spec.Modules = slices.Concat(c.modules, s.builtIn)
-	spec.Timeout, spec.Mappers, spec.Formats, spec.Logger = c.timeout, c.mappers, c.formats, s.config.logger
-	if c.describer != nil {
-		spec.Docs = c.describer.Doc
-	}
-	e := &endpoint{
-		naming: c.naming, service: spec.Service, goName: spec.Func.Name, path: spec.Path, verbs: spec.Verbs,
-		routesOnly: c.routesOnly, errorBody: c.errorBody, supplies: c.supplies,
-	}
-	method, h, err := handler.New(spec)
-	if err != nil {
-		e.routes = c.parseRoutes(declaredParams(spec))
-		return e, append(c.errs, err)
-	}
-	s.warnOfForeignOptions(method)
-	s.warnOfWrappedTags(method)
-	s.warnOfBadExamples(method)
-	e.routes = c.parseRoutes(method.Params(), method.ReadsBody())
-	e.method, e.handler, e.pathValueNames = method, s.wrap(h, c.middleware, c.errorBody, false), pathValueNames(method.Input())
-	if c.errorBody != s.config.errorBody {
-		e.handler = c.errorBody.Around(e.handler)
-	}
-	return e, c.errs
-}
-
-// declaredParams stands in for the descriptor of a method that has a mistake.
-func declaredParams(spec handler.Spec) (params []shape.Field, takesAnyName bool) {
-	for _, arg := range spec.Args {
-		if arg.Name == "" {
-			fields, _ := shape.InputFields(shape.Deref(arg.Type)) // the binder has reported the mistakes
-			params = append(params, fields...)
-		} else {
-			params = append(params, shape.Field{Name: arg.Name, Aliases: arg.Aliases})
-		}
-	}
-	return params, len(spec.Args) == 0 && slices.Contains(slices.Collect(spec.Func.Type.Ins()), reflect.TypeFor[*http.Request]())
-}
-
-// parseRoutes checks that each placeholder names one of params, unless the method takes any name by reading the request.
-func (c *methodConfig) parseRoutes(params []shape.Field, takesAnyName bool) []pattern.Pattern {
-	takesAnyName = takesAnyName || slices.ContainsFunc(params, hasStandIn) // its real name may be the placeholder's
-	var routes []pattern.Pattern
-	for _, text := range c.routes {
-		route, err := pattern.ParseRoute(text)
-		if err == nil && route.Verb != "" && !slices.Contains(c.verbs, route.Verb) {
-			err = fmt.Errorf("the method does not answer %s: use one of %s, or change its Verbs", route.Verb, strings.Join(c.verbs, ", "))
-		}
-		if err != nil {
-			c.refuse("Route(%q): %w", text, err)
-			continue
-		}
-		for _, name := range route.Names {
-			if !takesAnyName && !slices.ContainsFunc(params, answersTo(name)) {
-				c.refuse("Route(%q): {%s} names no parameter: use a parameter's name", text, name)
-			}
-		}
-		routes = append(routes, route)
-	}
-	return routes
-}
-
-func answersTo(placeholder string) func(shape.Field) bool {
-	first, _, _ := strings.Cut(placeholder, ".")
-	is := func(name string) bool { return strings.EqualFold(name, placeholder) || strings.EqualFold(name, first) }
-	return func(f shape.Field) bool {
-		return !f.HasOwnSource() && (is(f.Name) || slices.ContainsFunc(f.Aliases, is))
-	}
-}
-
-// located flattens joined errors, and says on each line where the mistake is.
-func located(where string, errs ...error) []error {
+// prefixErrors puts where in front of each error. It takes joined errors apart, so that every line gets the prefix.
+func prefixErrors(where string, errs ...error) []error {
 	var flat []error
 	for _, err := range errs {
-		if joined, ok := err.(interface{ Unwrap() []error }); ok && strings.Contains(err.Error(), "\n") {
-			flat = append(flat, located(where, joined.Unwrap()...)...)
+		joined, ok := err.(interface{ Unwrap() []error })
+		if ok && strings.Contains(err.Error(), "\n") {
+			flat = append(flat, prefixErrors(where, joined.Unwrap()...)...)
 		} else {
 			flat = append(flat, fmt.Errorf("%s: %w", where, err))
 		}

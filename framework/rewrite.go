@@ -2,8 +2,6 @@ package framework
 
 import (
 	"errors"
-	"fmt"
-	"maps"
 	"net/http"
 	"net/url"
 	"slices"
@@ -13,16 +11,19 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
+// rewrite is one use of [Rewrite].
 type rewrite struct {
-	from  pattern.Pattern
+	from pattern.Pattern
+	// to is the target as it was written. path and pairs are its parts, before and after the question mark.
 	to    string
 	path  template
 	pairs []template
-	// consumed names the caller's pairs that the rewrite uses up or sets itself.
-	consumed []string
+	// fromQuery names the target's placeholders that the path cannot fill. They are taken out of the caller's query.
+	fromQuery []string
 }
 
-// template alternates literal text and placeholders' names, and begins with text.
+// template is text with placeholders. Its even items are literal text, and its odd items are placeholders' names:
+// "/a/{x}/b" is {"/a/", "x", "/b"}.
 type template []string
 
 // Rewrites returns the target of each [Rewrite] by the pattern that it serves, both as they were written.
@@ -45,58 +46,43 @@ func parseRewrite(from, to string) (*rewrite, error) {
 	rw := &rewrite{from: source, to: to}
 	path, query, _ := strings.Cut(to, "?")
 	rw.path, err = rw.parseTemplate(path)
-	for pair := range strings.SplitSeq(query, "&") {
-		if pair != "" && err == nil {
-			var parsed template
-			parsed, err = rw.parseTemplate(pair)
-			rw.pairs = append(rw.pairs, parsed)
-		}
+	if err != nil {
+		return nil, err
 	}
-	return rw, err
+	for pair := range strings.SplitSeq(query, "&") {
+		if pair == "" {
+			continue
+		}
+		parsed, err := rw.parseTemplate(pair)
+		if err != nil {
+			return nil, err
+		}
+		rw.pairs = append(rw.pairs, parsed)
+	}
+	return rw, nil
 }
 
+// parseTemplate parses a part of the target, and adds to rw.fromQuery.
 func (rw *rewrite) parseTemplate(text string) (template, error) {
 	var parsed template
 	for {
 		literal, name, after, err := pattern.Cut(text)
-		if parsed = append(parsed, literal); err != nil || name == "" {
-			return parsed, err
+		if err != nil {
+			return nil, err
+		}
+		if name == "" {
+			return append(parsed, literal), nil
 		}
 		name = strings.TrimSuffix(name, "...")
-		if parsed, text = append(parsed, name), after; !slices.Contains(rw.from.Names, name) {
-			rw.consumed = append(rw.consumed, name)
+		parsed = append(parsed, literal, name)
+		if !slices.Contains(rw.from.Names, name) {
+			rw.fromQuery = append(rw.fromQuery, name)
 		}
+		text = after
 	}
 }
 
-// deadRewrites reports the rewrites that lead to the usual URL of one of s's RoutesOnly methods.
-func (t *table) deadRewrites(s *Service) (errs []error) {
-	for _, shape := range slices.Sorted(maps.Keys(t.byShape)) {
-		d := t.byShape[shape]
-		if d.rewrite == nil {
-			continue
-		}
-		path, _, _ := strings.Cut(d.rewrite.to, "?")
-		named, method := t.namesIn(pattern.TrimSlash(path))
-		if named.Service == s && named.methods[method] != nil && named.atURL[method] == nil && !t.hasPatternFor(path) {
-			errs = append(errs, fmt.Errorf("%s: %s leads to %s, which RoutesOnly removes: rewrite to one of the method's routes",
-				named.methods[method][0].endpoint, d.owner, path))
-		}
-	}
-	return errs
-}
-
-// hasPatternFor reports whether a route or a plain handler takes the path.
-func (t *table) hasPatternFor(path string) bool {
-	for _, d := range t.byShape {
-		if _, ok := d.patternFor("").Match(path); ok && d.rewrite == nil {
-			return true
-		}
-	}
-	return false
-}
-
-// fill returns the name of the first placeholder that has no value, if any.
+// fill replaces each placeholder by its escaped value. If one has no value, it returns that one's name instead.
 func (t template) fill(value func(name string) (string, bool), escape func(string) string) (filled, missing string) {
 	for i, piece := range t {
 		if i%2 == 1 {
@@ -111,6 +97,7 @@ func (t template) fill(value func(name string) (string, bool), escape func(strin
 	return filled, ""
 }
 
+// serveRewritten routes a copy of r with the target's URL. values are those of the placeholders in rw.from.
 func (s *Server) serveRewritten(w http.ResponseWriter, r *http.Request, t *table, rw *rewrite, values []string) {
 	value := func(name string) (string, bool) {
 		if i := slices.Index(rw.from.Names, name); i >= 0 {
@@ -120,7 +107,7 @@ func (s *Server) serveRewritten(w http.ResponseWriter, r *http.Request, t *table
 	}
 	path, missing := rw.path.fill(value, pattern.Escape)
 	if missing != "" {
-		refuse(w, r, s.config.errorBody, handler.InvalidParam(missing, "is required"))
+		writeRoutingError(w, r, s.config.errorBody, handler.InvalidParam(missing, "is required"))
 		return
 	}
 	rewritten := new(*r)
@@ -131,62 +118,19 @@ func (s *Server) serveRewritten(w http.ResponseWriter, r *http.Request, t *table
 	}
 }
 
-// query leaves out a pair whose placeholder has no value, so that the parameter is absent.
+// query returns the target's pairs, followed by those of the caller's that were neither used nor replaced. It leaves out a
+// pair whose placeholder has no value, so that the parameter is absent.
 func (rw *rewrite) query(original string, value func(string) (string, bool)) string {
 	var pairs []string
-	replaced := slices.Clone(rw.consumed)
+	replaced := slices.Clone(rw.fromQuery)
 	for _, pair := range rw.pairs {
 		if filled, missing := pair.fill(value, url.QueryEscape); missing == "" {
-			pairs, replaced = append(pairs, filled), append(replaced, keyOf(filled))
+			pairs = append(pairs, filled)
+			replaced = append(replaced, keyOf(filled))
 		}
 	}
 	if rest := withoutKeys(original, replaced...); rest != "" {
 		pairs = append(pairs, rest)
 	}
 	return strings.Join(pairs, "&")
-}
-
-// The functions below work on the raw query, because url.Values would drop pairs that the binder must judge.
-
-func keyOf(pair string) string {
-	key, _, _ := strings.Cut(pair, "=")
-	if unescaped, err := url.QueryUnescape(key); err == nil {
-		return unescaped
-	}
-	return key
-}
-
-func queryValue(query, name string) (string, bool) {
-	for pair := range strings.SplitSeq(query, "&") {
-		if strings.EqualFold(keyOf(pair), name) {
-			_, raw, _ := strings.Cut(pair, "=")
-			value, err := url.QueryUnescape(raw)
-			return value, err == nil
-		}
-	}
-	return "", false
-}
-
-func withoutKeys(query string, keys ...string) string {
-	return strings.Join(slices.DeleteFunc(strings.Split(query, "&"), func(pair string) bool {
-		key := keyOf(pair)
-		return slices.ContainsFunc(keys, func(unwanted string) bool { return strings.EqualFold(key, unwanted) })
-	}), "&")
-}
-
-// overridingMethod turns a POST into the verb that it asks for. It ignores any but PUT, PATCH and DELETE.
-func overridingMethod(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		verb := r.Header.Get("X-Http-Method-Override")
-		if verb == "" {
-			verb, _ = queryValue(r.URL.RawQuery, "_method")
-		}
-		verb = strings.ToUpper(strings.TrimSpace(verb))
-		if r.Method == http.MethodPost && slices.Contains([]string{http.MethodPut, http.MethodPatch, http.MethodDelete}, verb) {
-			r = new(*r)
-			r.Method, r.URL = verb, new(*r.URL)
-			r.URL.RawQuery = withoutKeys(r.URL.RawQuery, "_method")
-		}
-		next.ServeHTTP(w, r)
-	})
 }

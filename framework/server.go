@@ -19,14 +19,16 @@ import (
 // in an http.ServeMux. Its methods are safe for concurrent use.
 type Server struct {
 	config serverConfig
-	// mistakes are those in the server's own options, which New has no way to return.
-	mistakes []error
-	limits   binder.Limits
-	builtIn  []handler.Module
-	streams  streamEnder
-	entrance http.Handler
-	// warnedOf holds what has been warned about: types for their tags, and each boundSupply.
-	warnedOf sync.Map
+	// optionErrs are the mistakes in the server's own options. New cannot return them, so Register and Serve do.
+	optionErrs []error
+	limits     binder.Limits
+	// builtIn are the modules that every method gets, after the user's.
+	builtIn []handler.Module
+	streams streamShutdown
+	// root is the router behind the server's middleware.
+	root http.Handler
+	// warned has a key for each warning that has been logged. See warnOnce.
+	warned   sync.Map
 	registry registry
 }
 
@@ -38,33 +40,38 @@ func New(opts ...ServerOption) *Server {
 	}
 	t := newTable(s.config.prefix, s.config.routesOnly)
 	for _, rw := range s.config.rewrites {
-		if err := t.claim(rw.from, destination{rewrite: rw, owner: fmt.Sprintf("the rewrite of %q", rw.from.Text)}); err != nil {
+		d := destination{rewrite: rw, owner: fmt.Sprintf("the rewrite of %q", rw.from.Text)}
+		if err := t.addPattern(rw.from, d); err != nil {
 			s.config.errs = append(s.config.errs, err)
 		}
 	}
 	s.registry.draft = t
-	if plan, err := binder.Compile(nil, s.config.binding...); err == nil { // else each method reports it
+	if plan, err := binder.Compile(nil, s.config.binding...); err == nil { // else each method reports the error
 		s.limits = plan.Limits()
 	}
-	if s.builtIn = []handler.Module{&s.streams}; s.config.maxInFlight > 0 {
+	s.builtIn = []handler.Module{&s.streams}
+	if s.config.maxInFlight > 0 {
 		s.builtIn = append(s.builtIn, limitInFlight(s.config.maxInFlight))
 	}
-	s.mistakes = located("New", s.config.errs...)
-	s.entrance = s.behindEntrance(http.HandlerFunc(s.route))
+	s.optionErrs = prefixErrors("New", s.config.errs...)
+	s.root = s.withServerMiddleware(http.HandlerFunc(s.route))
 	return s
 }
 
-// behindEntrance puts before h all that a request passes ahead of routing. CORS comes first, because a preflight
-// carries no credentials and middleware might refuse it.
-func (s *Server) behindEntrance(h http.Handler) http.Handler {
+// withServerMiddleware wraps h in all that a request passes before routing: CORS, the method override, and the middleware
+// given to [Use]. CORS is outermost, because a preflight carries no credentials and middleware might refuse it.
+func (s *Server) withServerMiddleware(h http.Handler) http.Handler {
 	middleware := s.config.middleware
 	if s.config.methodOverride {
-		middleware = slices.Concat([]func(http.Handler) http.Handler{overridingMethod}, middleware)
+		middleware = slices.Concat([]func(http.Handler) http.Handler{overrideMethod}, middleware)
 	}
-	return s.answeringCORS(s.config.errorBody.Around(s.wrap(h, middleware, s.config.errorBody, true)))
+	h = s.wrap(h, middleware, s.config.errorBody, beforeRouting)
+	h = s.config.errorBody.Around(h)
+	return s.withCORS(h)
 }
 
-func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.entrance.ServeHTTP(w, r) }
+// ServeHTTP routes r to a method, a rewrite or a plain handler.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.root.ServeHTTP(w, r) }
 
 // Services returns the registered services in the order of their registration.
 func (s *Server) Services() []*Service { return slices.Clone(s.registry.load().services) }
@@ -84,9 +91,11 @@ func (s *Server) Limits() binder.Limits { return s.limits }
 // for each request, and answer 404 while they are unknown.
 func (s *Server) Handler(service, method string) http.Handler {
 	serviceKey, methodKey := strings.ToLower(service), strings.ToLower(method)
-	return s.behindEntrance(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if c := s.registry.load().byName[serviceKey].methods[methodKey].pick(r.Method); c != nil {
-			r = withSetValues(withChiValues(r), c.pathValueNames)
+	return s.withServerMiddleware(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		found := s.registry.load().byName[serviceKey].methods[methodKey]
+		if c := found.forVerb(r.Method); c != nil {
+			r = withUnescapedChiValues(r)
+			r = withSetValues(r, c.pathValueNames)
 		}
 		s.Dispatch(w, r, service, method)
 	}))
@@ -104,7 +113,7 @@ func (s *Server) Handle(urlPattern string, h http.Handler) error {
 	}
 	d := destination{handler: handler.Recover(h, s.config.logger), owner: fmt.Sprintf("the handler at %q", urlPattern)}
 	return s.registry.update(func(t *table) error {
-		if err := t.claim(parsed, d); err != nil {
+		if err := t.addPattern(parsed, d); err != nil {
 			return err
 		}
 		t.handlers = append(t.handlers, h)
@@ -112,8 +121,8 @@ func (s *Server) Handle(urlPattern string, h http.Handler) error {
 	})
 }
 
-// HandleMatch is [Server.Handle] for URLs that no pattern can describe. It is asked about the paths that lead to no
-// service and match no pattern, with any escaped slash or percent sign still escaped.
+// HandleMatch is [Server.Handle] for URLs that no pattern can describe. The server calls matches for a path that
+// leads to no service and matches no pattern. An escaped slash or percent sign is still escaped in that path.
 func (s *Server) HandleMatch(matches func(path string) bool, h http.Handler) error {
 	if matches == nil || h == nil {
 		return errors.New("HandleMatch needs a function and a handler")

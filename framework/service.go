@@ -4,11 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"reflect"
 	"slices"
 
-	"github.com/structrpc/structrpc/framework/internal/pattern"
 	"github.com/structrpc/structrpc/handler"
 )
 
@@ -20,25 +18,6 @@ type Service struct {
 	endpoints []*endpoint
 	errorBody *handler.ErrorBody
 }
-
-// endpoint is a method together with its middleware, and the URLs that lead to it.
-type endpoint struct {
-	naming
-	service, goName string
-	path            string
-	verbs           []string
-	routes          []pattern.Pattern
-	routesOnly      bool
-	errorBody       *handler.ErrorBody
-	supplies        []handler.Supply
-
-	// The rest is unset if the method has a mistake. It is then never served, but its URLs can still clash.
-	method         *handler.Method
-	handler        http.Handler
-	pathValueNames []string
-}
-
-func (e *endpoint) String() string { return e.service + "." + e.name }
 
 // Name returns the public name.
 func (s *Service) Name() string { return s.name }
@@ -64,8 +43,8 @@ func (s *Service) Methods() []*handler.Method {
 // Factory stands in for a service. See [PerCall] and [Interface].
 type Factory struct {
 	goType reflect.Type
-	build  func(context.Context) (reflect.Value, error)
-	// value is what serves an interface, if there is no build.
+	// build is set by PerCall, and value by Interface.
+	build func(context.Context) (reflect.Value, error)
 	value reflect.Value
 }
 
@@ -87,17 +66,33 @@ func PerCall[T any](build func(context.Context) (*T, error)) Factory {
 	}}
 }
 
-// resolve returns how the service's methods get their receiver, and the service's type.
-func (f Factory) resolve() (handler.Spec, reflect.Type, error) {
+// factoryOf takes what was given to Register. An ordinary service becomes a Factory that holds its value.
+func factoryOf(service any) (Factory, error) {
+	if factory, ok := service.(Factory); ok {
+		return factory, factory.check()
+	}
+	v := reflect.ValueOf(service)
+	switch {
+	case !v.IsValid(), v.Kind() == reflect.Pointer && v.IsNil():
+		return Factory{}, fmt.Errorf("the service (%T) is nil: pass a struct, or a pointer to one", service)
+	case v.Kind() == reflect.Func && v.NumMethod() == 0:
+		return Factory{}, errors.New("the service is a function: pass a struct, or wrap a constructor in PerCall")
+	}
+	return Factory{goType: v.Type(), value: v}, nil
+}
+
+// check reports a mistake in the call of PerCall or Interface that made f.
+func (f Factory) check() error {
+	canBeNil := f.value.Kind() == reflect.Pointer || f.value.Kind() == reflect.Func
 	switch {
 	case f.goType == nil:
-		return handler.Spec{}, nil, errors.New("PerCall has no function: give it one")
+		return errors.New("PerCall has no function: give it one")
 	case f.build != nil:
-		return handler.Spec{NewReceiver: f.build}, f.goType, nil
+		return nil
 	case f.goType.Kind() != reflect.Interface:
-		return handler.Spec{}, nil, fmt.Errorf("framework.Interface[%s] names no interface: write framework.Interface[YourInterface](impl)", f.goType)
-	case !f.value.IsValid(), (f.value.Kind() == reflect.Pointer || f.value.Kind() == reflect.Func) && f.value.IsNil():
-		return handler.Spec{}, nil, fmt.Errorf("framework.Interface[%s] was given nil: pass a value that implements it", f.goType)
+		return fmt.Errorf("framework.Interface[%s] names no interface: write framework.Interface[YourInterface](impl)", f.goType)
+	case !f.value.IsValid(), canBeNil && f.value.IsNil():
+		return fmt.Errorf("framework.Interface[%s] was given nil: pass a value that implements it", f.goType)
 	}
-	return handler.Spec{Receiver: f.value}, f.goType, nil
+	return nil
 }

@@ -31,12 +31,13 @@ func (t trustedOrigin) matches(origin string) bool {
 	return hasPrefix && hasSuffix && isDomainName(subdomain)
 }
 
-// parseTrustedOrigin returns an error that says how to mend text.
+// parseTrustedOrigin reads an argument of TrustOrigins. Its error says how to correct text.
 func parseTrustedOrigin(text string) (trustedOrigin, error) {
 	origin, ok := normalOrigin(text)
 	prefix, suffix, hasWildcard := strings.Cut(origin, "*")
+	isAnyHost := strings.HasSuffix(prefix, "://") && (suffix == "" || suffix[0] == ':') // https://* or https://*:8443
 	switch {
-	case text == "*", strings.HasSuffix(prefix, "://") && (suffix == "" || suffix[0] == ':'):
+	case text == "*", isAnyHost:
 		return trustedOrigin{}, errors.New(`every site could act as the user: name a domain, as in "https://*.example.com", ` +
 			"or use AnyOrigin for a public API")
 	case !ok:
@@ -71,8 +72,11 @@ func normalOrigin(origin string) (string, bool) {
 	if err != nil || u.Host == "" || origin != u.Scheme+"://"+u.Host {
 		return "", false
 	}
-	if u.Scheme == "http" && u.Port() == "80" || u.Scheme == "https" && u.Port() == "443" {
-		origin = strings.TrimSuffix(origin, ":"+u.Port())
+	switch u.Scheme {
+	case "http":
+		origin = strings.TrimSuffix(origin, ":80")
+	case "https":
+		origin = strings.TrimSuffix(origin, ":443")
 	}
 	return origin, true
 }

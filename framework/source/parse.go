@@ -1,7 +1,6 @@
 package source
 
 import (
-	"cmp"
 	"errors"
 	"go/ast"
 	"go/parser"
@@ -19,18 +18,21 @@ type goPackage struct {
 	methods map[member][]methodDecl
 }
 
+// member names a method of a type.
 type member struct{ typeName, name string }
 
 type typeDecl struct {
 	doc string
 	// isStruct is set if the declaration spells out its fields.
-	isStruct          bool
+	isStruct bool
+	// fields has the fields' names, and fieldDocs their comments in the same order.
 	fields, fieldDocs []string
 }
 
 type methodDecl struct {
-	doc         string
-	params      []string
+	doc    string
+	params []string
+	// first and last are where the declaration begins and ends.
 	first, last token.Position
 }
 
@@ -53,9 +55,11 @@ func parseAll(code []fs.FS) ([]*goPackage, error) {
 	return all, nil
 }
 
+// parseTree parses the Go files at any depth of files, and groups them by folder and package name.
 func parseTree(files fs.FS) (packages []*goPackage, err error) {
 	type place struct{ dir, name string }
-	byPlace, positions := map[place]*goPackage{}, token.NewFileSet()
+	byPlace := map[place]*goPackage{}
+	positions := token.NewFileSet()
 	err = fs.WalkDir(files, ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
@@ -96,16 +100,19 @@ func (p *goPackage) addFile(positions *token.FileSet, file *ast.File) {
 		switch decl := decl.(type) {
 		case *ast.FuncDecl:
 			if decl.Recv.NumFields() == 1 {
-				p.addMethod(positions, member{typeName(decl.Recv.List[0].Type), decl.Name.Name}, decl, decl.Type, docText(decl.Doc))
+				key := member{typeName(decl.Recv.List[0].Type), decl.Name.Name}
+				p.addMethod(positions, key, decl, decl.Type, docText(decl.Doc))
 			}
 		case *ast.GenDecl:
 			for _, spec := range decl.Specs {
-				if spec, ok := spec.(*ast.TypeSpec); ok {
-					if len(decl.Specs) == 1 {
-						spec.Doc = cmp.Or(spec.Doc, decl.Doc)
-					}
-					p.addType(positions, spec)
+				spec, isType := spec.(*ast.TypeSpec)
+				if !isType {
+					continue
 				}
+				if spec.Doc == nil && len(decl.Specs) == 1 { // the parser gives the comment above "type" to decl
+					spec.Doc = decl.Doc
+				}
+				p.addType(positions, spec)
 			}
 		}
 	}
@@ -118,13 +125,15 @@ func (p *goPackage) addType(positions *token.FileSet, spec *ast.TypeSpec) {
 		decl.isStruct = true
 		for _, field := range body.Fields.List {
 			for _, name := range namesOf(field, typeName(field.Type)) {
-				decl.fields, decl.fieldDocs = append(decl.fields, name), append(decl.fieldDocs, docText(field.Doc, field.Comment))
+				decl.fields = append(decl.fields, name)
+				decl.fieldDocs = append(decl.fieldDocs, docText(field.Doc, field.Comment))
 			}
 		}
 	case *ast.InterfaceType:
 		for _, method := range body.Methods.List {
 			if signature, ok := method.Type.(*ast.FuncType); ok && len(method.Names) == 1 {
-				p.addMethod(positions, member{spec.Name.Name, method.Names[0].Name}, method, signature, docText(method.Doc, method.Comment))
+				key := member{spec.Name.Name, method.Names[0].Name}
+				p.addMethod(positions, key, method, signature, docText(method.Doc, method.Comment))
 			}
 		}
 	}
@@ -132,7 +141,12 @@ func (p *goPackage) addType(positions *token.FileSet, spec *ast.TypeSpec) {
 }
 
 func (p *goPackage) addMethod(positions *token.FileSet, key member, whole ast.Node, signature *ast.FuncType, doc string) {
-	decl := methodDecl{doc: doc, params: []string{}, first: positions.Position(whole.Pos()), last: positions.Position(whole.End())}
+	decl := methodDecl{
+		doc:    doc,
+		params: []string{}, // nil would tell package framework that the method is unknown
+		first:  positions.Position(whole.Pos()),
+		last:   positions.Position(whole.End()),
+	}
 	for _, param := range signature.Params.List {
 		decl.params = append(decl.params, namesOf(param, "")...)
 	}

@@ -4,9 +4,15 @@
 //	//go:embed *.go
 //	var code embed.FS
 //
-//	srv := framework.New(source.From(code))
+//	func main() {
+//		srv := framework.New(source.From(code))
+//		srv.MustRegister(Calc{})
+//	}
 //
 // Embedded source is inside the binary, where anyone who has the binary can read it.
+//
+// [From] parses the files once, and keeps only names, comments and line numbers (parse.go). At registration, package
+// framework asks about a reflect.Type, and describe.go finds the declaration that the type was compiled from.
 package source
 
 import (
@@ -23,6 +29,7 @@ import (
 func From(code ...fs.FS) framework.Option {
 	packages, err := parseAll(code)
 	if err != nil {
+		// An option cannot return an error, but a module can fail the registration.
 		return framework.With(handler.ModuleFunc(func(*handler.Method, *handler.Chain) error {
 			return fmt.Errorf("source.From: %w", err)
 		}))

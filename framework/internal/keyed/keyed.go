@@ -1,9 +1,10 @@
-// Package keyed finds out what package idempotency does for a method. It does not import that package, which links
-// database/sql.
+// Package keyed tells documents and protocols whether a method takes an idempotency key. It finds out without importing
+// package idempotency, which would link database/sql into every program.
 package keyed
 
 import "github.com/structrpc/structrpc/handler"
 
+// module is what the module of idempotency.Keys has beyond handler.Module.
 type module interface {
 	IdempotencyKey(m *handler.Method) (isTaken, isRequired bool)
 }

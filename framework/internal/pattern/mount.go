@@ -17,12 +17,13 @@ type Location struct {
 	Path string
 }
 
-// Locate returns the ways to read r's path, the likeliest first. It goes by Request.Pattern, which http.ServeMux and
-// chi set. The whole path is always among them, because a router may pass on a subtree, such as /service/, that the
-// server knows by its full name.
+// Locate returns the ways to read r's path, the likeliest first. Nobody tells a server that it has been mounted, so Locate
+// infers that from Request.Pattern, which http.ServeMux and chi set. Under the pattern /api/, the path /api/users/7 gives
+// {"/api", "/users/7"} and then {"", "/api/users/7"}. The whole path is always among the results, because a router may pass
+// on a subtree, such as /service/, that the server knows by its full name.
 //
-// A request that middleware serves a second time has the pattern that the server left in it: the mount, and then one
-// of ownRoutes.
+// Middleware may serve a request a second time. Its pattern is then the one that the server left in it: the mount, followed
+// by one of ownRoutes.
 func Locate(r *http.Request, ownRoutes map[string]bool) []Location {
 	whole := Location{Path: PathOf(r.URL)}
 	start := strings.IndexByte(r.Pattern, '/') // a verb or host may come first
@@ -33,17 +34,17 @@ func Locate(r *http.Request, ownRoutes map[string]bool) []Location {
 	if isRootOfChiMount(r) {
 		return []Location{{strings.TrimSuffix(outer, "/"), "/"}, whole}
 	}
-	if !isRoutersSubtree(r) {
+	if !isOuterSubtree(r) {
 		outer = withoutOwnRoute(outer, ownRoutes)
 	}
 	last := strings.LastIndexByte(outer, '/')
 	prefix, tail := outer[:last], outer[last+1:]
 	switch {
-	case tail == "" || tail == "*" || strings.HasSuffix(tail, "...}"):
-		if path, ok := below(r, prefix, tail, whole.Path); ok {
+	case tail == "" || tail == "*" || strings.HasSuffix(tail, "...}"): // a subtree: /api/, /api/* or /api/{rest...}
+		if path, ok := pathBelow(r, prefix, tail, whole.Path); ok {
 			return []Location{{prefix, path}, whole}
 		}
-	case tail == "{$}":
+	case tail == "{$}": // exactly /api/
 		return []Location{whole, {prefix, "/"}}
 	case !strings.ContainsAny(tail, "{:*"): // such as /api beside /api/
 		return []Location{whole, {outer, "/"}}
@@ -51,8 +52,9 @@ func Locate(r *http.Request, ownRoutes map[string]bool) []Location {
 	return []Location{whole}
 }
 
-// isRoutersSubtree tells a router's {name...} from the server's by its value, which the server sets only on a copy.
-func isRoutersSubtree(r *http.Request) bool {
+// isOuterSubtree reports whether r's pattern is an outer router's subtree. A last {name...} could also be one of the server's
+// own, but then it has no value, since the server sets values only on a copy of the request.
+func isOuterSubtree(r *http.Request) bool {
 	tail := r.Pattern[strings.LastIndexByte(r.Pattern, '/')+1:]
 	if strings.HasSuffix(tail, "...}") {
 		return restOf(r, tail) != "" || strings.HasSuffix(r.URL.Path, "/")
@@ -60,6 +62,7 @@ func isRoutersSubtree(r *http.Request) bool {
 	return tail == "" || tail == "*"
 }
 
+// restOf returns the value of a placeholder such as {rest...}.
 func restOf(r *http.Request, tail string) string { return r.PathValue(strings.Trim(tail, "{.}")) }
 
 // withoutOwnRoute turns a pattern that ends in one of ownRoutes back into that of the mount's subtree.
@@ -72,26 +75,32 @@ func withoutOwnRoute(text string, ownRoutes map[string]bool) string {
 	return text
 }
 
-// isRootOfChiMount is needed because chi's pattern for such a request has no wildcard to show the mount.
+// isRootOfChiMount reports whether r is for the very path at which chi has mounted the server. chi's pattern then has no
+// wildcard to show the mount.
 func isRootOfChiMount(r *http.Request) bool {
 	outer := chi.RouteContext(r.Context())
 	return outer != nil && outer.RoutePath == "/" && outer.RoutePattern() == r.Pattern
 }
 
-// below returns what is left of path under the prefix of a subtree's pattern.
+// pathBelow returns what is left of path under the prefix of a subtree's pattern. tail is that pattern's last segment.
 //
 // http.StripPrefix may have removed none, some or all of that prefix already, and other prefixes before it. So the
-// prefix is looked for in the path as it was sent, and only what still stands of it is removed.
-func below(r *http.Request, prefix, tail, path string) (string, bool) {
-	if rest := restOf(r, tail); prefix == "" || rest != "" && (path[1:] == rest || Unescape(path[1:]) == rest) {
+// prefix is looked for in the path as it was sent, and only the part of it that is still in path is removed.
+func pathBelow(r *http.Request, prefix, tail, path string) (string, bool) {
+	rest := restOf(r, tail)
+	isFullyStripped := rest != "" && (path[1:] == rest || Unescape(path[1:]) == rest)
+	if prefix == "" || isFullyStripped {
 		return path, true
 	}
-	wanted, stripped := segmentsOf(prefix), segmentsOf(strippedPrefix(r, path))
+	wanted := segmentsOf(prefix)
+	stripped := segmentsOf(strippedPrefix(r, path))
 	sent := slices.Concat(stripped, segmentsOf(path))
+	matches := func(want, segment string) bool { return segmentMatches(r, want, segment) }
 	for start := 0; start <= len(stripped) && start+len(wanted) <= len(sent); start++ {
 		end := start + len(wanted)
-		if slices.EqualFunc(wanted, sent[start:end], func(want, segment string) bool { return fits(r, want, segment) }) {
-			return "/" + strings.Join(sent[max(end, len(stripped)):], "/"), true
+		if slices.EqualFunc(wanted, sent[start:end], matches) {
+			remaining := sent[max(end, len(stripped)):]
+			return "/" + strings.Join(remaining, "/"), true
 		}
 	}
 	return "", false
@@ -112,14 +121,15 @@ func strippedPrefix(r *http.Request, path string) string {
 	return prefix
 }
 
-// fits reports whether one segment of r's pattern stands for the given segment of a path.
-func fits(r *http.Request, want, segment string) bool {
+// segmentMatches reports whether one segment of r's pattern stands for the given segment of a path.
+func segmentMatches(r *http.Request, want, segment string) bool {
 	if !strings.Contains(want, "{") {
 		return want == segment || Unescape(want) == Unescape(segment)
 	}
 	_, placeholder, _, _ := Cut(want)
 	name, _, _ := strings.Cut(placeholder, ":")
-	value, text := r.PathValue(name), Unescape(segment)
+	value := r.PathValue(name)
+	text := Unescape(segment)
 	if want == "{"+placeholder+"}" && value != "" {
 		return text == value || text == Unescape(value) // chi leaves some values escaped
 	}

@@ -1,11 +1,16 @@
-// Package pattern reads URL patterns such as /orders/{id}, and prepares paths for matching against them.
+// Package pattern reads URL patterns such as /orders/{id}, and matches paths against them.
+//
+// [Parse] checks a pattern and reduces it to a shape, in which placeholders are numbered: /orders/{0}. The matching itself is
+// chi's. A chi router is used only as a set of shapes, which [Add] fills and [Find] searches.
+//
+// Paths are matched in one normal form, that of [PathOf] (path.go). [Locate] works out which part of a path is the server's
+// own, when another router has mounted it under a prefix (mount.go).
 package pattern
 
 import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,6 +20,7 @@ import (
 
 // Pattern is a parsed URL pattern.
 type Pattern struct {
+	// Text is the path as it was written, without the verb.
 	Text string
 	// Shape is the pattern for chi, with its placeholders numbered, so that patterns which match alike are equal.
 	Shape string
@@ -23,8 +29,8 @@ type Pattern struct {
 	// Verb is the HTTP method that a route names, if any.
 	Verb string
 
-	// alone is a router with only this pattern.
-	alone *chi.Mux
+	// router has only this pattern.
+	router *chi.Mux
 }
 
 // CutVerb splits a route such as "GET /a" into its verb, which may be empty, and its path.
@@ -43,10 +49,12 @@ func ParseRoute(route string) (Pattern, error) {
 	return p, err
 }
 
-// Verbs returns those of a method's verbs that it answers at a route which names the given one. GET brings HEAD.
-func Verbs(named string, ofMethod []string) []string {
+// Verbs returns the verbs that a method answers at one of its routes. A route that names no verb has all of the method's,
+// and one that names GET has HEAD too.
+func Verbs(ofRoute string, ofMethod []string) []string {
 	return slices.DeleteFunc(slices.Clone(ofMethod), func(verb string) bool {
-		return named != "" && verb != named && (named != http.MethodGet || verb != http.MethodHead)
+		isImplied := ofRoute == http.MethodGet && verb == http.MethodHead
+		return ofRoute != "" && verb != ofRoute && !isImplied
 	})
 }
 
@@ -61,10 +69,10 @@ func Parse(text string) (Pattern, error) {
 	}
 	for rest := TrimSlash(text); rest != ""; {
 		literal, placeholder, after, err := Cut(rest)
-		if err == nil {
-			err = p.add(literal, placeholder, after == "")
-		}
 		if err != nil {
+			return p, err
+		}
+		if err := p.add(literal, placeholder, after == ""); err != nil {
 			return p, err
 		}
 		rest = after
@@ -73,15 +81,17 @@ func Parse(text string) (Pattern, error) {
 	return p, err
 }
 
-// Cut splits text round its first placeholder, which it returns without the braces.
+// Cut splits text round its first placeholder, which it returns without the braces. Braces may nest, as in
+// {year:[0-9]{4}}. If text has no placeholder, before is all of it.
 func Cut(text string) (before, placeholder, after string, err error) {
 	start, depth := 0, 0
 	for i := 0; i < len(text) && depth >= 0; i++ {
 		switch {
 		case text[i] == '{':
-			if depth++; depth == 1 {
+			if depth == 0 {
 				start = i
 			}
+			depth++
 		case text[i] == '}' && depth == 1 && i > start+1:
 			return text[:start], text[start+1 : i], text[i+1:], nil
 		case text[i] == '}' && depth == 1:
@@ -96,6 +106,7 @@ func Cut(text string) (before, placeholder, after string, err error) {
 	return text, "", "", nil
 }
 
+// add appends literal text, and the placeholder after it if there is one, to the shape.
 func (p *Pattern) add(literal, placeholder string, isLast bool) error {
 	if strings.ContainsAny(literal, "*?#%") {
 		return errors.New("use a plain path with placeholders; {name...} takes the rest of a path")
@@ -104,15 +115,17 @@ func (p *Pattern) add(literal, placeholder string, isLast bool) error {
 		name, _, _ := strings.Cut(after, "/")
 		return fmt.Errorf("write a placeholder as {%[1]s}, not :%[1]s", name)
 	}
-	if p.Shape += literal; placeholder == "" {
+	p.Shape += literal
+	if placeholder == "" {
 		return nil
 	}
 	name, expression, restricted := strings.Cut(placeholder, ":")
 	name, takesRest := strings.CutSuffix(name, "...")
+	isWholeLastSegment := isLast && strings.HasSuffix(literal, "/")
 	switch {
 	case name == "" || slices.Contains(p.Names, name):
 		return errors.New("give each placeholder a name of its own")
-	case takesRest && (restricted || !isLast || !strings.HasSuffix(literal, "/")):
+	case takesRest && (restricted || !isWholeLastSegment):
 		return fmt.Errorf("{%s...} must be the whole last segment", name)
 	case takesRest:
 		p.Shape += "*"
@@ -125,23 +138,26 @@ func (p *Pattern) add(literal, placeholder string, isLast bool) error {
 	return nil
 }
 
-// compile turns chi's panic over a pattern into an error.
+// compile builds p's router. chi panics over a bad pattern, such as one with an invalid regexp; that becomes the error.
 func (p *Pattern) compile() (err error) {
 	defer func() {
 		if reason := recover(); reason != nil {
 			err = fmt.Errorf("%v", reason)
 		}
 	}()
-	p.alone = chi.NewMux()
-	p.alone.Method(http.MethodGet, p.Shape, http.NotFoundHandler())
+	p.router = chi.NewMux()
+	Add(p.router, p.Shape)
 	return nil
 }
 
 // Match returns the values of p's placeholders in path, as the server would read them.
 func (p Pattern) Match(path string) (values []string, ok bool) {
-	shape, values := Find(p.alone, path)
+	shape, values := Find(p.router, path)
 	return values, shape != ""
 }
+
+// Add puts a shape into mux, for [Find]. All shapes go under GET with a dummy handler, since mux never serves a request.
+func Add(mux *chi.Mux, shape string) { mux.Method(http.MethodGet, shape, http.NotFoundHandler()) }
 
 // Find returns the shape in mux that path matches, or "", and the values of its placeholders. The path is in the form
 // of [PathOf], and may have a trailing slash. A nil mux has no shapes.
@@ -150,66 +166,15 @@ func Find(mux *chi.Mux, path string) (shape string, values []string) {
 		return "", nil
 	}
 	for _, candidate := range slices.Compact([]string{TrimSlash(path), path}) {
-		match := chi.NewRouteContext()
-		if shape = mux.Find(match, http.MethodGet, candidate); shape != "" {
-			for _, value := range match.URLParams.Values {
-				values = append(values, Unescape(value))
-			}
-			break
+		match := chi.NewRouteContext() // never the request's: that of an outer chi router would steer the search
+		shape = mux.Find(match, http.MethodGet, candidate)
+		if shape == "" {
+			continue
 		}
-	}
-	return shape, values
-}
-
-// TrimSlash removes one trailing slash from anything but the root.
-func TrimSlash(path string) string {
-	if len(path) > 1 {
-		return strings.TrimSuffix(path, "/")
-	}
-	return path
-}
-
-// PathOf returns u's path with just two characters escaped: a slash that is no separator, and the percent sign.
-// So /p%69ng matches /ping, and a value needs [Unescape] exactly once. The result begins with a slash, even if
-// http.StripPrefix has taken that off.
-func PathOf(u *url.URL) string {
-	path := strings.ReplaceAll(u.Path, "%", "%25")
-	if u.RawPath != "" {
-		segments := strings.Split(u.EscapedPath(), "/")
-		for i, segment := range segments {
-			segments[i] = Escape(Unescape(segment))
+		for _, value := range match.URLParams.Values {
+			values = append(values, Unescape(value))
 		}
-		path = strings.Join(segments, "/")
+		return shape, values
 	}
-	if !strings.HasPrefix(path, "/") {
-		return "/" + path
-	}
-	return path
-}
-
-// WithPath returns a copy of u with another path, which is in the form of [PathOf].
-func WithPath(u *url.URL, path string) *url.URL {
-	u = new(*u)
-	u.Path, u.RawPath = Unescape(path), ""
-	if strings.Contains(path, "%2F") {
-		segments := strings.Split(path, "/")
-		for i, segment := range segments {
-			segments[i] = url.PathEscape(Unescape(segment))
-		}
-		u.RawPath = strings.Join(segments, "/")
-	}
-	return u
-}
-
-// Escape makes value one segment of a path in the form of [PathOf].
-func Escape(value string) string {
-	return strings.ReplaceAll(strings.ReplaceAll(value, "%", "%25"), "/", "%2F")
-}
-
-// Unescape returns the text that a part of a path stands for.
-func Unescape(part string) string {
-	if value, err := url.PathUnescape(part); err == nil {
-		return value
-	}
-	return part
+	return "", nil
 }

@@ -1,4 +1,5 @@
-// Package publicname reads the names by which callers know services, methods and parameters.
+// Package publicname compares and splits the names by which callers know services, methods, parameters and types, so that
+// all protocols do it alike.
 package publicname
 
 import (
