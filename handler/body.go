@@ -9,10 +9,11 @@ import (
 	"sync/atomic"
 )
 
-// requestFor gives the method a request that has the method's context, and a body that keeps to the limit.
+// requestFor returns the *http.Request that a method gets: one with the call's current context, and, if the method is to
+// read the body itself, with the body limit applied.
 func (e *endpoint) requestFor(c *Call) *http.Request {
 	r := c.request.WithContext(c.ctx)
-	if !e.leavesBody || r.Body == nil {
+	if !e.readsBody || r.Body == nil {
 		return r
 	}
 	limit := e.method.Limits().BodyBytes
@@ -21,11 +22,13 @@ func (e *endpoint) requestFor(c *Call) *http.Request {
 		c.Defer(func() { c.removeUploads(r) })
 	}
 	body := &limitedBody{ReadCloser: http.MaxBytesReader(c.writer, r.Body, limit)}
-	r.Body, c.extras().body = body, body
+	r.Body = body
+	c.ensureExtras().body = body
 	return r
 }
 
-// limitedBody gives the errors of a limit their status, so that a method which returns one answers 413 or 408.
+// limitedBody gives a code to the errors of the size limit and the read timeout, so that a method which just returns one
+// answers 413 or 408.
 type limitedBody struct {
 	io.ReadCloser
 	hasEnded atomic.Bool
@@ -49,7 +52,10 @@ func (b *limitedBody) Read(p []byte) (int, error) {
 // keepBodyReadable lets a method go on reading the request's body after its reply has begun. Left alone, net/http
 // discards up to 256 KiB of an HTTP/1 body at that moment.
 func (c *Call) keepBodyReadable() {
-	if c.rare == nil || c.rare.body == nil || c.rare.body.hasEnded.Load() || c.request.ContentLength == 0 {
+	if c.extras == nil || c.extras.body == nil {
+		return // the binder has read it
+	}
+	if c.extras.body.hasEnded.Load() || c.request.ContentLength == 0 {
 		return
 	}
 	if c.request.Header["Expect"] != nil {

@@ -25,36 +25,56 @@ type Call struct {
 	ctx  context.Context //nolint:containedctx // modules replace it from stage to stage
 
 	bound binder.Bound
-	// rare holds what most calls never need.
-	rare *rareState
-	id   atomic.Pointer[string]
+	// extras is nil until something in it is set.
+	extras *callExtras
+	id     atomic.Pointer[string]
 	reply
 }
 
-type rareState struct {
-	principal    *Principal
+// callExtras holds what most calls never need. Keeping it apart keeps the Call, which every request allocates, small.
+type callExtras struct {
+	principal *Principal
+	// hasPrincipal says that SetPrincipal was called. Even a nil principal then overrides that of the request's context.
 	hasPrincipal bool
-	instance     reflect.Value
-	bindErr      error
-	failure      error
-	cleanups     []func()
-	file         *File
-	stream       *stream
-	// body is the request's body as a method that reads it itself has got it.
+	// instance is the receiver that framework.PerCall made.
+	instance reflect.Value
+	bindErr  error
+	// failure is the error that the call ended with.
+	failure  error
+	cleanups []func()
+	file     *File
+	stream   *stream
+	// body is the request's body, if the method reads that itself.
 	body *limitedBody
 }
 
-func (c *Call) extras() *rareState {
-	if c.rare == nil {
-		c.rare = new(rareState)
+func (c *Call) ensureExtras() *callExtras {
+	if c.extras == nil {
+		c.extras = new(callExtras)
 	}
-	return c.rare
+	return c.extras
+}
+
+// file returns the result if that is a download, and otherwise nil.
+func (c *Call) file() *File {
+	if c.extras == nil {
+		return nil
+	}
+	return c.extras.file
+}
+
+// stream returns the stream that is being written as the reply, or nil.
+func (c *Call) stream() *stream {
+	if c.extras == nil {
+		return nil
+	}
+	return c.extras.stream
 }
 
 // Method returns the descriptor of the method being called.
 func (c *Call) Method() *Method { return c.endpoint.method }
 
-// Request returns the request. After the Bind stage its body has been read.
+// Request returns the request. After the Bind stage its body has been read, unless [Method.ReadsBody].
 func (c *Call) Request() *http.Request { return c.request }
 
 // Context returns the context that the next stage, and in the end the method, will get.
@@ -65,15 +85,19 @@ func (c *Call) SetContext(ctx context.Context) { c.ctx = &callContext{ctx, c} }
 
 // Principal returns the caller, or nil if the caller is anonymous.
 func (c *Call) Principal() *Principal {
-	if c.rare != nil && c.rare.hasPrincipal {
-		return c.rare.principal
+	if c.extras != nil && c.extras.hasPrincipal {
+		return c.extras.principal
 	}
 	p, _ := c.root.Value(principalKey{}).(*Principal)
 	return p
 }
 
 // SetPrincipal records who calls.
-func (c *Call) SetPrincipal(p *Principal) { c.extras().principal, c.extras().hasPrincipal = p, true }
+func (c *Call) SetPrincipal(p *Principal) {
+	extras := c.ensureExtras()
+	extras.principal = p
+	extras.hasPrincipal = true
+}
 
 // Args returns the bound arguments in the order of [Method.Args], or nil before the Bind stage has made them.
 func (c *Call) Args() []any {
@@ -92,7 +116,9 @@ func (c *Call) SetArg(i int, value any) error {
 	if !c.isBound || i < 0 || i >= len(c.Method().spec.Args) {
 		return fmt.Errorf("%s has no argument %d at this stage", c.Method(), i)
 	}
-	switch arg, v := c.bound.Value(i), reflect.ValueOf(value); {
+	arg := c.bound.Value(i)
+	v := reflect.ValueOf(value)
+	switch {
 	case value == nil:
 		arg.SetZero()
 	case v.Type().AssignableTo(arg.Type()):
@@ -133,13 +159,16 @@ func (c *Call) Logger() *slog.Logger {
 
 // Defer runs cleanup when the call is over and its reply has been sent. The last one added runs first.
 // A panic in it is logged.
-func (c *Call) Defer(cleanup func()) { c.extras().cleanups = append(c.extras().cleanups, cleanup) }
+func (c *Call) Defer(cleanup func()) {
+	extras := c.ensureExtras()
+	extras.cleanups = append(extras.cleanups, cleanup)
+}
 
 // Err returns the error that the call ended with, for a function given to [Call.Defer]. It covers what comes after the
 // last module, such as a download that fails. Until then it is nil.
 func (c *Call) Err() error {
-	if c.rare == nil {
+	if c.extras == nil {
 		return nil
 	}
-	return c.rare.failure
+	return c.extras.failure
 }

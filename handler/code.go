@@ -2,7 +2,8 @@ package handler
 
 import "net/http"
 
-// Code is the class of an error, as it appears on the wire. It decides the reply's status.
+// Code is the class of an error, as it appears on the wire. It decides the reply's status. A code other than those
+// below is sent as it is, with the status 500.
 type Code string
 
 // The codes. [Code.Status] gives the status of each.

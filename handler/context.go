@@ -11,7 +11,8 @@ type (
 	principalKey struct{}
 )
 
-// callContext carries a Call. It hides the call's Arrival and Exchange from any request that the method makes in turn.
+// callContext carries a Call. It hides the call's Arrival and Exchange, so that a request which the method itself serves
+// with this context is a plain call, and not a part of the same protocol's.
 type callContext struct {
 	context.Context //nolint:containedctx // it is a context
 	call            *Call

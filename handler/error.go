@@ -27,6 +27,7 @@ type codedError struct {
 func (e *codedError) Error() string { return e.cause.Error() }
 func (e *codedError) Unwrap() error { return e.cause }
 
+// causedBy returns a copy of e with another cause.
 func (e codedError) causedBy(cause error) error {
 	e.cause = cause
 	return &e
@@ -62,17 +63,18 @@ func CodeOf(err error) Code {
 	if err == nil {
 		return ""
 	}
-	if coded := codeIn(err); coded != nil {
+	if coded := findCoded(err); coded != nil {
 		return coded.code
 	}
 	return Internal
 }
 
-func codeIn(err error) *codedError {
+// findCoded returns the coded error within err, or nil. A *binder.Error counts as one.
+func findCoded(err error) *codedError {
 	first, ok := errors.AsType[*codedError](err)
 	if !ok {
-		bad, ok := errors.AsType[*binder.Error](err)
-		if !ok {
+		bad, isBinderError := errors.AsType[*binder.Error](err)
+		if !isBinderError {
 			return nil
 		}
 		first = fromBinder(bad)
@@ -91,14 +93,16 @@ func fromBinder(bad *binder.Error) *codedError {
 	return coded
 }
 
-// withJoinedParams adds to first the bad parameters of the errors that stand beside it in err.
+// withJoinedParams merges an errors.Join of several [InvalidParam] errors into one that lists all their parameters.
+// first is the first coded error in err.
 func withJoinedParams(first *codedError, err error) *codedError {
 	joined := codedError{code: first.code, status: first.status, data: first.data, cause: err}
 	var details []string
-	walk(err, func(err error) (goesOn bool) {
-		coded := ownCode(err)
+	walkErrors(err, func(err error) (descend bool) {
+		coded := asCoded(err)
 		if coded != nil && len(coded.params) > 0 {
-			joined.params, details = concatParams(joined.params, coded.params), append(details, coded.detail)
+			joined.params = concatParams(joined.params, coded.params)
+			details = append(details, coded.detail)
 		}
 		return coded == nil
 	})
@@ -109,8 +113,8 @@ func withJoinedParams(first *codedError, err error) *codedError {
 	return &joined
 }
 
-// ownCode returns nil unless err itself has a code, whatever it wraps.
-func ownCode(err error) *codedError {
+// asCoded is findCoded for err alone: it does not look at what err wraps.
+func asCoded(err error) *codedError {
 	switch err := err.(type) { //nolint:errorlint // see above
 	case *codedError:
 		return err
@@ -120,17 +124,17 @@ func ownCode(err error) *codedError {
 	return nil
 }
 
-// walk visits err, and then what it wraps unless visit returns false.
-func walk(err error, visit func(error) (goesOn bool)) {
+// walkErrors visits err, and then what it wraps unless visit returns false.
+func walkErrors(err error, visit func(error) (descend bool)) {
 	if err == nil || !visit(err) {
 		return
 	}
 	switch wrapper := err.(type) { //nolint:errorlint // this is the unwrapping
 	case interface{ Unwrap() error }:
-		walk(wrapper.Unwrap(), visit)
+		walkErrors(wrapper.Unwrap(), visit)
 	case interface{ Unwrap() []error }:
 		for _, inner := range wrapper.Unwrap() {
-			walk(inner, visit)
+			walkErrors(inner, visit)
 		}
 	}
 }
@@ -143,24 +147,27 @@ type panicError struct {
 
 func (e *panicError) Error() string { return fmt.Sprintf("panic: %v", e.value) }
 
-// classify gives err a code if its type, a mapper or the state of ctx supplies one. The original stays in the chain, so that
-// a module can still recognise, say, a serialization failure.
+// classify gives err a code, from the first of these that has one: its type (framework.FailsWith), err itself, a mapper,
+// or the state of ctx. The result still wraps err, so that a module can recognise, say, a serialization failure.
 func (e *endpoint) classify(ctx context.Context, err error) error {
 	if _, isPanic := errors.AsType[*panicError](err); isPanic {
 		return err
 	}
-	if err = e.method.codeByType(err); codeIn(err) != nil {
+	err = e.method.codeByType(err)
+	if findCoded(err) != nil {
 		return err
 	}
-	for _, mapper := range e.mappers {
-		if mapped := codeIn(e.method.codeByType(mapper(err))); mapped != nil {
-			return mapped.causedBy(err)
+	for _, mapper := range e.method.spec.Mappers {
+		mapped := e.method.codeByType(mapper(err))
+		if coded := findCoded(mapped); coded != nil {
+			return coded.causedBy(err)
 		}
 	}
-	// Drivers report an ended context in their own words, so the context has a say too.
-	switch ended := codeIn(context.Cause(ctx)); {
-	case ended != nil:
-		return ended.causedBy(err)
+	// A database driver may report an ended context with an error of its own, so ask the context as well as err.
+	if cause := findCoded(context.Cause(ctx)); cause != nil { // such as "the server is shutting down"
+		return cause.causedBy(err)
+	}
+	switch {
 	case errors.Is(err, context.DeadlineExceeded), errors.Is(ctx.Err(), context.DeadlineExceeded):
 		return &codedError{code: DeadlineExceeded, detail: "the call took too long", cause: err}
 	case ctx.Err() != nil:
@@ -169,7 +176,7 @@ func (e *endpoint) classify(ctx context.Context, err error) error {
 	return err
 }
 
-// asError returns the error in v, counting a nil pointer as none.
+// asError returns the error in v. A nil *MyError in an error interface is not nil in Go, but here it counts as success.
 func asError(v reflect.Value) error {
 	if v.Kind() == reflect.Interface {
 		v = v.Elem()

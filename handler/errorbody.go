@@ -21,10 +21,12 @@ type ErrorBody struct {
 
 // NewErrorBody reports a function that is nil, or a B that no reply can hold.
 func NewErrorBody[B any](convert func(Problem) (status int, body B)) (*ErrorBody, error) {
-	b := &ErrorBody{output: new(shape.Model).Output(reflect.TypeFor[B]())}
-	b.convert = func(p Problem) (int, any) { return convert(p) }
 	if convert == nil {
 		return nil, errors.New("it has no function: give it one")
+	}
+	b := &ErrorBody{
+		output:  new(shape.Model).Output(reflect.TypeFor[B]()),
+		convert: func(p Problem) (int, any) { return convert(p) },
 	}
 	return b, checkResult(b.output)
 }
@@ -38,21 +40,22 @@ func (b *ErrorBody) StatusOf(p Problem) int {
 	return sent.status
 }
 
-// rendering is an error as it is sent.
-type rendering struct {
+// errorReply is an error as it is sent.
+type errorReply struct {
 	status    int
 	mediaType string
 	body      []byte
 }
 
-// render falls back on the problem document if the user's function panics, or its body cannot be encoded.
-func (b *ErrorBody) render(p Problem) (sent rendering, err error) {
+// render always returns a reply. That is the problem document if b is nil, and also, with an error, if the user's function
+// panics or its body cannot be encoded.
+func (b *ErrorBody) render(p Problem) (sent errorReply, err error) {
 	defer func() {
 		if value := recover(); value != nil {
 			err = fmt.Errorf("panic: %v", value)
 		}
 		if sent.body == nil {
-			sent = rendering{p.Status, "application/problem+json", p.JSON()}
+			sent = errorReply{status: p.Status, mediaType: "application/problem+json", body: p.JSON()}
 		}
 	}()
 	if b == nil {
@@ -66,7 +69,7 @@ func (b *ErrorBody) render(p Problem) (sent rendering, err error) {
 	if err := b.output.WriteJSON(&body, value); err != nil {
 		return sent, err
 	}
-	return rendering{status, "application/json", body.Bytes()}, nil
+	return errorReply{status: status, mediaType: "application/json", body: body.Bytes()}, nil
 }
 
 func allowsBody(status int) bool {
@@ -74,7 +77,8 @@ func allowsBody(status int) bool {
 	return status >= http.StatusOK && status <= maxStatus && !isEmpty
 }
 
-func (b *ErrorBody) renderOrLog(p Problem, logger func() *slog.Logger) rendering {
+// renderOrLog takes the logger as a function, because making a call's logger is wasted on the usual path.
+func (b *ErrorBody) renderOrLog(p Problem, logger func() *slog.Logger) errorReply {
 	sent, err := b.render(p)
 	if err != nil {
 		logger().Error("ErrorBody failed, so the problem document was sent", "error", err)
@@ -87,11 +91,11 @@ func (b *ErrorBody) Write(w http.ResponseWriter, p Problem) {
 	b.renderOrLog(p, slog.Default).write(w, p)
 }
 
-// isOwnBody is false for the problem document.
-func (r rendering) isOwnBody() bool { return r.mediaType == "application/json" }
+// isCustom reports whether the body is an ErrorBody's, and not the problem document.
+func (r errorReply) isCustom() bool { return r.mediaType == "application/json" }
 
-func (r rendering) write(w http.ResponseWriter, p Problem) {
-	if r.isOwnBody() {
+func (r errorReply) write(w http.ResponseWriter, p Problem) {
+	if r.isCustom() {
 		w.Header().Set("Problem-Code", string(cmp.Or(p.Code, CodeFor(p.Status))))
 	}
 	writeFailure(w, r.status, r.mediaType, r.body)
@@ -105,14 +109,15 @@ func (b *ErrorBody) Around(next http.Handler) http.Handler {
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if ArrivalFrom(r.Context()).Protocol == "" && errorBodyOf(w) != b {
-			w = errorBodyWriter{watchedWriter{&output{writer: w}}, b}
+			w = errorBodyWriter{trackingWriter{&output{writer: w}}, b}
 		}
 		next.ServeHTTP(w, r)
 	})
 }
 
+// errorBodyWriter carries an ErrorBody to WriteError, which gets a ResponseWriter and no request.
 type errorBodyWriter struct {
-	watchedWriter
+	trackingWriter
 	body *ErrorBody
 }
 
@@ -132,8 +137,8 @@ func errorBodyOf(w http.ResponseWriter) *ErrorBody {
 // ErrorBody returns the form of the method's errors on plain HTTP, or nil for the problem document.
 func (m *Method) ErrorBody() *ErrorBody { return m.spec.ErrorBody }
 
-// render returns the call's error as its caller gets it.
-func (c *Call) render(p Problem) rendering {
+// render returns the reply for the call's error. Other protocols always get the problem document, which they translate.
+func (c *Call) render(p Problem) errorReply {
 	var body *ErrorBody
 	if c.Protocol() == "" {
 		body = c.Method().ErrorBody()

@@ -35,13 +35,14 @@ type eventIdentifier interface{ EventID() string }
 
 // eventIDOf returns "" for an item that is nil or has no id.
 func eventIDOf(item any) string {
-	v := reflect.ValueOf(item)
-	if !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+	if isNil(item) {
 		return ""
 	}
 	if identifier, ok := item.(eventIdentifier); ok {
 		return identifier.EventID()
 	}
+	// The method may have a pointer receiver while the items are values.
+	v := reflect.ValueOf(item)
 	if !reflect.PointerTo(v.Type()).Implements(reflect.TypeFor[eventIdentifier]()) {
 		return ""
 	}

@@ -10,11 +10,11 @@ import (
 	"github.com/structrpc/structrpc/binder"
 )
 
-// Exchange is the door through which another protocol calls a method. The protocol gives a source of arguments, and gets
-// Go values back: the result goes to its Arrival's Format, a stream's items to Item, and an error to
-// [Exchange.Outcome]. Middleware, guards and modules run as for any call. An Exchange serves one call.
+// Exchange lets another protocol call a method with values in place of an HTTP body. The protocol gives a source of
+// arguments. The result goes to its Arrival's Format, a stream's items to Item, and an error to [Exchange.Outcome].
+// Middleware, guards and modules run as for any call. An Exchange serves one call.
 type Exchange struct {
-	// Method is the one that is called. Any other that is served under the same context passes the exchange by.
+	// Method is the one that is called. Any other method that is served under the same context ignores the exchange.
 	Method  *Method
 	Arrival Arrival
 	Source  binder.Source
@@ -22,13 +22,13 @@ type Exchange struct {
 	Metadata []any
 	// Item, if set, takes each item of a stream. Its error ends the stream.
 	Item func(item any) error
-	// Writer is the ResponseWriter with which the protocol makes the call. If no middleware has put another in its
-	// place, nobody is there to read a reply, so none is written for a call that has an Outcome.
+	// Writer is the ResponseWriter with which the protocol makes the call. If the call gets this very writer, no
+	// middleware is there to read the reply, so none is written for a call that has an Outcome.
 	Writer http.ResponseWriter
 
 	// outcome is atomic because middleware may run the call in a goroutine, and return without it.
 	outcome atomic.Pointer[Outcome]
-	// These lie here so that they cost no allocation.
+	// These are fields so that they need no allocation of their own.
 	success Outcome
 	context exchangeContext
 }
@@ -42,8 +42,9 @@ type Outcome struct {
 	Problem *Problem
 }
 
-// Outcome returns nil if the reply is only what was written: a file, a body that a module set, a success that went
-// through middleware, or an answer from middleware itself. Middleware may also have replaced an error.
+// Outcome returns how the call ended. It returns nil if the protocol must read the reply from its Writer instead: for a
+// file, a body that a module set, a success that went through middleware, or an answer from middleware itself. An error
+// has an Outcome even behind middleware, which may have written something else in its place.
 func (x *Exchange) Outcome() *Outcome { return x.outcome.Load() }
 
 type exchangeKey struct{}
@@ -76,7 +77,7 @@ func exchangeFor(ctx context.Context, m *Method) *Exchange {
 	return nil
 }
 
-// Metadata returns that of the call's [Exchange]. A module that keeps replies must keep them apart by it.
+// Metadata returns that of the call's [Exchange]. A module that stores replies must put it in its key.
 func (c *Call) Metadata() []any {
 	if c.exchange == nil {
 		return nil
@@ -91,14 +92,17 @@ func (c *Call) bind() (binder.Bound, error) {
 	return c.Method().plan.BindFrom(c.request, c.exchange.Source)
 }
 
-// isUnwatched reports whether the call came through an exchange, with no middleware between the two.
-func (c *Call) isUnwatched() bool { return c.exchange != nil && c.exchange.Writer == c.writer }
+// isDirect reports whether the call came through an exchange, and no middleware has wrapped the protocol's writer.
+func (c *Call) isDirect() bool { return c.exchange != nil && c.exchange.Writer == c.writer }
 
-// handOver gives a success to the exchange, and reports false if it must be written.
-func (c *Call) handOver() bool {
+// deliverResult gives a success to the exchange. It reports false if the reply must be written instead.
+func (c *Call) deliverResult() bool {
 	status := c.statusToSend()
-	isFile := c.rare != nil && c.rare.file != nil
-	if !c.isUnwatched() || status >= http.StatusMultipleChoices || isFile || c.hasBody && !c.isInFormat {
+	if !c.isDirect() || status >= http.StatusMultipleChoices {
+		return false
+	}
+	isInOtherFormat := c.hasBody && !c.isInFormat
+	if c.file() != nil || isInOtherFormat {
 		return false
 	}
 	outcome := &c.exchange.success
@@ -109,8 +113,8 @@ func (c *Call) handOver() bool {
 	return true
 }
 
-// handOverItems begins the reply first, since that is when middleware sets its headers.
-func (c *Call) handOverItems(sequence reflect.Value) error {
+// deliverItems gives a stream's items to the exchange. It begins the reply first, since that is when middleware sets its headers.
+func (c *Call) deliverItems(sequence reflect.Value) error {
 	c.started = true
 	c.writer.WriteHeader(c.Status())
 	return c.eachItem(sequence, c.exchange.Item)

@@ -14,20 +14,20 @@ import (
 
 // fail reports err to the log and, as far as the reply still allows, to the caller.
 func (c *Call) fail(err error) {
-	panicked, _ := errors.AsType[*panicError](err)
 	problem := ProblemOf(err)
 	if problem.Status >= http.StatusInternalServerError {
 		problem.ID = c.ID()
 	}
-	c.extras().failure = err
-	sent := rendering{status: problem.Status}
-	if !c.isUnwatched() || c.rare.stream != nil {
+	c.ensureExtras().failure = err
+	sent := errorReply{status: problem.Status}
+	if !c.isDirect() || c.stream() != nil { // else no body will be written
 		sent = c.render(problem)
 	}
 	if !c.started {
 		c.status = sent.status
 	}
-	if panicked != nil {
+	panicked, isPanic := errors.AsType[*panicError](err)
+	if isPanic {
 		panicked.log(c.ctx, c.Logger())
 	} else if level, ok := logLevel(err, problem); ok {
 		c.Logger().Log(c.ctx, level, "call failed", "code", problem.Code, "error", err)
@@ -36,26 +36,27 @@ func (c *Call) fail(err error) {
 		c.exchange.outcome.Store(&Outcome{Err: err, Problem: new(problem)})
 	}
 	switch {
-	case !c.started && c.isUnwatched():
+	case !c.started && c.isDirect(): // the protocol sends the Outcome, with these headers
 		prepareFailure(c.header, problem.Status)
 	case !c.started:
-		c.dropCoding()
+		c.dropContentEncoding()
 		sent.write(c.writer, problem)
-	case c.rare != nil && c.rare.stream != nil:
-		c.rare.stream.writeError(problem.Code, sent)
-	case panicked != nil && (c.exchange == nil || c.exchange.Item == nil):
+	case c.stream() != nil:
+		c.stream().writeError(problem.Code, sent)
+	case c.exchange != nil && c.exchange.Item != nil: // the protocol ends its own stream
+	case isPanic: // in the middle of a reply that the method was writing, or of a file
 		c.abort(c.request)
 	}
 }
 
-// dropCoding removes a Content-Encoding that described the reply which failed.
-func (o *output) dropCoding() {
-	if !o.isRecoded {
+// dropContentEncoding removes a Content-Encoding that was meant for the result, and does not describe the error.
+func (o *output) dropContentEncoding() {
+	if !o.isCompressedOutside {
 		o.writer.Header().Del("Content-Encoding")
 	}
 }
 
-// logLevel reports false for an error that is the caller's own.
+// logLevel returns the level at which to log an error, or false if it is the caller's mistake and is not logged.
 func logLevel(err error, problem Problem) (slog.Level, bool) {
 	switch {
 	case problem.Code == Canceled && errors.Is(err, context.Canceled):
@@ -63,12 +64,12 @@ func logLevel(err error, problem Problem) (slog.Level, bool) {
 	case problem.Code == Canceled, problem.Code == DeadlineExceeded, problem.Code == Unavailable:
 		return slog.LevelWarn, true
 	case problem.Status < http.StatusInternalServerError && problem.Data != nil:
-		return slog.LevelInfo, err.Error() != problem.Detail // text round a typed error is for the log alone
+		return slog.LevelInfo, err.Error() != problem.Detail // the caller never sees text that wraps a typed error
 	}
 	return slog.LevelError, problem.Status >= http.StatusInternalServerError
 }
 
-// log passes http.ErrAbortHandler on to net/http, for which it is meant.
+// log logs the panic with its stack. With http.ErrAbortHandler it panics again, since that value is meant for net/http.
 func (e *panicError) log(ctx context.Context, logger *slog.Logger) {
 	if err, _ := e.value.(error); errors.Is(err, http.ErrAbortHandler) {
 		panic(http.ErrAbortHandler)
@@ -87,9 +88,11 @@ func (e *panicError) isOnNilTransaction() bool {
 	}
 	stack := string(e.stack)
 	stack = stack[strings.LastIndex(stack, "\npanic(")+1:]
+	// Find the innermost function that is neither the runtime's nor a lock's. A line with a tab is a file name.
+	skipped := []string{"\t", "panic(", "runtime.", "sync.", "sync/atomic."}
 	for line := range strings.Lines(stack) {
-		isInner := func(prefix string) bool { return strings.HasPrefix(line, prefix) }
-		if !slices.ContainsFunc([]string{"\t", "panic(", "runtime.", "sync.", "sync/atomic."}, isInner) {
+		startsLine := func(prefix string) bool { return strings.HasPrefix(line, prefix) }
+		if !slices.ContainsFunc(skipped, startsLine) {
 			return strings.HasPrefix(line, "database/sql.(*Tx).")
 		}
 	}
@@ -100,13 +103,13 @@ func (e *panicError) isOnNilTransaction() bool {
 // gets a 500, whose id is the reply's X-Request-Id if it has one. A nil logger is slog's default.
 func Recover(next http.Handler, logger *slog.Logger) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		out := &output{writer: w, isRecoded: w.Header()["Content-Encoding"] != nil}
+		out := &output{writer: w, isCompressedOutside: w.Header()["Content-Encoding"] != nil}
 		defer func() {
 			if value := recover(); value != nil {
 				out.reportPanic(r, &panicError{value, debug.Stack()}, cmp.Or(logger, slog.Default()))
 			}
 		}()
-		next.ServeHTTP(watchedWriter{out}, r)
+		next.ServeHTTP(trackingWriter{out}, r)
 	})
 }
 
@@ -118,6 +121,6 @@ func (o *output) reportPanic(r *http.Request, panicked *panicError, logger *slog
 		o.abort(r)
 		return
 	}
-	o.dropCoding()
+	o.dropContentEncoding()
 	problem.Write(o.writer)
 }

@@ -32,6 +32,7 @@ type File struct {
 	Inline bool
 }
 
+// fileIn returns nil unless result is a File or a pointer to one. A nil pointer gives a File with no Content.
 func fileIn(result any) *File {
 	switch file := result.(type) {
 	case File:
@@ -43,27 +44,32 @@ func fileIn(result any) *File {
 }
 
 func (f *File) sharesContent(other *File) bool {
-	return f == other || reflect.ValueOf(f.Content).Comparable() && f.Content == other.Content
+	if f == other {
+		return true
+	}
+	return reflect.ValueOf(f.Content).Comparable() && f.Content == other.Content // == alone could panic
 }
 
-func isNilPointer(v any) bool {
+// isNil reports whether v is nil, or holds a nil pointer.
+func isNil(v any) bool {
 	value := reflect.ValueOf(v)
 	return !value.IsValid() || value.Kind() == reflect.Pointer && value.IsNil()
 }
 
 func (c *Call) sendFile(file *File) {
 	defer func() {
-		if value := recover(); value != nil { // Content is users' code, and runs outside every stage
+		if value := recover(); value != nil { // Content is the user's code, and runs outside every stage
 			c.fail(&panicError{value, debug.Stack()})
 		}
 	}()
-	if isNilPointer(file.Content) {
+	if isNil(file.Content) {
 		c.fail(errors.New("the method returned a File with no Content"))
 		return
 	}
 	c.keepBodyReadable()
 	name := safeFileName(file.Name)
-	c.header.Set("Content-Type", cmp.Or(file.ContentType, mime.TypeByExtension(path.Ext(name)), "application/octet-stream"))
+	typeByName := mime.TypeByExtension(path.Ext(name))
+	c.header.Set("Content-Type", cmp.Or(file.ContentType, typeByName, "application/octet-stream"))
 	c.header.Set("Content-Disposition", disposition(name, file.Inline))
 	if file.Inline {
 		c.header.Add("Content-Security-Policy", "script-src 'none'")
@@ -84,22 +90,24 @@ func canSeek(s io.Seeker) bool {
 	return err == nil
 }
 
+// serveSeekable leaves ranges and conditional requests to http.ServeContent, but reports its errors as any others are.
 func (c *Call) serveSeekable(content io.ReadSeeker, modTime time.Time) {
-	r := conditionsOf(c.request)
-	w, watched := &refusalCatcher{ResponseWriter: watchedWriter{&c.output}}, &watchedContent{ReadSeeker: content}
+	w := &errorCatcher{ResponseWriter: trackingWriter{&c.output}}
+	reader := &recordingReader{ReadSeeker: content}
 	coding := c.header["Content-Encoding"]
-	if http.ServeContent(w, r, "", modTime, watched); w.refusal != 0 {
+	http.ServeContent(w, requestForServeContent(c.request), "", modTime, reader)
+	if w.errorStatus != 0 {
 		if coding != nil {
 			c.header["Content-Encoding"] = coding // ServeContent drops it, though middleware may have set it
 		}
-		c.fail(Errorf(CodeFor(w.refusal), "the file cannot be sent as asked"))
-	} else if err := watched.failure.Load(); err != nil {
+		c.fail(Errorf(CodeFor(w.errorStatus), "the file cannot be sent as asked"))
+	} else if err := reader.failure.Load(); err != nil {
 		c.failFile(*err)
 	}
 }
 
-// conditionsOf returns r with only those conditions and ranges that http.ServeContent may judge.
-func conditionsOf(r *http.Request) *http.Request {
+// requestForServeContent returns r with only those conditions and ranges that http.ServeContent should act on.
+func requestForServeContent(r *http.Request) *http.Request {
 	if r.Method != http.MethodGet && r.Method != http.MethodHead {
 		// The method has run: it is too late for a precondition to refuse it.
 		return &http.Request{Method: r.Method, Header: http.Header{}}
@@ -108,7 +116,7 @@ func conditionsOf(r *http.Request) *http.Request {
 	if !hasUnit || unit == "bytes" {
 		return r
 	}
-	// RFC 9110 has a unit read in any case, and an unknown one ignored. ServeContent would refuse both.
+	// RFC 9110 says to accept "Bytes", and to ignore an unknown unit. ServeContent would refuse both.
 	r = &http.Request{Method: r.Method, Header: r.Header.Clone()}
 	r.Header.Del("Range")
 	if strings.EqualFold(unit, "bytes") {
@@ -117,53 +125,58 @@ func conditionsOf(r *http.Request) *http.Request {
 	return r
 }
 
-// watchedContent keeps the read error that ServeContent drops. For several ranges, another goroutine reads.
-type watchedContent struct {
+// recordingReader records the read error that ServeContent drops. It also catches a panic, because for several ranges
+// ServeContent reads in another goroutine.
+type recordingReader struct {
 	io.ReadSeeker
 	failure atomic.Pointer[error]
 }
 
-func (w *watchedContent) Read(p []byte) (n int, err error) {
+func (r *recordingReader) Read(p []byte) (n int, err error) {
 	defer func() {
 		if value := recover(); value != nil {
 			err = &panicError{value, debug.Stack()}
 		}
 		if err != nil && !errors.Is(err, io.EOF) {
-			w.failure.Store(new(err))
+			r.failure.Store(new(err))
 		}
 	}()
-	return w.ReadSeeker.Read(p)
+	return r.ReadSeeker.Read(p)
 }
 
+// failFile breaks the connection if part of the file has been sent.
 func (c *Call) failFile(err error) {
-	if c.fail(c.endpoint.classify(c.ctx, fmt.Errorf("send the file: %w", err))); c.started {
+	err = fmt.Errorf("send the file: %w", err)
+	c.fail(c.endpoint.classify(c.ctx, err))
+	if c.started {
 		c.abort(c.request)
 	}
 }
 
-// refusalCatcher holds back ServeContent's plain-text errors, so that a problem document can take their place.
-type refusalCatcher struct {
+// errorCatcher holds back ServeContent's plain-text errors, so that a problem document can take their place.
+type errorCatcher struct {
 	http.ResponseWriter
-	refusal int
+	errorStatus int
 }
 
-func (w *refusalCatcher) WriteHeader(status int) {
+func (w *errorCatcher) WriteHeader(status int) {
 	if status >= http.StatusBadRequest {
-		w.refusal = status
+		w.errorStatus = status
 		return
 	}
 	w.ResponseWriter.WriteHeader(status)
 }
 
-func (w *refusalCatcher) Write(p []byte) (int, error) {
-	if w.refusal != 0 {
+func (w *errorCatcher) Write(p []byte) (int, error) {
+	if w.errorStatus != 0 {
 		return len(p), nil
 	}
 	return w.ResponseWriter.Write(p)
 }
 
+// copyContent sends content whole, with no length.
 func (c *Call) copyContent(content io.Reader) {
-	w := watchedWriter{&c.output}
+	w := trackingWriter{&c.output}
 	if c.request.Method == http.MethodHead {
 		w.WriteHeader(c.Status())
 		return
@@ -172,20 +185,22 @@ func (c *Call) copyContent(content io.Reader) {
 		c.failFile(err)
 		return
 	}
-	w.begin()
+	w.begin() // in case the content was empty
 }
 
+// safeFileName removes folders, and the characters that could forge a header or disguise the name's extension.
 func safeFileName(name string) string {
-	name = strings.Map(func(r rune) rune {
+	base := name[strings.LastIndexAny(name, `/\`)+1:]
+	base = strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) || r == unicode.ReplacementChar {
 			return -1
 		}
 		return r
-	}, name[strings.LastIndexAny(name, `/\`)+1:])
-	return cmp.Or(strings.Trim(name, ". "), "download")
+	}, base)
+	return cmp.Or(strings.Trim(base, ". "), "download")
 }
 
-// disposition follows RFC 6266: a plain name for every client, and the exact one for those that can read it.
+// disposition returns the Content-Disposition of RFC 6266: an ASCII name for every client, and the exact one for those that can read it.
 func disposition(name string, inline bool) string {
 	kind := "attachment"
 	if inline {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"mime"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -31,44 +32,70 @@ func asJSON(encoder encode.JSON) Format {
 	return Format{MediaType: "application/json", Encode: encoder.Encode}
 }
 
-// setFormats lets an added format replace a built-in one of its type.
-func (r *replier) setFormats(m *Method) error {
-	asXML := m.encoder.EncodeXML
-	r.formats = []Format{m.JSON(), {"application/xml; charset=utf-8", asXML}, {"text/xml; charset=utf-8", asXML}}
-	var errs []error
-	for _, format := range m.spec.Formats {
-		name, _, err := mime.ParseMediaType(format.MediaType)
-		if err != nil || format.Encode == nil || !strings.Contains(name, "/") || strings.Contains(name, "*") {
-			errs = append(errs, fmt.Errorf(`the format %q needs a media type such as "text/csv", and an Encode function`,
-				format.MediaType))
-		} else if i := slices.IndexFunc(r.formats, func(f Format) bool { return f.name() == name }); i >= 0 {
-			r.formats[i] = format
-		} else {
-			r.formats = append(r.formats, format)
-		}
-	}
-	return errors.Join(errs...)
+// FormatsFor returns the formats in which the method would reply if its result had the type t, beginning with JSON.
+// They let a policy work out what another method, with the same options, has sent.
+func (m *Method) FormatsFor(t reflect.Type) []Format {
+	encoder := encode.For(m.Input().Model().Output(t))
+	formats, _ := formatsOf(encoder, m.spec.Formats) // a bad format has failed the registration
+	return formats
 }
 
+// formatsOf returns JSON, XML and the added formats. An added one replaces an earlier one of its media type.
+func formatsOf(encoder encode.JSON, added []Format) ([]Format, error) {
+	formats := []Format{
+		asJSON(encoder),
+		{MediaType: "application/xml; charset=utf-8", Encode: encoder.EncodeXML},
+		{MediaType: "text/xml; charset=utf-8", Encode: encoder.EncodeXML},
+	}
+	var errs []error
+	for _, format := range added {
+		name, _, err := mime.ParseMediaType(format.MediaType)
+		isConcreteType := err == nil && strings.Contains(name, "/") && !strings.Contains(name, "*")
+		if !isConcreteType || format.Encode == nil {
+			errs = append(errs, fmt.Errorf(`the format %q needs a media type such as "text/csv", and an Encode function`,
+				format.MediaType))
+			continue
+		}
+		if i := slices.IndexFunc(formats, func(f Format) bool { return f.name() == name }); i >= 0 {
+			formats[i] = format
+		} else {
+			formats = append(formats, format)
+		}
+	}
+	return formats, errors.Join(errs...)
+}
+
+// name returns the media type without parameters, in lower case.
 func (f Format) name() string {
 	name, _, _ := strings.Cut(f.MediaType, ";")
 	return strings.ToLower(strings.TrimSpace(name))
 }
 
-// negotiate never refuses: a caller who accepts nothing on offer gets the first format. So does a browser's address
-// bar, which ranks XML above JSON without meaning it.
-func (r *replier) negotiate(header []string) *Format {
-	best := &r.formats[0]
-	if len(header) == 0 || len(header) == 1 && (header[0] == "*/*" || header[0] == "application/json") {
+// negotiate picks the format for an Accept header. It never refuses: a caller who accepts nothing on offer gets the first
+// format. A browser's address bar ranks XML above JSON without meaning it, so it never gets XML.
+func (e *endpoint) negotiate(header []string) *Format {
+	best := &e.formats[0]
+	if isUsualAccept(header) {
 		return best
 	}
 	isBrowser := accept.Rank(header, "text/html").IsExplicit()
 	bestRank := accept.Rank(header, best.name())
-	for i := 1; i < len(r.formats); i++ {
-		name := r.formats[i].name()
-		if rank := accept.Rank(header, name); rank.Beats(bestRank) && (!isBrowser || !strings.HasSuffix(name, "/xml")) {
-			best, bestRank = &r.formats[i], rank
+	for i := 1; i < len(e.formats); i++ {
+		name := e.formats[i].name()
+		if isBrowser && strings.HasSuffix(name, "/xml") {
+			continue
+		}
+		if rank := accept.Rank(header, name); rank.Beats(bestRank) {
+			best, bestRank = &e.formats[i], rank
 		}
 	}
 	return best
+}
+
+// isUsualAccept recognises the Accept headers of most requests, which mean JSON and need no parsing.
+func isUsualAccept(header []string) bool {
+	if len(header) == 1 {
+		return header[0] == "*/*" || header[0] == "application/json"
+	}
+	return len(header) == 0
 }

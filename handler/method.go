@@ -2,6 +2,7 @@ package handler
 
 import (
 	"cmp"
+	"log/slog"
 	"net/http"
 	"reflect"
 	"slices"
@@ -22,11 +23,14 @@ type Method struct {
 }
 
 func newMethod(spec Spec, sig signature, plan *binder.Plan) *Method {
-	m, model := &Method{spec: spec, signature: sig, plan: plan}, plan.Input().Model()
+	m := &Method{spec: spec, signature: sig, plan: plan}
+	model := plan.Input().Model()
 	if sig.result != nil {
 		m.output = model.Output(sig.result)
 	}
-	m.encoder = encode.For(cmp.Or(m.output, model.Output(reflect.TypeFor[struct{}]()))) // a module may set a result
+	// Even a method with no result needs an encoder, since a module may set one.
+	noResult := model.Output(reflect.TypeFor[struct{}]())
+	m.encoder = encode.For(cmp.Or(m.output, noResult))
 	return m
 }
 
@@ -142,3 +146,5 @@ func (m *Method) DocOf(t reflect.Type, member string) string {
 	}
 	return m.spec.Docs(t, member)
 }
+
+func (m *Method) logger() *slog.Logger { return cmp.Or(m.spec.Logger, slog.Default()) }

@@ -73,6 +73,7 @@ func (c *Chain) At(stage Stage, hook Hook) {
 	}
 }
 
+// attachAll asks each of the method's modules for its hooks.
 func attachAll(m *Method) (*Chain, error) {
 	chain := new(Chain)
 	for _, module := range m.spec.Modules {

@@ -1,20 +1,17 @@
 package handler
 
 import (
-	"cmp"
 	"errors"
-	"log/slog"
 	"net/http"
 	"reflect"
 	"slices"
 
-	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
 // boundHeaders names the request headers that fill fields at any depth, or on which supplied parameters depend.
 func boundHeaders(m *Method) []string {
-	headers, _ := m.VariesBy() // those that are known
+	headers, _ := m.VariesBy() // the error only says that there may be more
 	for f := range m.Input().Properties() {
 		header := http.CanonicalHeaderKey(f.Header)
 		if f.Cookie != "" {
@@ -27,29 +24,24 @@ func boundHeaders(m *Method) []string {
 	return headers
 }
 
-func bindsPrincipal(m *Method) bool {
+// warnOfBoundPrincipal looks for a Principal within an argument, which the author may take for the caller. It is no error,
+// because a method that manages users may take one as data.
+func warnOfBoundPrincipal(m *Method) {
+	isOfPrincipal := func(f *shape.Property) bool { return f.Owner == reflect.TypeFor[Principal]() } // also when embedded
 	for n := range m.Input().All() {
-		isOwned := func(f *shape.Property) bool { return f.Owner == reflect.TypeFor[Principal]() } // also when embedded
-		if slices.ContainsFunc(n.Fields, isOwned) {
-			return true
+		if slices.ContainsFunc(n.Fields, isOfPrincipal) {
+			m.logger().Warn("a handler.Principal within an argument is filled from the request, and says nothing about who calls: "+
+				"for the caller, take a *handler.Principal as a parameter of its own", "method", m.String())
+			return
 		}
 	}
-	return false
 }
 
-// checkSupplied looks for types that a method may have meant to be supplied. A Principal within an argument is only
-// warned about, because a method that manages users may take one as data.
-func checkSupplied(m *Method) error {
-	if bindsPrincipal(m) {
-		m.logger().Warn("a handler.Principal within an argument is filled from the request, and says nothing about who calls: "+
-			"for the caller, take a *handler.Principal as a parameter of its own", "method", m.String())
-	}
-	if slices.ContainsFunc(m.spec.Args, isCallByValue) {
-		return errors.New("it takes a handler.Call by value: take a *handler.Call")
+func checkCallByValue(m *Method) error {
+	for _, arg := range m.spec.Args {
+		if arg.Type == reflect.TypeFor[Call]() {
+			return errors.New("it takes a handler.Call by value: take a *handler.Call")
+		}
 	}
 	return nil
 }
-
-func isCallByValue(arg binder.Param) bool { return arg.Type == reflect.TypeFor[Call]() }
-
-func (m *Method) logger() *slog.Logger { return cmp.Or(m.spec.Logger, slog.Default()) }

@@ -16,9 +16,10 @@ import (
 
 // Problem is an error as callers see it: an RFC 9457 problem document.
 //
-// On the wire each of its errors also has a rule. [Problem.JSON] and [ParseProblem] carry those, and a JSON library
-// alone does not: methods for it would take over every struct that embeds a Problem. The rules go with Errors as it was
-// made: a copy of that slice, or an append to it, loses them.
+// On the wire each of its Errors also has a rule, which [Problem.RuleOf] returns. To keep the rules, write a Problem with
+// [Problem.JSON] and read one with [ParseProblem]. A JSON library loses them: Problem has no MarshalJSON, because that would
+// take over every struct that embeds a Problem. The rules belong to the Errors slice itself, so copying its items to another
+// slice, or appending to it, loses them too.
 type Problem struct {
 	Title  string              `json:"title"`
 	Status int                 `json:"status"`
@@ -33,14 +34,18 @@ type Problem struct {
 
 // ProblemOf returns what a caller may be told about err. An error with no code yields a 500 that tells nothing.
 func ProblemOf(err error) Problem {
-	coded := codeIn(err)
+	coded := findCoded(err)
 	if coded == nil {
 		coded = &codedError{code: Internal, detail: "the server could not complete the call"}
 	}
 	status := cmp.Or(coded.status, coded.code.Status())
 	return Problem{
-		Title: titleOf(status), Status: status, Code: coded.code, Detail: coded.detail,
-		Errors: concatParams(coded.params), Data: slices.Clone(coded.data),
+		Title:  titleOf(status),
+		Status: status,
+		Code:   coded.code,
+		Detail: coded.detail,
+		Errors: concatParams(coded.params), // a copy
+		Data:   slices.Clone(coded.data),
 	}
 }
 
@@ -107,14 +112,15 @@ func ParseProblem(data []byte) (Problem, error) {
 	p := Problem{Title: d.Title, Status: d.Status, Code: d.Code, Detail: d.Detail, ID: d.ID, Data: d.Data}
 	var rules []string
 	for _, bad := range d.Errors {
-		p.Errors, rules = append(p.Errors, bad.ParamError), append(rules, bad.Rule)
+		p.Errors = append(p.Errors, bad.ParamError)
+		rules = append(rules, bad.Rule)
 	}
 	p.Errors = binder.WithRules(p.Errors, rules)
 	return p, nil
 }
 
 // WriteError answers with err's problem document, so that plain middleware can refuse a call as a method would.
-// It logs nothing.
+// It logs nothing, so the document has no id.
 func WriteError(w http.ResponseWriter, err error) { ProblemOf(err).Write(w) }
 
 // Write sends p as the reply, or in its place the server's [ErrorBody]. Headers that describe a successful reply are
@@ -144,7 +150,10 @@ func writeFailure(w http.ResponseWriter, status int, mediaType string, body []by
 
 // addChallenge gives a 401 the WWW-Authenticate header that RFC 9110 demands, unless it has one.
 func addChallenge(h http.Header, status int) {
-	if status == http.StatusUnauthorized && h["Www-Authenticate"] == nil && h["WWW-Authenticate"] == nil { //nolint:staticcheck // users' code may have spelt it so
+	if status != http.StatusUnauthorized {
+		return
+	}
+	if h["Www-Authenticate"] == nil && h["WWW-Authenticate"] == nil { //nolint:staticcheck // the user's code may spell it so
 		h.Set("WWW-Authenticate", "Bearer")
 	}
 }

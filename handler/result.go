@@ -9,23 +9,31 @@ import (
 )
 
 // reply is what a call will answer.
+//
+// A result passes through two states. SetResult stores the Go value and sets needsEncoding. When the current step returns,
+// encodeResult turns that into body and sets hasBody. A file is never encoded: it is kept in callExtras until it is sent.
 type reply struct {
 	output
 	header http.Header
 	result any
+	// format is the one that the caller asked for. It is nil until a result has been encoded.
 	format *Format
-	// body is the encoded result. While buffer is set, body lies in it and nobody else has seen it.
 	body   []byte
+	// buffer is the pooled buffer that holds body. It is set to nil once a module has seen body, and may have kept it, so
+	// that the buffer never goes back to the pool.
 	buffer *bytes.Buffer
-	// values backs the headers that every reply has, so that they cost no allocation.
-	values [5]string
+	// headerValues backs the headers that every reply has, so that they cost no allocation. See setHeader.
+	headerValues [numSlots]string
 
 	hasBody, needsEncoding bool
-	// isInFormat says that the body was written by the format that the caller asked for, and not by a module.
+	// isInFormat says that body was written by format, and neither by a module nor by the fallback to JSON.
 	isInFormat bool
-	// isBound and hasRun say how far the call has got, and stand here to share a word with the flags above. hasRun
-	// says that the method ran, or that a module past the guards answered with its stored reply.
-	isBound, hasRun bool
+
+	// The last two say how far the call has got. They are here, and not in Call, to share a word with the flags above.
+
+	isBound bool
+	// hasRun says that the method ran, or that a module after the Bind stage answered with a stored reply.
+	hasRun bool
 }
 
 // Header returns the reply's headers.
@@ -37,13 +45,15 @@ func (c *Call) Status() int {
 	switch {
 	case c.status != 0:
 		return c.status
-	case c.hasBody || c.needsEncoding || c.started || c.rare != nil && c.rare.file != nil:
+	case c.started || c.hasResult():
 		return http.StatusOK
 	}
 	return http.StatusNoContent
 }
 
-// SetStatus chooses the status of a successful reply, such as 201. With 204 or 304 no body is sent.
+func (c *Call) hasResult() bool { return c.hasBody || c.needsEncoding || c.file() != nil }
+
+// SetStatus chooses the status of a successful reply, such as 201. With 204, 205 or 304 no body is sent.
 // It panics if the status is not from 200 to 599.
 func (c *Call) SetStatus(status int) {
 	if status < http.StatusOK || status > maxStatus {
@@ -64,8 +74,9 @@ func (c *Call) SetResult(result any) {
 		}
 	}
 	c.dropResult()
-	if c.result = result; file != nil {
-		c.extras().file = file
+	c.result = result
+	if file != nil {
+		c.ensureExtras().file = file
 	} else {
 		c.needsEncoding = true
 	}
@@ -77,7 +88,7 @@ func (c *Call) Body() []byte {
 	if c.encodeResult() != nil { // it fails again, and is reported, when the module returns
 		return nil
 	}
-	c.buffer = nil
+	c.buffer = nil // the caller may keep the bytes
 	return c.body
 }
 
@@ -89,7 +100,9 @@ func (c *Call) SetBody(body []byte) {
 		result = nil
 	}
 	c.dropResult()
-	c.result, c.body, c.hasBody = result, body, body != nil
+	c.result = result
+	c.body = body
+	c.hasBody = body != nil
 	c.hasRun = c.isBound
 }
 
@@ -106,35 +119,51 @@ func (c *Call) replyFormat() *Format {
 	return c.endpoint.negotiate(c.request.Header["Accept"])
 }
 
+// encodeResult turns the result into the body, unless that has been done.
 func (c *Call) encodeResult() error {
 	if !c.needsEncoding {
 		return nil
 	}
-	buffer, standard := c.endpoint.buffers.get(), &c.endpoint.formats[0]
+	buffer := c.endpoint.buffers.get()
+	standard := &c.endpoint.formats[0]
 	c.format = c.replyFormat()
-	mediaType, err := c.format.MediaType, c.format.Encode(buffer, c.result)
+	mediaType := c.format.MediaType
+	err := c.format.Encode(buffer, c.result)
 	if err != nil && c.format != standard && errors.Is(err, errors.ErrUnsupported) {
 		buffer.Reset()
-		mediaType, err = standard.MediaType, standard.Encode(buffer, c.result)
+		mediaType = standard.MediaType
+		err = standard.Encode(buffer, c.result)
 	}
 	if err != nil {
 		// Not wrapped: whatever code a marshaler's error has, the fault is the server's.
 		return errors.New("encode the result: " + err.Error())
 	}
-	// A method may name its own kind of JSON. An exchange needs no type, unless a module is there to see it.
-	if (c.format != standard || c.header["Content-Type"] == nil) && (c.endpoint.hasHooks || !c.isUnwatched() || mediaType != c.format.MediaType) {
+	c.buffer = buffer
+	c.body = buffer.Bytes()
+	c.hasBody = true
+	c.needsEncoding = false
+	c.isInFormat = mediaType == c.format.MediaType
+
+	// A method may name its own kind of JSON, such as application/geo+json.
+	hasOwnType := c.format == standard && c.header["Content-Type"] != nil
+	// An exchange takes the body without a type, so only a module could see the header.
+	isTypeUnused := !c.endpoint.hasHooks && c.isDirect() && c.isInFormat
+	if !hasOwnType && !isTypeUnused {
 		c.setHeader("Content-Type", typeSlot, mediaType)
 	}
-	c.buffer, c.body, c.hasBody, c.needsEncoding = buffer, buffer.Bytes(), true, false
-	c.isInFormat = mediaType == c.format.MediaType
 	return nil
 }
 
+// dropResult forgets the result in all its forms, and releases its buffer or its file.
 func (c *Call) dropResult() {
 	if c.buffer != nil {
 		c.endpoint.buffers.put(c.buffer)
 	}
-	c.result, c.body, c.buffer, c.hasBody, c.needsEncoding = nil, nil, nil, false, false
+	c.result = nil
+	c.body = nil
+	c.buffer = nil
+	c.hasBody = false
+	c.needsEncoding = false
 	c.isInFormat = false
 	if file := c.takeFile(); file != nil {
 		c.closeFile(file)
@@ -143,21 +172,23 @@ func (c *Call) dropResult() {
 
 // undoReply forgets what a failed step chose, since a module may yet retry it or answer in its place.
 func (c *Call) undoReply(earlierStatus int) {
-	if c.dropResult(); !c.started {
+	c.dropResult()
+	if !c.started {
 		c.status = earlierStatus
 	}
 }
 
-// takeFile hands over the file result, if there is one, and with it the duty to close it.
-func (c *Call) takeFile() (file *File) {
-	if c.rare != nil {
-		file, c.rare.file = c.rare.file, nil
+// takeFile removes the file result and returns it, or nil. The caller must close it.
+func (c *Call) takeFile() *File {
+	file := c.file()
+	if file != nil {
+		c.extras.file = nil
 	}
 	return file
 }
 
 func (c *Call) closeFile(file *File) {
-	if closer, ok := file.Content.(io.Closer); ok && !isNilPointer(closer) {
+	if closer, ok := file.Content.(io.Closer); ok && !isNil(closer) {
 		if err := closer.Close(); err != nil {
 			c.Logger().Warn("a file's content could not be closed", "error", err)
 		}

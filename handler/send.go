@@ -13,31 +13,25 @@ import (
 	"github.com/structrpc/structrpc/handler/internal/accept"
 )
 
+// maxPooledBytes keeps one huge reply from holding its memory in the pool.
 const maxPooledBytes = 1 << 20
 
-// The places in reply.values.
+// The places in reply.headerValues.
 const (
 	typeSlot = iota
 	lengthSlot
 	varySlot
 	sniffSlot
 	cacheSlot
+	numSlots
 )
 
 // The values of the headers that every reply has.
 const (
-	noStore    = "no-store"
-	noSniff    = "nosniff"
-	negotiated = "Accept, Accept-Encoding"
+	noStore      = "no-store"
+	noSniff      = "nosniff"
+	varyByAccept = "Accept, Accept-Encoding"
 )
-
-// replier holds what one method's replies share.
-type replier struct {
-	// formats begins with the one for callers who state no preference.
-	formats     []Format
-	buffers     bufferPool
-	compressors sync.Pool
-}
 
 type bufferPool struct{ pool sync.Pool }
 
@@ -55,10 +49,11 @@ func (p *bufferPool) put(buffer *bytes.Buffer) {
 	}
 }
 
-// setHeader takes a name in canonical form.
+// setHeader is Header.Set without the allocation of a slice. The name must be in canonical form. The slice's capacity is
+// one, so that an append to it cannot overwrite the next slot.
 func (c *Call) setHeader(name string, slot int, value string) {
-	c.values[slot] = value
-	c.header[name] = c.values[slot : slot+1 : slot+1]
+	c.headerValues[slot] = value
+	c.header[name] = c.headerValues[slot : slot+1 : slot+1]
 }
 
 func (c *Call) setSafeHeaders() {
@@ -86,24 +81,27 @@ func (c *Call) varyByBoundHeaders() {
 	}
 }
 
-// prepareLateReply completes the header of a reply whose body users' code has yet to produce.
-func (c *Call) prepareLateReply() {
+// prepareUnbuffered completes the header of a reply that begins while the user's code is still running: a stream, or one
+// that the method writes itself.
+func (c *Call) prepareUnbuffered() {
 	c.varyByBoundHeaders()
 	c.keepBodyReadable()
 }
 
-// statusToSend turns a redirect after the work into plain success for another protocol, which has no redirects and
-// would take it for a guard's refusal.
+// statusToSend is Status, except that a method's redirect is plain success for another protocol. Such a protocol has no
+// redirects, and would take it for a refusal, like a guard's redirect to a sign-in page.
 func (c *Call) statusToSend() int {
 	status := c.Status()
-	if status >= http.StatusMultipleChoices && status < http.StatusBadRequest && c.hasRun && c.Protocol() != "" {
+	isRedirect := status >= http.StatusMultipleChoices && status < http.StatusBadRequest
+	if isRedirect && c.hasRun && c.Protocol() != "" {
 		return http.StatusOK
 	}
 	return status
 }
 
+// send writes the reply of a call that has succeeded.
 func (c *Call) send() {
-	if c.exchange != nil && c.handOver() {
+	if c.exchange != nil && c.deliverResult() {
 		return
 	}
 	if c.isPlainReply() {
@@ -114,9 +112,10 @@ func (c *Call) send() {
 	c.varyByBoundHeaders()
 	status := c.statusToSend()
 	addChallenge(c.header, status)
-	switch isEmpty := status == http.StatusNoContent || status == http.StatusResetContent; {
-	case c.rare != nil && c.rare.file != nil && !isEmpty && status != http.StatusNotModified:
-		c.sendFile(c.rare.file)
+	isEmpty := status == http.StatusNoContent || status == http.StatusResetContent
+	switch {
+	case c.file() != nil && !isEmpty && status != http.StatusNotModified:
+		c.sendFile(c.file())
 	case c.hasBody && !isEmpty:
 		c.sendBody(status)
 	default:
@@ -125,17 +124,22 @@ func (c *Call) send() {
 	}
 }
 
-// isPlainReply reports whether the reply is a 200 with a short body, and no header but its type. Most are, and
-// sendPlain spares them every search for a header that someone else has set.
+// isPlainReply reports whether the reply is a 200 with a short body, and no header but its type. Most are.
 func (c *Call) isPlainReply() bool {
-	return c.status == 0 && c.hasBody && len(c.body) < accept.MinGzipBytes && c.rare == nil && !c.isRecoded &&
-		c.endpoint.boundHeaders == nil && len(c.header) == 1 && c.header["Content-Type"] != nil
+	if c.status != 0 || c.extras != nil {
+		return false
+	}
+	if !c.hasBody || len(c.body) >= accept.MinGzipBytes || c.isCompressedOutside {
+		return false
+	}
+	return c.endpoint.boundHeaders == nil && len(c.header) == 1 && c.header["Content-Type"] != nil
 }
 
+// sendPlain is the fast path of send. It sets the same headers, without first looking whether someone else has.
 func (c *Call) sendPlain() {
 	c.setHeader("Cache-Control", cacheSlot, noStore)
 	c.setHeader("X-Content-Type-Options", sniffSlot, noSniff)
-	c.setHeader("Vary", varySlot, negotiated)
+	c.setHeader("Vary", varySlot, varyByAccept)
 	c.setHeader("Content-Length", lengthSlot, strconv.Itoa(len(c.body)))
 	c.writeBody(http.StatusOK, c.body)
 }
@@ -147,12 +151,13 @@ func (c *Call) writeBody(status int, body []byte) {
 	}
 }
 
-// sendBody gives a 304 the validators and Vary that the full reply would have had.
+// sendBody sends the encoded result, compressed if that is wanted. A 304 has no body, but gets the ETag and Vary that the
+// full reply would have had.
 func (c *Call) sendBody(status int) {
-	c.addVary(negotiated)
+	c.addVary(varyByAccept)
 	body := c.body
-	zips := len(body) >= accept.MinGzipBytes && c.header["Content-Encoding"] == nil && WantsGzip(c.request)
-	if zips {
+	useGzip := len(body) >= accept.MinGzipBytes && c.header["Content-Encoding"] == nil && WantsGzip(c.request)
+	if useGzip {
 		weakenETag(c.header)
 	}
 	if status == http.StatusNotModified {
@@ -160,7 +165,7 @@ func (c *Call) sendBody(status int) {
 		c.writer.WriteHeader(status)
 		return
 	}
-	if zips {
+	if useGzip {
 		zipped := c.endpoint.compress(body)
 		defer c.endpoint.buffers.put(zipped)
 		body = zipped.Bytes()
@@ -169,7 +174,7 @@ func (c *Call) sendBody(status int) {
 	if c.header["Content-Type"] == nil {
 		c.setHeader("Content-Type", typeSlot, c.MediaType())
 	}
-	if !c.isRecoded {
+	if !c.isCompressedOutside {
 		c.setHeader("Content-Length", lengthSlot, strconv.Itoa(len(body)))
 	}
 	c.writeBody(status, body)
@@ -185,13 +190,14 @@ func weakenETag(h http.Header) {
 	}
 }
 
-func (r *replier) compress(body []byte) *bytes.Buffer {
-	zipped := r.buffers.get()
-	compressor, ok := r.compressors.Get().(*gzip.Writer)
+// compress returns a pooled buffer, which the caller must put back.
+func (e *endpoint) compress(body []byte) *bytes.Buffer {
+	zipped := e.buffers.get()
+	compressor, ok := e.compressors.Get().(*gzip.Writer)
 	if !ok {
 		compressor = gzip.NewWriter(zipped)
 	}
-	defer r.compressors.Put(compressor)
+	defer e.compressors.Put(compressor)
 	compressor.Reset(zipped)
 	_, _ = compressor.Write(body) // writing to memory cannot fail
 	_ = compressor.Close()

@@ -25,14 +25,16 @@ const (
 	firstSuppliedInput
 )
 
+// signature is what a call needs to know of a method's Go type.
 type signature struct {
+	// inputs has an entry for each parameter but the receiver.
 	inputs []input
 	// supplies are those that the method takes.
-	supplies   []Supply
-	reply      Reply
-	result     reflect.Type
-	failable   bool
-	isVariadic bool
+	supplies     []Supply
+	reply        Reply
+	result       reflect.Type
+	returnsError bool
+	isVariadic   bool
 }
 
 func inputOf(t reflect.Type) input {
@@ -68,8 +70,8 @@ func readSignature(fn reflect.Type, supplies []Supply) (signature, error) {
 		sig.inputs = append(sig.inputs, sig.inputFor(fn.In(i), supplies))
 	}
 	values := fn.NumOut()
-	sig.failable = values > 0 && isError(fn.Out(values-1))
-	if sig.failable {
+	sig.returnsError = values > 0 && isError(fn.Out(values-1))
+	if sig.returnsError {
 		values--
 	}
 	switch {
@@ -82,39 +84,50 @@ func readSignature(fn reflect.Type, supplies []Supply) (signature, error) {
 	return sig, nil
 }
 
+// inputFor returns where a parameter of type t comes from. If that is one of supplies, it adds it to sig.supplies.
 func (sig *signature) inputFor(t reflect.Type, supplies []Supply) input {
-	offered := supplyOf(supplies, t)
+	offered := indexOfSupply(supplies, t)
 	if offered < 0 {
 		return inputOf(t)
 	}
-	if supplyOf(sig.supplies, t) < 0 {
+	if indexOfSupply(sig.supplies, t) < 0 {
 		sig.supplies = append(sig.supplies, supplies[offered])
 	}
-	return firstSuppliedInput + input(supplyOf(sig.supplies, t))
+	return firstSuppliedInput + input(indexOfSupply(sig.supplies, t))
 }
 
+// replyOf returns the kind of reply for a result of type t, and the type of what is encoded.
 func replyOf(t reflect.Type) (Reply, reflect.Type) {
 	switch {
 	case t == reflect.TypeFor[File](), t == reflect.TypeFor[*File]():
 		return FileReply, nil
-	case t.Kind() != reflect.Func:
-	case t.CanSeq(), t.CanSeq2() && t.In(0).In(1) == reflect.TypeFor[error]():
-		return StreamReply, t.In(0).In(0)
+	case isSequence(t):
+		yield := t.In(0)
+		return StreamReply, yield.In(0)
 	}
 	return ValueReply, t
+}
+
+// isSequence reports whether t has the form of iter.Seq[E] or iter.Seq2[E, error].
+func isSequence(t reflect.Type) bool {
+	if t.Kind() != reflect.Func {
+		return false
+	}
+	return t.CanSeq() || t.CanSeq2() && t.In(0).In(1) == reflect.TypeFor[error]()
 }
 
 // checkResult reports the types within a result that no reply can hold.
 func checkResult(result *shape.Node) error {
 	var errs []error
-	for n, by := range result.All() {
+	for n, field := range result.All() {
 		where := "the result"
-		if by != nil {
-			where = "result " + by.String()
+		if field != nil {
+			where = "result " + field.String()
 		}
 		switch {
 		case n.Type == reflect.TypeFor[File]():
-			return errors.Join(append(errs, fmt.Errorf("%s holds a handler.File: return the file alone", where))...)
+			errs = append(errs, fmt.Errorf("%s holds a handler.File: return the file alone", where))
+			return errors.Join(errs...) // going on would also report the File's own fields
 		case n.Flaw != "":
 			errs = append(errs, fmt.Errorf("%s %s", where, n.Flaw))
 		}

@@ -2,7 +2,6 @@ package handler
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,8 +17,8 @@ import (
 )
 
 const (
-	// heartbeat is how often a stream shows proxies that it is alive.
-	heartbeat = 15 * time.Second
+	// heartbeatInterval is how often a stream shows proxies that it is alive.
+	heartbeatInterval = 15 * time.Second
 
 	eventStream = "text/event-stream"
 	// endID is the last event id of a stream that is over. An EventSource reconnects whenever a stream closes, and
@@ -32,6 +31,7 @@ func mayBeEventSource(r *http.Request) bool {
 	return r.Method == http.MethodGet && accept.Rank(r.Header["Accept"], eventStream).IsExplicit()
 }
 
+// hasSeenEnd reports whether r is an EventSource that reconnects to a stream which is over.
 func hasSeenEnd(r *http.Request) bool { return r.Header.Get(lastEventIDHeader) == endID }
 
 // framing is how a stream's wire format wraps JSON values.
@@ -39,9 +39,11 @@ type framing struct {
 	mediaType             string
 	beforeItem, afterItem string
 	beforeErr, afterErr   string
-	idle                  string
+	// heartbeat is what readers of the format ignore. It is empty if the format has no such thing.
+	heartbeat string
 }
 
+// framingFor picks server-sent events, unless the Accept header prefers a value on each line.
 func framingFor(header []string) framing {
 	for _, lines := range []string{"application/x-ndjson", "application/ndjson", "application/jsonl"} {
 		if accept.Rank(header, lines).Beats(accept.Rank(header, eventStream)) {
@@ -49,11 +51,16 @@ func framingFor(header []string) framing {
 		}
 	}
 	return framing{
-		mediaType: eventStream, beforeItem: "data: ", afterItem: "\n\n",
-		beforeErr: "event: error\ndata: ", afterErr: "\n\n", idle: ":\n\n",
+		mediaType:  eventStream,
+		beforeItem: "data: ",
+		afterItem:  "\n\n",
+		beforeErr:  "event: error\ndata: ",
+		afterErr:   "\n\n",
+		heartbeat:  ":\n\n",
 	}
 }
 
+// stream writes one call's items to its ResponseWriter.
 type stream struct {
 	framing
 	writer  http.ResponseWriter
@@ -71,16 +78,17 @@ type stream struct {
 // streamItems sends each item of an iter.Seq or iter.Seq2 as it comes.
 func (c *Call) streamItems(sequence reflect.Value) error {
 	if c.exchange != nil && c.exchange.Item != nil {
-		return c.handOverItems(sequence)
+		return c.deliverItems(sequence)
 	}
 	s := c.openStream()
 	if c.request.Method == http.MethodHead || sequence.IsNil() {
 		return nil
 	}
-	if err := s.write(nil); err != nil {
+	if err := s.write(nil); err != nil { // flushes the header
 		return err
 	}
-	defer s.keepAlive()()
+	stopHeartbeat := s.startHeartbeat()
+	defer stopHeartbeat()
 	var frame bytes.Buffer
 	return c.eachItem(sequence, func(item any) error {
 		frame.Reset()
@@ -102,7 +110,10 @@ func (c *Call) eachItem(sequence reflect.Value, send func(item any) error) error
 		return nil
 	}
 	for item, err := range itemsOf(sequence) {
-		if err = cmp.Or(err, c.ctx.Err()); err != nil {
+		if err != nil {
+			return err
+		}
+		if err := c.ctx.Err(); err != nil {
 			return err
 		}
 		if err := send(item.Interface()); err != nil {
@@ -112,6 +123,7 @@ func (c *Call) eachItem(sequence reflect.Value, send func(item any) error) error
 	return c.ctx.Err() // a sequence that was cut short has not ended well
 }
 
+// itemsOf gives an iter.Seq and an iter.Seq2 the same form.
 func itemsOf(sequence reflect.Value) iter.Seq2[reflect.Value, error] {
 	return func(yield func(reflect.Value, error) bool) {
 		if sequence.Type().CanSeq() {
@@ -122,22 +134,28 @@ func itemsOf(sequence reflect.Value) iter.Seq2[reflect.Value, error] {
 	}
 }
 
+// openStream begins the reply.
 func (c *Call) openStream() *stream {
-	s := &stream{framing: framingFor(c.request.Header["Accept"]), writer: c.writer, control: http.NewResponseController(c.writer)}
+	s := &stream{
+		framing:     framingFor(c.request.Header["Accept"]),
+		writer:      c.writer,
+		control:     http.NewResponseController(c.writer),
+		cannotFlush: c.warnOfBuffering,
+	}
 	if server, ok := c.ctx.Value(http.ServerContextKey).(*http.Server); ok {
 		s.timeout = server.WriteTimeout
 	}
 	if s.mediaType == eventStream && mayBeEventSource(c.request) {
 		s.end = "id: " + endID + "\n\n"
 	}
-	s.cannotFlush = c.warnOfBuffering
 	c.setSafeHeaders()
-	c.prepareLateReply()
+	c.prepareUnbuffered()
 	c.addVary("Accept")
 	addChallenge(c.header, c.Status())
 	c.header.Set("Content-Type", s.mediaType)
 	c.header.Set("X-Accel-Buffering", "no") // tells nginx to pass each item on
-	c.started, c.extras().stream = true, s
+	c.started = true
+	c.ensureExtras().stream = s
 	c.writer.WriteHeader(c.Status())
 	return s
 }
@@ -149,11 +167,12 @@ func (c *Call) warnOfBuffering() {
 	})
 }
 
+// write sends a frame and flushes it.
 func (s *stream) write(frame []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.timeout > 0 {
-		// Where a wrapper hides these, the stream still works until the server's timeout.
+		// If a wrapper hides SetWriteDeadline, the stream still works until the server's timeout.
 		_ = s.control.SetWriteDeadline(time.Now().Add(s.timeout))
 		defer func() { _ = s.control.SetWriteDeadline(time.Time{}) }()
 	}
@@ -177,32 +196,34 @@ func (s *stream) writeEnd() {
 }
 
 // writeError ends the stream for good, unless it was only interrupted: then an EventSource should come back.
-func (s *stream) writeError(code Code, sent rendering) {
+func (s *stream) writeError(code Code, sent errorReply) {
 	frame := s.beforeErr + string(sent.body) + s.afterErr
-	if s.mediaType == eventStream && sent.isOwnBody() {
+	if s.mediaType == eventStream && sent.isCustom() {
 		// It is too late for a status and a Problem-Code header. A comment tells the Go client, and other readers skip it.
 		frame = fmt.Sprintf(": problem %d %s\n", sent.status, url.PathEscape(string(code))) + frame
 	}
-	if !slices.Contains([]Code{Unavailable, DeadlineExceeded, Canceled, TooManyRequests}, code) {
+	isInterruption := slices.Contains([]Code{Unavailable, DeadlineExceeded, Canceled, TooManyRequests}, code)
+	if !isInterruption {
 		frame += s.end
 	}
 	_ = s.write([]byte(frame)) // the caller may have left
 }
 
-// keepAlive returns once the heartbeat has started. Its result stops the heartbeat and waits for it.
-func (s *stream) keepAlive() (stop func()) {
-	if s.idle == "" {
+// startHeartbeat starts a goroutine that writes the heartbeat. stop ends it, and waits for it.
+func (s *stream) startHeartbeat() (stop func()) {
+	if s.heartbeat == "" {
 		return func() {}
 	}
 	done := make(chan struct{})
 	var beating sync.WaitGroup
 	beating.Go(func() {
-		for ticks := time.Tick(heartbeat); ; {
+		ticks := time.Tick(heartbeatInterval)
+		for {
 			select {
 			case <-done:
 				return
 			case <-ticks:
-				_ = s.write([]byte(s.idle)) // a failed write ends the request's context
+				_ = s.write([]byte(s.heartbeat)) // a failed write ends the request's context
 			}
 		}
 	})

@@ -19,7 +19,7 @@ type Supply struct {
 	VariesBy []string
 }
 
-func supplyOf(supplies []Supply, t reflect.Type) int {
+func indexOfSupply(supplies []Supply, t reflect.Type) int {
 	return slices.IndexFunc(supplies, func(s Supply) bool { return s.Type == t })
 }
 
@@ -32,8 +32,8 @@ func (m *Method) Supplied() []reflect.Type {
 	return types
 }
 
-// VariesBy returns the request headers on which the method's supplied parameters depend, sorted. A module that keeps
-// replies must keep them apart by these. The error names a parameter of which that is not known.
+// VariesBy returns the request headers on which the method's supplied parameters depend, sorted. A module that stores
+// replies must put these in its key. The error names any supplied parameter whose Supply does not say what it depends on.
 func (m *Method) VariesBy() ([]string, error) {
 	var headers []string
 	var errs []error
@@ -63,7 +63,8 @@ func (c *Call) supply() ([]reflect.Value, error) {
 	return values, nil
 }
 
-// checkSupplies refuses a supplied type within what a request fills, since the method would trust it all the same.
+// checkSupplies refuses a supplied type inside an argument. A request would fill it there, while the method would trust it
+// as it does the supplied one.
 func checkSupplies(m *Method) error {
 	var errs []error
 	for _, s := range m.spec.Supplies {
@@ -94,7 +95,10 @@ type typeSearch struct {
 
 func (s typeSearch) inGraph(root *shape.Node) bool {
 	for n := range root.All() {
-		if n.Type == s.wanted || slices.ContainsFunc(n.AllFields(), s.liesWithin) || n.IsOpaque() && s.inGoType(n.Type) {
+		if n.Type == s.wanted || slices.ContainsFunc(n.AllFields(), s.liesWithin) {
+			return true
+		}
+		if n.IsOpaque() && s.inGoType(n.Type) {
 			return true
 		}
 	}
@@ -111,8 +115,11 @@ func (s typeSearch) liesWithin(f *shape.Property) bool {
 // inGoType searches a type that reads itself, whose methods may fill a field whatever its tags. Unexported fields count
 // only in a generic type, such as an option: otherwise every time.Time would count as a time.Location.
 func (s typeSearch) inGoType(t reflect.Type) bool {
-	if t == s.wanted || s.seen[t] {
-		return t == s.wanted
+	if t == s.wanted {
+		return true
+	}
+	if s.seen[t] {
+		return false
 	}
 	s.seen[t] = true
 	switch t.Kind() {
@@ -121,9 +128,13 @@ func (s typeSearch) inGoType(t reflect.Type) bool {
 	case reflect.Map:
 		return s.inGoType(t.Key()) || s.inGoType(t.Elem())
 	case reflect.Struct:
-		return slices.ContainsFunc(slices.Collect(t.Fields()), func(f reflect.StructField) bool {
-			return (f.IsExported() || f.Anonymous || shape.IsGeneric(t)) && s.inGoType(f.Type)
-		})
+		for f := range t.Fields() {
+			mayBeFilled := f.IsExported() || f.Anonymous || shape.IsGeneric(t)
+			if mayBeFilled && s.inGoType(f.Type) {
+				return true
+			}
+		}
+		return false
 	default:
 		return false
 	}

@@ -12,8 +12,8 @@ type output struct {
 	status int
 	// started says that the reply is on its way, so that nothing can take its place.
 	started bool
-	// isRecoded says that middleware has set Content-Encoding ahead of the reply, and so compresses what is written.
-	isRecoded bool
+	// isCompressedOutside says that middleware has set Content-Encoding ahead of the reply, and so compresses what is written.
+	isCompressedOutside bool
 	// beforeStart, if set, completes the header of a reply that a method writes itself.
 	beforeStart func()
 }
@@ -24,10 +24,12 @@ func (o *output) start(status int) {
 		o.beforeStart()
 	}
 	addChallenge(o.writer.Header(), status)
-	o.started, o.status = true, status
+	o.started = true
+	o.status = status
 }
 
-// abort breaks the connection, so that half a reply cannot pass for a whole one.
+// abort breaks the connection, so that half a reply cannot pass for a whole one. It does so by the panic that
+// net/http expects, and so does nothing unless an http.Server is there to recover it.
 func (o *output) abort(r *http.Request) {
 	if r.Context().Value(http.ServerContextKey) != nil {
 		_ = http.NewResponseController(o.writer).Flush() // the connection is about to go either way
@@ -35,12 +37,12 @@ func (o *output) abort(r *http.Request) {
 	}
 }
 
-// watchedWriter is the ResponseWriter that users' code gets. It notes whether that code has begun the reply.
-type watchedWriter struct{ *output }
+// trackingWriter is the ResponseWriter that the user's code gets. It records whether that code has begun the reply.
+type trackingWriter struct{ *output }
 
-func (w watchedWriter) Header() http.Header { return w.writer.Header() }
+func (w trackingWriter) Header() http.Header { return w.writer.Header() }
 
-func (w watchedWriter) WriteHeader(status int) {
+func (w trackingWriter) WriteHeader(status int) {
 	isFinal := status >= http.StatusOK || status == http.StatusSwitchingProtocols
 	if isFinal && !w.started {
 		w.start(status)
@@ -48,7 +50,8 @@ func (w watchedWriter) WriteHeader(status int) {
 	w.writer.WriteHeader(status)
 }
 
-func (w watchedWriter) begin() {
+// begin starts the reply before a write or a flush, with the status that SetStatus chose, if any.
+func (w trackingWriter) begin() {
 	switch {
 	case w.started:
 	case w.status != 0:
@@ -58,22 +61,24 @@ func (w watchedWriter) begin() {
 	}
 }
 
-func (w watchedWriter) Write(p []byte) (int, error) {
+func (w trackingWriter) Write(p []byte) (int, error) {
 	w.begin()
 	return w.writer.Write(p)
 }
 
-func (w watchedWriter) Flush() { _ = w.FlushError() } // http.Flusher has no way to report it
+func (w trackingWriter) Flush() { _ = w.FlushError() } // http.Flusher has no way to report it
 
-func (w watchedWriter) FlushError() error {
+func (w trackingWriter) FlushError() error {
 	w.begin()
 	return http.NewResponseController(w.writer).Flush()
 }
 
-func (w watchedWriter) Hijack() (net.Conn, *bufio.ReadWriter, error) {
+func (w trackingWriter) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 	conn, buffered, err := http.NewResponseController(w.writer).Hijack()
-	w.started = w.started || err == nil
+	if err == nil {
+		w.started = true
+	}
 	return conn, buffered, err
 }
 
-func (w watchedWriter) Unwrap() http.ResponseWriter { return w.writer }
+func (w trackingWriter) Unwrap() http.ResponseWriter { return w.writer }

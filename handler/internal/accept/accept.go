@@ -1,4 +1,5 @@
-// Package accept reads the Accept and Accept-Encoding headers.
+// Package accept reads the Accept and Accept-Encoding headers of RFC 9110. [Rank] says how much a caller wants a media type,
+// and [Gzip] whether it takes a compressed reply. Both take all of a header's lines, and parse them in place.
 package accept
 
 import (
@@ -13,29 +14,34 @@ type Preference struct {
 	specificity int
 }
 
+// How exactly a media range names a type. Zero means that it does not cover the type.
 const (
-	anyType = iota + 1
-	anySubtype
-	exactType
+	anyType    = iota + 1 // */*
+	anySubtype            // text/*
+	exactType             // text/csv
 )
 
 // Beats compares by quality, then by how exactly the caller named the type.
 func (p Preference) Beats(other Preference) bool {
-	return p.quality > other.quality || p.quality > 0 && p.quality == other.quality && p.specificity > other.specificity
+	if p.quality != other.quality {
+		return p.quality > other.quality
+	}
+	return p.quality > 0 && p.specificity > other.specificity
 }
 
 // IsExplicit reports whether the caller asked for the type by its name.
 func (p Preference) IsExplicit() bool { return p.specificity == exactType && p.quality > 0 }
 
 // Rank returns the preference of the most specific range in an Accept header that covers the media type. Of two
-// ranges for one type it takes that without parameters, since the other asks for a variant.
+// ranges for one type it takes that without parameters, since the other, such as "text/html;level=1", asks for a variant.
 func Rank(header []string, mediaType string) (best Preference) {
 	isVariant := false
 	for it := range items(header) {
 		specificity := specificityOf(it.name, mediaType)
-		isPlainer := specificity > 0 && specificity == best.specificity && isVariant && !it.hasParams
-		if specificity > best.specificity || isPlainer {
-			best, isVariant = Preference{it.quality, specificity}, it.hasParams
+		replacesVariant := specificity == best.specificity && isVariant && !it.hasParams
+		if specificity > best.specificity || replacesVariant {
+			best = Preference{quality: it.quality, specificity: specificity}
+			isVariant = it.hasParams
 		}
 	}
 	return best
@@ -43,8 +49,9 @@ func Rank(header []string, mediaType string) (best Preference) {
 
 // specificityOf returns 0 if the range does not cover the media type.
 func specificityOf(mediaRange, mediaType string) int {
-	family := mediaType[:strings.IndexByte(mediaType, '/')+1]
-	switch stem, isRange := strings.CutSuffix(mediaRange, "*"); {
+	family := mediaType[:strings.IndexByte(mediaType, '/')+1] // such as "text/"
+	stem, isRange := strings.CutSuffix(mediaRange, "*")
+	switch {
 	case strings.EqualFold(mediaRange, mediaType):
 		return exactType
 	case isRange && strings.EqualFold(stem, family):
@@ -89,10 +96,11 @@ func Lists(header []string, name string) bool {
 	return false
 }
 
+// item is one element of a comma-separated header, such as "text/csv;q=0.5".
 type item struct {
 	name    string
 	quality float64
-	// hasParams says that it has others than its weight.
+	// hasParams says that it has parameters other than q.
 	hasParams bool
 }
 

@@ -1,4 +1,5 @@
-// Package encode writes results as JSON and as XML.
+// Package encode writes results as JSON and as XML. The JSON is package shape's, with a shortcut for the simplest values.
+// The XML is a translation of that JSON.
 package encode
 
 import (
@@ -30,7 +31,7 @@ func (j JSON) Encode(w io.Writer, value any) error {
 	return j.declared.WriteJSON(w, value)
 }
 
-// appendLiteral appends a count, an id or a flag, for which starting the encoder would be most of the work.
+// appendLiteral appends an integer or a bool, for which starting the encoder would be most of the work.
 // For any other value it appends nothing.
 func appendLiteral(dst []byte, value any) []byte {
 	switch v := value.(type) {

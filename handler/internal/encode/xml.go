@@ -27,11 +27,13 @@ func (j JSON) EncodeXML(w io.Writer, value any) error {
 	return err
 }
 
+// translator reads JSON tokens and writes XML.
 type translator struct {
 	in  *jsontext.Decoder
 	out *bytes.Buffer
 }
 
+// element translates the next JSON value into an element.
 func (t translator) element(name string) error {
 	token, err := t.in.ReadToken()
 	if err != nil {
@@ -65,10 +67,11 @@ func (t translator) open(name string) (tag string) {
 	return "entry"
 }
 
-func (t translator) children(named bool) error {
+// children translates the rest of an object or an array, up to and including its closing bracket.
+func (t translator) children(isObject bool) error {
 	for kind := t.in.PeekKind(); kind != '}' && kind != ']'; kind = t.in.PeekKind() {
 		name := "item"
-		if named {
+		if isObject {
 			token, err := t.in.ReadToken()
 			if err != nil {
 				return err
@@ -89,6 +92,12 @@ func (t translator) escape(text string) {
 
 // isXMLName keeps to ASCII, on which all XML parsers agree.
 func isXMLName(name string) bool {
-	const first = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
-	return name != "" && strings.IndexByte(first, name[0]) >= 0 && strings.Trim(name, first+"0123456789.-") == ""
+	const (
+		firstChars = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
+		otherChars = firstChars + "0123456789.-"
+	)
+	if name == "" || strings.IndexByte(firstChars, name[0]) < 0 {
+		return false
+	}
+	return strings.Trim(name, otherChars) == ""
 }

@@ -31,7 +31,10 @@ func (m *Method) DataOf(f Failure) *shape.Node {
 func checkFailures(m *Method) error {
 	var errs []error
 	for _, f := range m.spec.Failures {
-		if f.Type != nil && reflect.PointerTo(shape.Deref(f.Type)).Implements(reflect.TypeFor[carriesProblem]()) {
+		if f.Type == nil {
+			continue
+		}
+		if reflect.PointerTo(shape.Deref(f.Type)).Implements(reflect.TypeFor[carriesProblem]()) {
 			errs = append(errs, fmt.Errorf("FailsWith[%s] would never match, since an error that embeds a handler.Problem counts as "+
 				"another service's: name a type without one, or use MapErrors", f.Type))
 		} else if err := checkResult(m.DataOf(f)); err != nil {
@@ -41,48 +44,59 @@ func checkFailures(m *Method) error {
 	return errors.Join(errs...)
 }
 
-// carriesProblem is true of the Go client's error, which embeds a [Problem].
+// carriesProblem is implemented by a type that embeds a [Problem], as the Go client's error does. Such an error came from
+// another service.
 type carriesProblem interface{ isProblem() }
 
 func (Problem) isProblem() {}
 
-// codeByType gives err the code of the first error within it that is of a declared type. It looks neither into another
-// service's refusal, nor into an error that has a code already, unless that is the type's code too.
+// codeByType implements framework.FailsWith. If err holds an error of a declared type, it returns err with that type's code,
+// and with the typed error's fields as data. Otherwise it returns err as it is.
 func (m *Method) codeByType(err error) error {
 	if m.spec.Failures == nil {
 		return err
 	}
-	var outer *codedError
-	var typed error
-	var code Code
-	walk(err, func(err error) (goesOn bool) {
-		if _, isRemote := err.(carriesProblem); isRemote || typed != nil {
-			return false
-		}
-		if own := m.codeOfType(err); own != "" && (outer == nil || outer.code == own) {
-			typed, code = err, own
-		} else if outer == nil {
-			outer = ownCode(err)
-		}
-		return typed == nil && (outer == nil || outer.data == nil)
-	})
-	if typed == nil || outer != nil && outer.data != nil {
+	outer, code, typed := m.findTyped(err)
+	if typed == nil {
 		return err
 	}
 	coded := codedError{code: code, detail: typed.Error()}
 	if outer != nil {
-		coded = *outer
+		coded = *outer // the text of an Errorf round the typed error wins
 	}
-	if beside := codeIn(err); beside != nil && beside.code == code && len(beside.params) > 0 {
-		coded.params = beside.params
+	// The typed error may be joined with InvalidParam errors, whose parameters must still be listed.
+	if joined := findCoded(err); joined != nil && joined.code == code && len(joined.params) > 0 {
+		coded.params = joined.params
 		if outer != nil {
-			coded.detail = beside.detail
+			coded.detail = joined.detail
 		}
 	}
 	return m.withData(coded, typed, err)
 }
 
-// codeOfType takes a declared type by value and by pointer alike.
+// findTyped returns the first error within err that is of a declared type, and that type's code. outer is the first coded
+// error that came before it, if any. It passes over:
+//
+//   - all that is within another service's error;
+//   - a type whose code differs from outer's, since the explicit code wins;
+//   - everything, if outer has data, because err has then been through codeByType already.
+func (m *Method) findTyped(err error) (outer *codedError, code Code, typed error) {
+	isDone := func() bool { return typed != nil || outer != nil && outer.data != nil }
+	walkErrors(err, func(err error) (descend bool) {
+		if _, isRemote := err.(carriesProblem); isRemote || isDone() {
+			return false
+		}
+		if own := m.codeOfType(err); own != "" && (outer == nil || outer.code == own) {
+			typed, code = err, own
+		} else if outer == nil {
+			outer = asCoded(err)
+		}
+		return !isDone()
+	})
+	return outer, code, typed
+}
+
+// codeOfType returns the code that was declared for err's type, by value or by pointer, or "".
 func (m *Method) codeOfType(err error) Code {
 	v := reflect.Indirect(reflect.ValueOf(err))
 	for _, f := range m.spec.Failures {
@@ -93,6 +107,7 @@ func (m *Method) codeOfType(err error) Code {
 	return ""
 }
 
+// withData completes coded with the JSON of the typed error, and with its cause.
 func (m *Method) withData(coded codedError, typed, cause error) error {
 	var data bytes.Buffer
 	if err := m.encoder.Encode(&data, typed); err != nil {
