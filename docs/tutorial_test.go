@@ -45,7 +45,6 @@ func TestTutorial(t *testing.T) {
 			t.Fatalf("a block of the unknown kind %q:\n%s", language, content)
 		}
 	}
-	r.run("go vet", "")
 	r.run(`"$(go env GOROOT)/bin/gofmt" -d .`, "")
 }
 

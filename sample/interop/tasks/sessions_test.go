@@ -69,7 +69,7 @@ func Example_sessions() {
 	// 204
 	// true
 	// 200 "ada"
-	// 401
+	// 401 {"title":"Unauthorized","status":401,"code":"unauthenticated","detail":"Account.Me needs credentials"}
 }
 
 func issueToken(secret []byte, user string) (string, error) {
