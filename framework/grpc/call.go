@@ -1,7 +1,6 @@
 package grpc
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -16,7 +15,18 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// call is one call, and the context by which it gets through connect-go.
+const (
+	// bodyMediaType is the media type of the request's message, as the method's middleware sees it.
+	bodyMediaType = "application/x-protobuf"
+	// nullHeader is the metadata that tells a nil struct from a zero one, since both are an empty message.
+	nullHeader = "Result-Is-Null"
+)
+
+// call is the state of one call. To keep that in one allocation, it has three roles:
+//
+//   - It is the request's context, by which it gets from [procedure.ServeHTTP] through connect-go to [procedure.run].
+//   - It is the io.Reader of the request's message, which is not received until the caller has passed the guards.
+//   - It is the relay.Stream that takes the items of a stream.
 type call struct {
 	context.Context //nolint:containedctx // it is a context
 	procedure       *procedure
@@ -26,17 +36,21 @@ type call struct {
 
 	stream connect.ServerStream
 	isJSON bool
-	// received is the request's message, which is read once the caller has passed the guards.
+
+	// received is the part of the request's message that has not been read yet.
 	received   payload
 	isReceived bool
-	readErr    error
+	receiveErr error
 
-	// mu orders a stream's sending with its end, since middleware may run the method in a goroutine and return without it.
-	mu                sync.Mutex
+	// mu guards the reply. Middleware such as http.TimeoutHandler runs the method in another goroutine, which may still
+	// send items after the call has ended.
+	mu sync.Mutex
+	// isOpened says that it is too late to set metadata, and isEnded that it is too late to send.
 	isOpened, isEnded bool
 	sent              payload
 }
 
+// callKey is the context key under which a call finds itself.
 type callKey struct{}
 
 func (c *call) Value(key any) any {
@@ -46,48 +60,54 @@ func (c *call) Value(key any) any {
 	return c.Context.Value(key)
 }
 
-// call is a connect.ServerFunc. Its context has the caller's deadline.
-func (p *procedure) call(ctx context.Context, spec connect.Spec, stream connect.ServerStream) error {
+// run is the connect.ServerFunc that runs the method and sends its reply. ctx has the caller's deadline.
+func (p *procedure) run(ctx context.Context, spec connect.Spec, stream connect.ServerStream) error {
 	c, _ := ctx.Value(callKey{}).(*call)
 	info, _ := connect.CallInfoForServerContext(ctx)
-	c.stream, c.isJSON = stream, strings.HasPrefix(info.Codec, connect.CodecNameJSON)
-	message := relay.Message{Body: c, ContentType: innerType, Source: p.source, Format: p.format}
-	if spec.StreamType == connect.StreamTypeServer {
+	c.stream = stream
+	c.isJSON = strings.HasPrefix(info.Codec, connect.CodecNameJSON)
+	message := relay.Message{Body: c, ContentType: bodyMediaType, Source: p.source, Format: p.format}
+	isStream := spec.StreamType == connect.StreamTypeServer
+	if isStream {
 		message.Stream = c
-		defer c.resetAfter(ctx)()
+		stop := c.unblockWritesAfter(ctx)
+		defer stop()
 	}
 	c.request = *c.request.WithContext(ctx) // connect-go has a copy of its own by now
-	reply := p.door.EnterAlone(&c.passage, &c.request, c.writer.Header(), p.target, message)
+	reply := p.relay.EnterAlone(&c.passage, &c.request, c.writer.Header(), p.target, message)
+
 	c.Open(reply)
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.isEnded = true
-	switch {
-	case reply.Problem != nil:
-		return statusOf(*reply.Problem, reply.Err, p.domain)
-	case message.Stream != nil:
+	if reply.Problem != nil {
+		return statusOf(*reply.Problem, reply.Err, p.pkg)
+	}
+	if isStream {
 		return nil
-	case len(reply.Body) == 0:
-		return c.send(nil)
-	case reply.Body[0] == nullMark:
+	}
+	response, isNull := parseStored(reply.Body)
+	if isNull {
 		c.writer.Header().Set(nullHeader, "true")
 	}
-	return c.send(reply.Body[1:])
+	return c.sendMessage(response)
 }
 
 // statusGrace is the time that a stream has to send its status after its deadline.
 const statusGrace = time.Second
 
-// resetAfter frees a stream that waits, past the end of ctx, for a caller who no longer reads. HTTP/1 is left to the
-// write timeout, since there a deadline would outlast the call.
-func (c *call) resetAfter(ctx context.Context) (stop func()) {
+// unblockWritesAfter makes writes fail soon after ctx ends. Otherwise a stream whose caller has stopped reading would wait
+// in a write past its deadline. Over HTTP/1 the server's write timeout has to do that, because a deadline there is the
+// connection's, and would outlast the call.
+func (c *call) unblockWritesAfter(ctx context.Context) (stop func()) {
 	if c.request.ProtoMajor < 2 {
 		return func() {}
 	}
 	done := make(chan struct{})
 	cancel := context.AfterFunc(ctx, func() {
 		defer close(done)
-		_ = http.NewResponseController(c.writer).SetWriteDeadline(time.Now().Add(statusGrace)) // middleware may hide it
+		// This fails if middleware hides the connection, and then nothing can be done.
+		_ = http.NewResponseController(c.writer).SetWriteDeadline(time.Now().Add(statusGrace))
 	})
 	return func() {
 		if !cancel() {
@@ -96,13 +116,17 @@ func (c *call) resetAfter(ctx context.Context) (stop func()) {
 	}
 }
 
-// Read gives the request's message in binary.
+// Read gives the request's message, always in binary.
 func (c *call) Read(to []byte) (int, error) {
 	if !c.isReceived {
-		c.isReceived, c.readErr = true, c.receive()
+		c.isReceived = true
+		c.receiveErr = c.receive()
 	}
-	if c.readErr != nil || len(c.received.data) == 0 {
-		return 0, cmp.Or(c.readErr, io.EOF)
+	if c.receiveErr != nil {
+		return 0, c.receiveErr
+	}
+	if len(c.received.data) == 0 {
+		return 0, io.EOF
 	}
 	n := copy(to, c.received.data)
 	c.received.data = c.received.data[n:]
@@ -111,15 +135,16 @@ func (c *call) Read(to []byte) (int, error) {
 
 func (c *call) receive() (err error) {
 	if err := c.stream.Receive(&c.received); err != nil {
-		return unreceived(err)
+		return receiveError(err)
 	}
-	if p := c.procedure; c.isJSON {
+	if c.isJSON {
+		p := c.procedure
 		c.received.data, err = p.codec.FromJSON(p.in, c.received.data, p.BoundBytes())
 	}
 	return err
 }
 
-// Open sets the reply's metadata, unless it is too late for that.
+// Open sets the reply's metadata, unless it is too late for that. A stream sends it at once.
 func (c *call) Open(reply relay.Reply) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -128,7 +153,7 @@ func (c *call) Open(reply relay.Reply) {
 	}
 	c.isOpened = true
 	reply.AmendHeader(c.writer.Header())
-	if reply.Problem == nil && c.procedure.Reply() == handler.StreamReply {
+	if reply.Problem == nil && c.procedure.IsStream() {
 		c.writer.Header().Set("X-Accel-Buffering", "no") // tells nginx to pass each item on
 		_ = c.stream.SendHeaders()                       // if the caller has left, the first item finds that out
 	}
@@ -138,13 +163,14 @@ func (c *call) Open(reply relay.Reply) {
 func (c *call) Send(item any) error {
 	data, _, err := c.procedure.codec.AppendResponse(nil, item)
 	if err != nil {
-		return errors.New("encode an item: " + err.Error()) // not wrapped: whatever its code, the fault is the server's
+		// Not wrapped: a marshaler's error may have a code such as InvalidArgument, but the fault is the server's.
+		return errors.New("encode an item: " + err.Error())
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.isOpened = true
 	if !c.isEnded {
-		err = c.send(data)
+		err = c.sendMessage(data)
 	}
 	if err != nil || c.isEnded {
 		return handler.Errorf(handler.Canceled, "the caller stopped reading: %w", errors.Join(context.Canceled, err))
@@ -152,12 +178,13 @@ func (c *call) Send(item any) error {
 	return nil
 }
 
-func (c *call) send(data []byte) (err error) {
+// sendMessage sends a binary message in the caller's encoding. c.mu must be held.
+func (c *call) sendMessage(data []byte) (err error) {
 	if c.isJSON {
 		data, err = wire.ToJSON(c.procedure.out, data)
-	}
-	if err != nil {
-		return c.procedure.untranslatable(err)
+		if err != nil {
+			return c.procedure.jsonFailure(err)
+		}
 	}
 	c.sent.data = data
 	return c.stream.Send(&c.sent)

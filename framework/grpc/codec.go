@@ -6,23 +6,16 @@ import (
 	"io"
 
 	"connectrpc.com/connect/v2"
-	"connectrpc.com/connect/v2/connectproto"
 )
 
-// payload is a message that connect-go passes on as it is.
+// payload is a message that is encoded already, or is yet to be decoded. connect-go passes it on unchanged.
 type payload struct{ data []byte }
 
-// bytesCodec is connect-go's codec for payloads. It leaves other messages, such as the status of an error, to the usual one.
-type bytesCodec struct{ connect.Codec }
+// payloadCodec is a connect-go codec that copies payloads. It leaves other messages, such as the status of an error, to the
+// codec that it wraps, whose name it also has.
+type payloadCodec struct{ connect.Codec }
 
-func newBytesCodec(name string) connect.Codec {
-	if name == connect.CodecNameJSON {
-		return bytesCodec{connectproto.NewJSONCodec()}
-	}
-	return bytesCodec{connectproto.NewBinaryCodec()}
-}
-
-func (c bytesCodec) MarshalWrite(ctx context.Context, dst io.Writer, message any) error {
+func (c payloadCodec) MarshalWrite(ctx context.Context, dst io.Writer, message any) error {
 	p, ok := message.(*payload)
 	if !ok {
 		return c.Codec.MarshalWrite(ctx, dst, message)
@@ -31,12 +24,12 @@ func (c bytesCodec) MarshalWrite(ctx context.Context, dst io.Writer, message any
 	return err
 }
 
-func (c bytesCodec) UnmarshalRead(ctx context.Context, src io.Reader, message any) (err error) {
+func (c payloadCodec) UnmarshalRead(ctx context.Context, src io.Reader, message any) (err error) {
 	p, ok := message.(*payload)
 	if !ok {
 		return c.Codec.UnmarshalRead(ctx, src, message)
 	}
-	if buffer, ok := src.(*bytes.Buffer); ok { // its size is known
+	if buffer, ok := src.(*bytes.Buffer); ok { // one allocation of the right size, where ReadAll would grow its own
 		p.data = bytes.Clone(buffer.Next(buffer.Len()))
 		return nil
 	}

@@ -19,10 +19,10 @@ import (
 	"google.golang.org/protobuf/reflect/protoregistry"
 )
 
-// discovery serves reflection and the health check, once for all the packages of a server. It shows their files, and not
-// all that the program links.
+// discovery serves gRPC reflection, and knows the services for the health check. A server has one, which all its mounted
+// packages share. It keeps its own registry of files: protobuf's global one would reveal every file that the program links.
 type discovery struct {
-	// reflection has a handler for each version of that protocol.
+	// reflection has a handler for each version of the reflection protocol, v1 and v1alpha.
 	reflection handlersByPath
 	signals    shutdown.Signals
 
@@ -31,35 +31,44 @@ type discovery struct {
 	services []string
 }
 
-// maxReflectionBytes is far more than any name.
+// maxReflectionBytes limits a reflection request, which holds only a name.
 const maxReflectionBytes = 64 << 10
 
-// discoveryOf mounts it if no other package has.
+// discoveryOf returns the discovery of srv. The first call for a server mounts reflection and the health check.
 func discoveryOf(srv *framework.Server) (*discovery, error) {
 	for _, h := range srv.Handlers() {
 		if known, ok := h.(*discovery); ok {
 			return known, nil
 		}
 	}
-	d, server := &discovery{reflection: handlersByPath{}}, connect.NewServer()
-	grpcreflect.Register(server, grpcreflect.WithNamer(d), grpcreflect.WithDescriptorResolver(d),
+	d := &discovery{reflection: handlersByPath{}}
+	server := connect.NewServer()
+	grpcreflect.Register(server,
+		grpcreflect.WithNamer(d),
+		grpcreflect.WithDescriptorResolver(d),
 		grpcreflect.WithExtensionResolver(new(protoregistry.Types)))
 	connecthttp.Mount(d.reflection, server, connecthttp.WithReadMaxBytes(maxReflectionBytes))
-	health, err := describeHealth(srv, d)
+	health, err := describeHealth(srv.Logger(), d)
 	if err != nil {
 		return nil, err
 	}
-	errs := []error{d.add(errdetails.File_google_rpc_error_details_proto), d.add(health.file), newEndpoint(health).claim(srv)}
+	errs := []error{
+		d.add(errdetails.File_google_rpc_error_details_proto), // so that grpcurl can print the details of an error
+		d.add(health.file),
+		newEndpoint(health).addRoutes(srv),
+	}
 	for spec := range server.Specs() {
 		errs = append(errs, srv.Handle(spec.Procedure, d))
 	}
 	return d, errors.Join(errs...)
 }
 
-// ServeHTTP stops reading at a shutdown, since a client may keep its stream open for as long as it runs.
+// ServeHTTP serves a reflection stream. A client may keep that open for as long as it runs, which would hold up a
+// shutdown, so a shutdown closes the request's body.
 func (d *discovery) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if server, ok := r.Context().Value(http.ServerContextKey).(*http.Server); ok {
-		defer context.AfterFunc(d.signals.Of(server), func() { _ = r.Body.Close() })() //nolint:contextcheck // it is the server's
+		stop := context.AfterFunc(d.signals.Of(server), func() { _ = r.Body.Close() })
+		defer stop()
 	}
 	version := grpcreflect.ReflectV1ServiceName
 	if strings.Contains(r.URL.Path, grpcreflect.ReflectV1AlphaServiceName) {
@@ -68,7 +77,7 @@ func (d *discovery) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	d.reflection["/"+version+"/ServerReflectionInfo"].ServeHTTP(w, r)
 }
 
-// add shows a file, with those that it imports.
+// add makes a file known to reflection, together with the files that it imports.
 func (d *discovery) add(file protoreflect.FileDescriptor) error {
 	for i := range file.Imports().Len() {
 		imported := file.Imports().Get(i)
@@ -87,7 +96,7 @@ func (d *discovery) add(file protoreflect.FileDescriptor) error {
 	return nil
 }
 
-// Names lists the services.
+// Names lists the full names of the services. It and the two methods below are what grpcreflect asks for.
 func (d *discovery) Names() []string {
 	d.mu.RLock()
 	defer d.mu.RUnlock()

@@ -1,16 +1,3 @@
-// Package grpc serves a server's methods over gRPC, gRPC-Web and Connect, with no .proto file and no generator:
-//
-//	//go:embed grpc.lock
-//	var lock string
-//
-//	err := grpc.Mount(srv, "shop.v1", grpc.Numbers(lock))
-//
-// A method's parameters are the fields of its request. A struct result is the response, any other is the response's
-// field result, and a stream is a server stream. Each call passes the guards, limits and modules that a plain call to
-// its method does, with "grpc" as its protocol. Server reflection and the standard health check are served too.
-//
-// Protobuf knows fields by number. The numbers live in a lock file, which a test keeps with package grpctest, so that
-// they never change. gRPC itself needs HTTP/2: serve with TLS, or give the server framework.H2C.
 package grpc
 
 import (
@@ -29,6 +16,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoregistry"
 )
 
+// protocol is what handler.Call.Protocol returns, for gRPC-Web and Connect too.
 const protocol = "grpc"
 
 // Option is an option for [Mount] and [Proto]. The zero Option changes nothing.
@@ -42,11 +30,12 @@ func Numbers[Text string | []byte](lock Text) Option {
 	return Option{func(s *settings) { s.lock = content }}
 }
 
-// Mount serves the services that srv has now, as those of the protobuf package pkg, behind the server's middleware.
-// It logs each method that gRPC cannot carry, with the reason.
+// Mount serves the services of srv in the protobuf package pkg, behind the server's middleware. Register the services
+// first: later ones are not served. Mount logs each method that gRPC cannot carry, with the reason.
 //
-// It fails if a field has no number in the lock file, or has changed its type. While STRUCTRPC_GRPC is "update", so that
-// a test can build the server whose numbers it is to record, it serves nothing and succeeds if numbers are missing.
+// It fails if a field has no number in the lock file, or has changed in a way that old clients would misread. There is one
+// exception, so that the test which writes the lock file can build its server: while STRUCTRPC_GRPC is "update" and
+// numbers are missing, Mount serves nothing and succeeds.
 func Mount(srv *framework.Server, pkg string, opts ...Option) error {
 	described, err := describe(srv, pkg, opts)
 	if errors.Is(err, errUnnumbered) && lock.IsUpdating() {
@@ -71,23 +60,27 @@ func Proto(srv *framework.Server, pkg string, opts ...Option) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("grpc.Proto: %w", err)
 	}
-	return described.text.Text(), nil
+	return described.source.Text(), nil
 }
 
-// description is one package's schema in all its forms.
+// description is the schema of one protobuf package, in each form that is needed.
 type description struct {
 	*schema.Schema
-	door   *relay.Relay
+	relay  *relay.Relay
 	logger *slog.Logger
-	text   *schema.File
+	// source gives the .proto text. file is the same descriptor, checked and linked by the protobuf library.
+	source *schema.File
 	file   protoreflect.FileDescriptor
 }
 
+func (d *description) packageName() string { return string(d.file.Package()) }
+
 var (
-	packageName   = regexp.MustCompile(`^[A-Za-z]\w*(\.[A-Za-z]\w*)*$`)
+	packageSyntax = regexp.MustCompile(`^[A-Za-z]\w*(\.[A-Za-z]\w*)*$`)
 	errUnnumbered = errors.New("the lock file lacks numbers")
 )
 
+// describe checks the arguments of Mount or Proto, and builds the schema.
 func describe(srv *framework.Server, pkg string, opts []Option) (*description, error) {
 	var s settings
 	for _, opt := range opts {
@@ -95,19 +88,25 @@ func describe(srv *framework.Server, pkg string, opts []Option) (*description, e
 			opt.apply(&s)
 		}
 	}
-	switch root, _, _ := strings.Cut(pkg, "."); {
-	case srv == nil || srv.NumServices() == 0:
+	if srv == nil || srv.NumServices() == 0 {
 		return nil, errors.New("the server has no services: register them first")
-	case !packageName.MatchString(pkg) || root == "grpc" || strings.HasPrefix(pkg, "google.protobuf") || strings.HasPrefix(pkg, "google.rpc"):
+	}
+	if !packageSyntax.MatchString(pkg) || isReservedPackage(pkg) {
 		return nil, fmt.Errorf(`%q cannot be the package: give a name of your own, such as "shop.v1"`, pkg)
 	}
-	return describeAs(srv, schema.Naming{Package: pkg}, s.lock)
+	return newDescription(srv, schema.Naming{Package: pkg}, s.lock)
 }
 
-func describeAs(srv *framework.Server, naming schema.Naming, lockText string) (*description, error) {
-	d := &description{door: relay.New(srv, protocol), logger: srv.Logger()}
+// isReservedPackage reports whether pkg could clash with health, reflection, the well-known types or the error details.
+func isReservedPackage(pkg string) bool {
+	root, _, _ := strings.Cut(pkg, ".")
+	return root == "grpc" || strings.HasPrefix(pkg, "google.protobuf") || strings.HasPrefix(pkg, "google.rpc")
+}
+
+func newDescription(srv *framework.Server, naming schema.Naming, lockText string) (*description, error) {
+	d := &description{relay: relay.New(srv, protocol), logger: srv.Logger()}
 	var err error
-	d.Schema, err = schema.New(srv, d.door, lockText)
+	d.Schema, err = schema.New(srv, d.relay, lockText)
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +114,7 @@ func describeAs(srv *framework.Server, naming schema.Naming, lockText string) (*
 		return nil, fmt.Errorf("%w, for %.300s. Add a test that calls grpctest.Lock, give its file to grpc.Numbers, and run: %s",
 			errUnnumbered, strings.Join(d.Unnumbered, ", "), lock.UpdateCommand+" ./...")
 	}
-	d.text = d.Describe(naming)
-	d.file, err = protodesc.NewFile(d.text.FileDescriptorProto, protoregistry.GlobalFiles) // which has the well-known types
+	d.source = d.Describe(naming)
+	d.file, err = protodesc.NewFile(d.source.FileDescriptorProto, protoregistry.GlobalFiles) // for the well-known types
 	return d, err
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"log/slog"
 	"slices"
 
 	"github.com/structrpc/structrpc/framework"
@@ -11,11 +12,11 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// health is the standard service grpc.health.v1.Health. It is served as any other struct is, but on a server of its own,
-// so that no guard of the program's stands before it and no listing has it.
+// health implements the standard service grpc.health.v1.Health. It is registered as any other struct is, but on a private
+// server. So the program's modules do not guard it, and it is missing from OpenAPI and the other listings.
 type health struct{ served *discovery }
 
-// healthLock has the numbers of the standard's own file.
+// healthLock gives the messages the names and numbers that the standard's health.proto has.
 const healthLock = `version 1
 method "Health" "Check" HealthCheckRequest HealthCheckResponse
 method "Health" "Watch" HealthCheckRequest stream HealthCheckResponse
@@ -50,16 +51,17 @@ type (
 	}
 )
 
-func describeHealth(of *framework.Server, served *discovery) (*description, error) {
-	srv := framework.New(framework.Logger(of.Logger()))
+// describeHealth returns the schema of the health service, which reports on the services that served knows.
+func describeHealth(logger *slog.Logger, served *discovery) (*description, error) {
+	srv := framework.New(framework.Logger(logger))
 	if err := srv.Register(health{served}, framework.Name("Health"), framework.ReadOnly()); err != nil {
 		return nil, err
 	}
-	naming := schema.Naming{Package: "grpc.health.v1", EnumValue: func(member string) string { return cmp.Or(member, "UNKNOWN") }}
-	return describeAs(srv, naming, healthLock)
+	standardName := func(member string) string { return cmp.Or(member, "UNKNOWN") }
+	return newDescription(srv, schema.Naming{Package: "grpc.health.v1", EnumValue: standardName}, healthLock)
 }
 
-// status takes no name for the server as a whole.
+// status reports on a service. The empty name means the server as a whole.
 func (h health) status(service string) healthResponse {
 	if service == "" || slices.Contains(h.served.Names(), service) {
 		return healthResponse{serving}
@@ -67,7 +69,7 @@ func (h health) status(service string) healthResponse {
 	return healthResponse{serviceUnknown}
 }
 
-// Check tells that the server answers. It does not ask the program's databases.
+// Check reports that the server answers. It does not ask the program's databases.
 func (h health) Check(request healthRequest) (healthResponse, error) {
 	response := h.status(request.Service)
 	if response.Status == serviceUnknown {

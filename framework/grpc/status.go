@@ -15,7 +15,7 @@ import (
 	"google.golang.org/protobuf/proto"
 )
 
-// codePair is a code of gRPC's and an HTTP status that mean the same.
+// codePair is a gRPC code and an HTTP status that mean the same.
 type codePair struct {
 	code   connect.Code
 	status int
@@ -47,6 +47,7 @@ func codePairs() []codePair {
 	}
 }
 
+// codeOf returns the gRPC code for an HTTP status.
 func codeOf(status int) connect.Code {
 	for _, pair := range codePairs() {
 		if pair.status == status {
@@ -59,7 +60,7 @@ func codeOf(status int) connect.Code {
 	return connect.CodeInternal
 }
 
-// httpStatusOf returns 500 for Internal, Unknown and DataLoss.
+// httpStatusOf returns the HTTP status for a gRPC code. That is 500 for Internal, Unknown and DataLoss.
 func httpStatusOf(code connect.Code) int {
 	for _, pair := range codePairs() {
 		if pair.code == code {
@@ -69,22 +70,25 @@ func httpStatusOf(code connect.Code) int {
 	return http.StatusInternalServerError
 }
 
-// MapError is for framework.MapErrors. It gives an error of grpc-go or connect-go, such as one from another service, the
-// code that means the same, on every protocol. A gRPC caller gets the very code again. The text of an error of the
-// server's own, such as Internal or Unavailable, stays in the log.
+// MapError is for framework.MapErrors, in a server whose methods return errors of grpc-go or connect-go, such as those of
+// another service. It gives such an error the HTTP status that matches its code, on every protocol, and a gRPC caller gets
+// the original code. The caller sees the error's message only if that status is below 500.
+//
+// It leaves Internal, Unknown and DataLoss unmapped, so they count as unexpected errors, and a gRPC caller gets Internal.
 func MapError(err error) error {
 	code, message, ok := statusIn(err)
-	switch status := httpStatusOf(code); {
-	case !ok || status == http.StatusInternalServerError:
+	status := httpStatusOf(code)
+	if !ok || status == http.StatusInternalServerError {
 		return nil
-	case status > http.StatusInternalServerError:
-		return handler.StatusErrorf(status, "%s", http.StatusText(status))
-	default:
-		return handler.StatusErrorf(status, "%s", message)
 	}
+	if status > http.StatusInternalServerError {
+		message = http.StatusText(status)
+	}
+	return handler.StatusErrorf(status, "%s", message)
 }
 
-// statusIn finds grpc-go's errors by their method GRPCStatus, so that this package need not link that library.
+// statusIn finds an error of connect-go or grpc-go in err's chain. It calls grpc-go's method GRPCStatus by reflection,
+// because naming that method's result type would link grpc-go into every program.
 func statusIn(err error) (code connect.Code, message string, ok bool) {
 	if own, ok := errors.AsType[*connect.Error](err); ok {
 		return own.Code(), own.Message(), true
@@ -101,13 +105,16 @@ func statusIn(err error) (code connect.Code, message string, ok bool) {
 	return 0, "", false
 }
 
-// statusOf returns a call's error as its caller gets it. cause is nil if middleware has refused the call.
+// statusOf returns the error that a caller gets for a problem. cause is the Go error behind the problem, or nil if there is
+// none, as when middleware has refused the call. domain goes into the google.rpc.ErrorInfo.
 func statusOf(problem handler.Problem, cause error, domain string) *connect.Error {
 	if framing, ok := errors.AsType[framingError](cause); ok {
-		return framing.cause
+		return framing.forCaller
 	}
 	code := codeOf(problem.Status)
-	if original, _, ok := statusIn(cause); ok && httpStatusOf(original) == problem.Status && code != connect.CodeInternal {
+	// Aborted and AlreadyExists are both 409, so only the cause can tell which of them MapError was given.
+	original, _, hasOriginal := statusIn(cause)
+	if hasOriginal && httpStatusOf(original) == problem.Status && code != connect.CodeInternal {
 		code = original
 	}
 	refusal := connect.NewError(code, problem.Detail)
@@ -119,13 +126,16 @@ func statusOf(problem handler.Problem, cause error, domain string) *connect.Erro
 	return refusal
 }
 
-// detailsOf has the rest of a problem document: its bad parameters, its own code, its id and a typed error's fields.
+// detailsOf returns what a problem has beside its status and text: its bad parameters, its code, its id and a typed
+// error's fields.
 func detailsOf(problem handler.Problem, domain string) (details []proto.Message) {
 	if len(problem.Errors) > 0 {
 		bad := new(errdetails.BadRequest)
 		for i, rule := range binder.RulesOf(problem.Errors) {
 			bad.FieldViolations = append(bad.FieldViolations, &errdetails.BadRequest_FieldViolation{
-				Field: problem.Errors[i].Param, Description: problem.Errors[i].Message, Reason: rule,
+				Field:       problem.Errors[i].Param,
+				Description: problem.Errors[i].Message,
+				Reason:      rule,
 			})
 		}
 		details = append(details, bad)
@@ -135,23 +145,25 @@ func detailsOf(problem handler.Problem, domain string) (details []proto.Message)
 	return append(details, &errdetails.ErrorInfo{Reason: string(problem.Code), Domain: domain, Metadata: metadata})
 }
 
-// framingError is connect-go's refusal of a request. Modules see it as the binder's, and the caller as it is.
+// framingError says that connect-go has refused a request, as for a message that is too large. Modules and the log see it
+// as an error of the binder, and the caller gets connect-go's own.
 type framingError struct {
-	refusal *binder.Error
-	cause   *connect.Error
+	forModules *binder.Error
+	forCaller  *connect.Error
 }
 
-func (e framingError) Error() string { return e.refusal.Detail }
-func (e framingError) Unwrap() error { return e.refusal }
+func (e framingError) Error() string { return e.forModules.Detail }
+func (e framingError) Unwrap() error { return e.forModules }
 
-func unreceived(err error) error {
+// receiveError converts an error in receiving the request's message. A cancellation or a timeout stays as it is.
+func receiveError(err error) error {
 	cause, ok := errors.AsType[*connect.Error](err)
 	if !ok || cause.Code() == connect.CodeCanceled || cause.Code() == connect.CodeDeadlineExceeded {
 		return err
 	}
-	refusal := &binder.Error{Status: http.StatusBadRequest, Detail: cause.Message()}
+	status := http.StatusBadRequest
 	if cause.Code() == connect.CodeResourceExhausted {
-		refusal.Status = http.StatusRequestEntityTooLarge
+		status = http.StatusRequestEntityTooLarge
 	}
-	return framingError{refusal, cause}
+	return framingError{forModules: &binder.Error{Status: status, Detail: cause.Message()}, forCaller: cause}
 }

@@ -1,4 +1,4 @@
-// Package grpctest keeps the lock file that holds the numbers of a server's gRPC fields.
+// Package grpctest checks and updates the lock file, which holds the numbers of a server's gRPC fields.
 //
 //	func TestNumbers(t *testing.T) {
 //		grpctest.Lock(t, newServer(), "grpc.lock")
@@ -22,15 +22,17 @@ import (
 	"github.com/structrpc/structrpc/framework/internal/textfile"
 )
 
-// Lock fails t unless the file has a number for each field of srv's services, and says how to mend that. An update only
-// adds numbers: a field keeps its own through any reordering, and through a rename that has an alias, and that of a
-// removed field is never given to another. A change of type that old callers would misread fails either way.
+// Lock fails t unless the file is up to date with srv's services, and gives the command that updates it.
 //
-// A file that is corrupt or of a newer format is never overwritten. Lock calls no method of srv.
+// An update never changes a number. A field keeps its number through any reordering, and through a rename that has an
+// alias. The number of a removed field is never given to another. A change that old clients would misread fails the test
+// even in an update.
+//
+// Lock never overwrites a file that is corrupt or of a newer format, and it calls none of the services' methods.
 func Lock(t testing.TB, srv *framework.Server, file string) {
 	t.Helper()
 	test, _, _ := strings.Cut(t.Name(), "/")
-	isWritten, err := keep(srv, file, fmt.Sprintf("%s -run '^%s$'", lock.UpdateCommand, test))
+	isWritten, err := checkOrUpdate(srv, file, fmt.Sprintf("%s -run '^%s$'", lock.UpdateCommand, test))
 	if err != nil {
 		t.Errorf("%s: %v", file, err)
 	} else if isWritten {
@@ -38,7 +40,8 @@ func Lock(t testing.TB, srv *framework.Server, file string) {
 	}
 }
 
-func keep(srv *framework.Server, file, command string) (isWritten bool, err error) {
+// checkOrUpdate does the work of Lock. command is the one that its errors suggest.
+func checkOrUpdate(srv *framework.Server, file, command string) (isWritten bool, err error) {
 	if mode := os.Getenv(lock.Variable); mode != "" && !lock.IsUpdating() {
 		return false, fmt.Errorf("%s=%q means nothing: use update", lock.Variable, mode)
 	}
@@ -53,13 +56,15 @@ func keep(srv *framework.Server, file, command string) (isWritten bool, err erro
 	if err != nil {
 		return false, err
 	}
-	switch now := numbered.Lock.String(); {
+	now := numbered.Lock.String()
+	switch {
 	case now == string(was):
 		return false, nil
 	case lock.IsUpdating():
 		return true, textfile.Replace(file, now)
 	case len(numbered.Unnumbered) > 0:
-		return false, fmt.Errorf("there are no numbers for %.300s. Record them, and commit the file: %s", strings.Join(numbered.Unnumbered, ", "), command)
+		return false, fmt.Errorf("there are no numbers for %.300s. Record them, and commit the file: %s",
+			strings.Join(numbered.Unnumbered, ", "), command)
 	}
 	return false, fmt.Errorf("a method or a field has been added, renamed or removed. Record that, and commit the file: %s", command)
 }

@@ -14,33 +14,35 @@ import (
 // maxNameDepth ends the name of a list that contains itself.
 const maxNameDepth = 4
 
-// nameOf spells Page[shop.Order] as PageOrder, and [][]int as Int64ListList.
-func nameOf(n *shape.Node, depth int) string {
-	for i := 0; held.By(n) != nil && i < held.MaxWrappers; i++ {
-		n = held.By(n)
-	}
-	switch kind := kindOf(n); {
+// nameOf returns the preferred name of a type: PageOrder for Page[shop.Order], and Int64ListList for [][]int.
+func nameOf(declared *shape.Node, depth int) string {
+	_, n := unwrap(declared)
+	kind := kindOf(n)
+	switch {
 	case kind != Message && kind != Enum:
-		return Pascal(strings.TrimPrefix(string(kind), "google.protobuf."))
-	case n.Type.Name() != "" || depth > maxNameDepth || n.Kind == shape.Struct:
-		return Pascal(cmp.Or(publicname.Unqualified(strings.ReplaceAll(n.Type.Name(), "[]", " list ")), "Object"))
-	case n.Kind == shape.Map:
+		return Pascal(strings.TrimPrefix(string(kind), wellKnownPrefix))
+	case n.Type.Name() != "":
+		spelt := strings.ReplaceAll(n.Type.Name(), "[]", " list ") // so that Page[[]int] differs from Page[int]
+		return Pascal(publicname.Unqualified(spelt))
+	case n.Kind == shape.Map && depth <= maxNameDepth:
 		return Pascal(string(keyOf(n.Key).Kind)) + itemName(n.Elem, depth+1) + "Map"
-	case n.Kind == shape.List:
+	case n.Kind == shape.List && depth <= maxNameDepth:
 		return itemName(n.Elem, depth+1) + "List"
 	}
 	return "Object"
 }
 
+// itemName is nameOf for an item of a list or a map, which is a Nullable… if it may be null.
 func itemName(n *shape.Node, depth int) string {
-	if (held.By(n) != nil || n.IsOpaque()) && held.HasNull(n) {
+	isWrapper := held.By(n) != nil || n.IsOpaque()
+	if isWrapper && held.HasNull(n) {
 		return "Nullable" + nameOf(n, depth)
 	}
 	return nameOf(n, depth)
 }
 
-// words splits a name at all that is no ASCII letter or digit, and before each capital that begins a word. Protobuf
-// allows no other letters, so each of those is spelt by its code.
+// words splits a name at each character that is neither a letter nor a digit, and before each capital that begins a
+// word. Protobuf allows only ASCII, so any other letter or digit is spelt by its code: ö becomes u00f6.
 func words(name string) []string {
 	var spaced strings.Builder
 	chars := []rune(name)
@@ -50,7 +52,7 @@ func words(name string) []string {
 			spaced.WriteByte(' ')
 		case char > unicode.MaxASCII:
 			fmt.Fprintf(&spaced, "u%04x", char)
-		case i > 0 && beginsWord(chars[i-1:]):
+		case i > 0 && beginsWord(chars[i-1], char, chars[i+1:]):
 			spaced.WriteString(" " + string(char))
 		default:
 			spaced.WriteRune(char)
@@ -59,16 +61,20 @@ func words(name string) []string {
 	return strings.Fields(spaced.String())
 }
 
-// beginsWord judges the second of chars: the N of userName does, and the S of HTTPServer, but not the D of IDs.
-func beginsWord(chars []rune) bool {
-	if !unicode.IsUpper(chars[1]) {
+// beginsWord reports whether char begins a word. The N of userName does, and the S of HTTPServer, but not the D of IDs.
+func beginsWord(previous, char rune, rest []rune) bool {
+	if !unicode.IsUpper(char) {
 		return false
 	}
-	isPlural := len(chars) > 2 && chars[2] == 's' && (len(chars) == 3 || !unicode.IsLower(chars[3]))
-	return !unicode.IsUpper(chars[0]) || len(chars) > 2 && unicode.IsLower(chars[2]) && !isPlural
+	if !unicode.IsUpper(previous) {
+		return true
+	}
+	isLower := func(i int) bool { return i < len(rest) && unicode.IsLower(rest[i]) }
+	isPluralS := isLower(0) && rest[0] == 's' && !isLower(1)
+	return isLower(0) && !isPluralS
 }
 
-// Pascal makes the name of a message, a service or a method of any text.
+// Pascal turns any text into the name of a message, a service or a method: "my-bank" becomes MyBank.
 func Pascal(name string) string {
 	parts := words(name)
 	for i, word := range parts {
@@ -77,16 +83,17 @@ func Pascal(name string) string {
 	return withLetterFirst("X", strings.Join(parts, ""))
 }
 
-// Snake makes the name of a field of any text.
+// Snake turns any text into the name of a field: "userIDs" becomes user_ids.
 func Snake(name string) string {
 	return withLetterFirst("x", strings.ToLower(strings.Join(words(name), "_")))
 }
 
-// Constant makes the end of an enum value's name of any text.
+// Constant turns any text into a part of an enum value's name: "dark-green" becomes DARK_GREEN.
 func Constant(name string) string {
 	return cmp.Or(strings.ToUpper(strings.Join(words(name), "_")), "EMPTY")
 }
 
+// withLetterFirst puts letter before a name that could not be an identifier without one.
 func withLetterFirst(letter, name string) string {
 	if name == "" || unicode.IsDigit(rune(name[0])) {
 		return letter + name

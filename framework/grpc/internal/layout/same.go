@@ -5,35 +5,38 @@ import (
 	"slices"
 )
 
-// Comparer tells which types can be one message. Each method has its own graphs, one for requests and one for replies, so
-// one Go type is many Types. The zero Comparer is ready.
-type Comparer struct{ equal map[[2]*Type]bool }
+// Comparer tells which Types can share one message in the schema. It is needed because each method has its own Builder,
+// and requests and replies have different nodes, so one Go type gives many Types. The zero Comparer is ready for use.
+type Comparer struct {
+	// equal remembers the pairs that earlier comparisons have proved equal.
+	equal map[pair]bool
+}
+
+type pair [2]*Type
 
 // Same reports whether a and b have the same fields, at any depth.
 func (c *Comparer) Same(a, b *Type) bool {
-	trial := comparison{c, map[[2]*Type]bool{}}
-	if !trial.same(a, b) {
+	current := comparison{proved: c.equal, assumed: map[pair]bool{}}
+	if !current.same(a, b) {
 		return false
 	}
 	if c.equal == nil {
-		c.equal = map[[2]*Type]bool{}
+		c.equal = map[pair]bool{}
 	}
-	maps.Copy(c.equal, trial.assumed)
+	maps.Copy(c.equal, current.assumed)
 	return true
 }
 
-// comparison takes each pair that it has begun on for equal, which is how recursive types end.
-type comparison struct {
-	*Comparer
-	assumed map[[2]*Type]bool
-}
+// comparison is the state of one call of Same. It assumes that a pair is equal as soon as it starts on it, so that
+// recursive types end. If the call then finds no difference anywhere, all the assumptions were right.
+type comparison struct{ proved, assumed map[pair]bool }
 
 func (c comparison) same(a, b *Type) bool {
-	pair := [2]*Type{a, b}
-	if a == b || c.equal[pair] || c.assumed[pair] {
+	both := pair{a, b}
+	if a == b || c.proved[both] || c.assumed[both] {
 		return true
 	}
-	c.assumed[pair] = true
+	c.assumed[both] = true
 	return a.Form == b.Form && slices.EqualFunc(a.Fields, b.Fields, c.sameField)
 }
 
@@ -41,7 +44,7 @@ func (c comparison) sameField(a, b *Field) bool {
 	switch {
 	case a.Name != b.Name || a.Label != b.Label || !slices.Equal(a.Aliases, b.Aliases):
 		return false
-	case a.Value == nil: // both are members of enums
+	case a.IsMember():
 		return true
 	case a.Kind != b.Kind || a.Label == Map && a.Key.Kind != b.Key.Kind:
 		return false

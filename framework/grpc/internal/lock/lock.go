@@ -1,27 +1,9 @@
-// Package lock reads and writes the file that holds the numbers of fields. It is a stored format:
-//
-//	version 1
-//	method "Orders" "Get" OrdersGetRequest Order
-//	method "Orders" "Names" OrdersNamesRequest stream wrapped OrdersNamesResponse
-//	struct Order
-//	  1 "id" single string
-//	  2 "lines" repeated Line
-//	  3 "stock" map string int64
-//	  4 removed "note" optional string
-//	  5 "count" optional int64 once single formerly "n" "amount"
-//	enum Status
-//	  1 "Open" "1"
-//
-// A field has its number, its public name, its label and its type. An enum's member has its number, its name, and the last
-// of its other spellings if it has any, which is its Go value. A method has a line for each name that it has had, and a
-// field lists its former names, since a caller may be of any age.
 package lock
 
 import (
 	"cmp"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,18 +16,21 @@ const version = 1
 
 const heading = "# The numbers of this server's gRPC fields. A test writes this file: commit it, and never delete it."
 
-// File is a whole lock file. The zero File is an empty one.
+// File is a whole lock file.
 type File struct {
 	Methods []*Method
 	// Types is keyed by name.
 	Types map[string]*Type
 }
 
-// Method names the messages of one method.
+// Method records the messages that belong to one name of a method.
 type Method struct {
-	Service, Name, Request, Response string
+	Service, Name string
+	// Request and Response are keys of File.Types.
+	Request, Response string
+	IsStream          bool
 	// IsWrapped says that the result is a field of the response, and not the response itself.
-	IsStream, IsWrapped bool
+	IsWrapped bool
 }
 
 // Type is a message or an enum.
@@ -54,19 +39,23 @@ type Type struct {
 	Fields []Field
 }
 
-// Field is a number that has been given out.
+// Field is a number that has been given out, to a field or to an enum's member.
 type Field struct {
-	Number    int32
-	Name      string
+	Number int32
+	Name   string
+	// IsRemoved says that the Go type lacks the field. Its number stays reserved, and is used again if the field returns.
 	IsRemoved bool
 	Label     layout.Label
-	// Key is a map's. Type is a layout.Kind, or the name of a Type.
-	Key, Type string
-	// Spelling is an enum member's.
-	Spelling string
-	// WasSingle marks an Optional field whose older callers leave out a zero.
+	// Key is the layout.Kind of a map's key.
+	Key string
+	// Type is a layout.Kind, or a key of File.Types.
+	Type string
+	// GoValue is the last of an enum member's other spellings, if it has any. It identifies a member that is renamed.
+	GoValue string
+	// WasSingle, written "once single", marks an Optional field that had no presence at first. Clients of that time
+	// leave out a zero, so the field must never get a default.
 	WasSingle bool
-	// Formerly has the names that it had before, the oldest first.
+	// Formerly lists the field's earlier names, the oldest first. An alias for any of them finds the field.
 	Formerly []string
 }
 
@@ -76,7 +65,12 @@ const (
 	firstReserved, lastReserved = 19000, 19999
 )
 
-// NextNumber returns one that t has never given out.
+func isValidNumber(n int64) bool {
+	isReserved := n >= firstReserved && n <= lastReserved
+	return n >= 1 && n <= maxNumber && !isReserved
+}
+
+// NextNumber returns the number for a new field, which is higher than any that t has given out.
 func (t *Type) NextNumber() int32 {
 	var next int32 = 1
 	for _, f := range t.Fields {
@@ -88,8 +82,13 @@ func (t *Type) NextNumber() int32 {
 	return next
 }
 
-// WireType returns the field's type as a .proto file has it.
-func (f Field) WireType() string {
+// ByNumber returns t's fields, removed ones too, in the order of their numbers. That is also the order of their ages.
+func (t *Type) ByNumber() []Field {
+	return slices.SortedFunc(slices.Values(t.Fields), func(a, b Field) int { return cmp.Compare(a.Number, b.Number) })
+}
+
+// ProtoType returns the field's type as a .proto file has it.
+func (f Field) ProtoType() string {
 	switch f.Label {
 	case layout.Map:
 		return "map<" + f.Key + ", " + f.Type + ">"
@@ -104,49 +103,56 @@ func (f Field) WireType() string {
 func (f *File) String() string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "%s\nversion %d\n\n", heading, version)
-	byName := func(a, b *Method) int { return cmp.Or(cmp.Compare(a.Service, b.Service), cmp.Compare(a.Name, b.Name)) }
+	byName := func(a, b *Method) int {
+		return cmp.Or(cmp.Compare(a.Service, b.Service), cmp.Compare(a.Name, b.Name))
+	}
 	for _, m := range slices.SortedFunc(slices.Values(f.Methods), byName) {
-		fmt.Fprintf(&out, "method %q %q %s %s\n", m.Service, m.Name, m.Request,
-			join(wordIf(m.IsStream, "stream"), wordIf(m.IsWrapped, "wrapped"), m.Response))
+		fmt.Fprintf(&out, "%s\n", m.line())
 	}
 	for _, name := range slices.Sorted(maps.Keys(f.Types)) {
 		t := f.Types[name]
 		fmt.Fprintf(&out, "\n%s %s\n", t.Form, name)
-		for _, field := range slices.SortedFunc(slices.Values(t.Fields), func(a, b Field) int { return cmp.Compare(a.Number, b.Number) }) {
-			fmt.Fprintf(&out, "  %s\n", field)
+		for _, field := range t.ByNumber() {
+			fmt.Fprintf(&out, "  %s\n", field.line())
 		}
 	}
 	return out.String()
 }
 
-func (f Field) String() string {
+func (m *Method) line() string {
+	return joinWords(
+		"method", strconv.Quote(m.Service), strconv.Quote(m.Name),
+		m.Request,
+		wordIf(m.IsStream, "stream"),
+		wordIf(m.IsWrapped, "wrapped"),
+		m.Response,
+	)
+}
+
+func (f Field) line() string {
 	words := []string{
-		strconv.Itoa(int(f.Number)), wordIf(f.IsRemoved, "removed"), strconv.Quote(f.Name), string(f.Label), f.Key, f.Type,
-		wordIf(f.Spelling != "", strconv.Quote(f.Spelling)), wordIf(f.WasSingle, "once single"), wordIf(len(f.Formerly) > 0, "formerly"),
+		strconv.Itoa(int(f.Number)),
+		wordIf(f.IsRemoved, "removed"),
+		strconv.Quote(f.Name),
+		string(f.Label), f.Key, f.Type,
+		wordIf(f.GoValue != "", strconv.Quote(f.GoValue)),
+		wordIf(f.WasSingle, "once single"),
+		wordIf(len(f.Formerly) > 0, "formerly"),
 	}
 	for _, name := range f.Formerly {
 		words = append(words, strconv.Quote(name))
 	}
-	return join(words...)
+	return joinWords(words...)
 }
 
-func wordIf(isSaid bool, word string) string {
-	if isSaid {
+func wordIf(condition bool, word string) string {
+	if condition {
 		return word
 	}
 	return ""
 }
 
-// join skips empty words.
-func join(words ...string) string {
+// joinWords joins the words that are not empty.
+func joinWords(words ...string) string {
 	return strings.Join(slices.DeleteFunc(words, func(word string) bool { return word == "" }), " ")
 }
-
-// UpdateCommand runs the tests so that they write the lock file.
-const UpdateCommand = Variable + "=update go test"
-
-// Variable is the one in the environment that lets a test write the lock file.
-const Variable = "STRUCTRPC_GRPC"
-
-// IsUpdating reports whether the lock file is to be written.
-func IsUpdating() bool { return os.Getenv(Variable) == "update" }

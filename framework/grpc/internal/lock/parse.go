@@ -1,7 +1,6 @@
 package lock
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -13,22 +12,42 @@ import (
 	"github.com/structrpc/structrpc/framework/grpc/internal/layout"
 )
 
+// The grammar. The package comment has an example of each kind of line.
 const (
-	quoted = `("(?:[^"\\]|\\.)*")`
-	// history ends the line of a field or a member.
-	history = `(?P<single> once single)?(?P<formerly> formerly(?: ` + quoted + `)+)?$`
+	quoted = `"(?:[^"\\]|\\.)*"`
+	// fieldStart and fieldEnd are what the line of a field and that of an enum's member have in common.
+	fieldStart = `^(?P<number>\d+) (?P<removed>removed )?(?P<name>` + quoted + `)`
+	fieldEnd   = `(?P<wasSingle> once single)?(?P<formerly> formerly(?: ` + quoted + `)+)?$`
 )
 
 var (
-	versionLine = regexp.MustCompile(`^version (\d+)$`)
-	methodLine  = regexp.MustCompile(`^method ` + quoted + ` ` + quoted + ` (\w+) (stream )?(wrapped )?(\w+)$`)
-	typeLine    = regexp.MustCompile(`^(struct|union|enum|list|map|nullable) ([A-Z]\w*)$`)
-	fieldLine   = regexp.MustCompile(`^(\d+) (removed )?` + quoted + ` (?:(single|optional|repeated)|(map) (\w+)) ([\w.]+)` + history)
-	memberLine  = regexp.MustCompile(`^(\d+) (removed )?` + quoted + `(?: ` + quoted + `)?` + history)
-	quotedText  = regexp.MustCompile(quoted)
+	versionLine = regexp.MustCompile(`^version (?P<version>\d+)$`)
+	methodLine  = regexp.MustCompile(`^method (?P<service>` + quoted + `) (?P<name>` + quoted + `) (?P<request>\w+) ` +
+		`(?P<stream>stream )?(?P<wrapped>wrapped )?(?P<response>\w+)$`)
+	typeLine  = regexp.MustCompile(`^(?P<form>struct|union|enum|list|map|nullable) (?P<name>[A-Z]\w*)$`)
+	fieldLine = regexp.MustCompile(fieldStart +
+		` (?:(?P<label>single|optional|repeated)|map (?P<key>\w+)) (?P<type>[\w.]+)` + fieldEnd)
+	memberLine = regexp.MustCompile(fieldStart + `(?: (?P<goValue>` + quoted + `))?` + fieldEnd)
+	quotedText = regexp.MustCompile(quoted)
 )
 
-// Parse reads a lock file. One with no content is an empty lock. Line ends may be CRLF.
+// groups maps the named groups of a pattern to the text that they matched.
+type groups map[string]string
+
+// match returns nil if line does not match the pattern.
+func match(pattern *regexp.Regexp, line string) groups {
+	texts := pattern.FindStringSubmatch(line)
+	if texts == nil {
+		return nil
+	}
+	found := groups{}
+	for i, name := range pattern.SubexpNames() {
+		found[name] = texts[i]
+	}
+	return found
+}
+
+// Parse reads a lock file, which may be empty. It accepts a byte order mark and CRLF line ends.
 func Parse(text string) (*File, error) {
 	p := parser{File: &File{Types: map[string]*Type{}}}
 	for i, line := range strings.Split(strings.TrimPrefix(text, "\uFEFF"), "\n") {
@@ -46,98 +65,126 @@ func Parse(text string) (*File, error) {
 	return p.File, nil
 }
 
+// parser adds one line after another to a File. Each of its errors completes the sentence "line 7 of the lock file …".
 type parser struct {
 	*File
 	hasVersion bool
-	// open is the type that fields belong to.
-	open *Type
+	// current is the type that the next numbered line belongs to.
+	current *Type
 }
 
-const restore = "restore the file from version control"
+const restoreAdvice = "restore the file from version control"
 
-var errCorrupt = errors.New("cannot be read: " + restore)
+var errCorrupt = errors.New("cannot be read: " + restoreAdvice)
 
 func (p *parser) line(line string) error {
 	if !p.hasVersion {
-		return p.version(line)
+		return p.checkVersion(line)
 	}
-	if parts := methodLine.FindStringSubmatch(line); parts != nil {
-		return p.method(parts)
+	if parts := match(methodLine, line); parts != nil {
+		return p.addMethod(parts)
 	}
-	if parts := typeLine.FindStringSubmatch(line); parts != nil {
-		if p.Types[parts[2]] != nil {
-			return fmt.Errorf("has %s a second time: %s", parts[2], restore)
-		}
-		p.open = &Type{Form: layout.Form(parts[1])}
-		p.Types[parts[2]] = p.open
-		return nil
+	if parts := match(typeLine, line); parts != nil {
+		return p.addType(parts)
 	}
-	return p.field(line)
+	return p.addField(line)
 }
 
-func (p *parser) version(line string) error {
-	parts := versionLine.FindStringSubmatch(line)
-	switch {
-	case parts == nil:
+func (p *parser) checkVersion(line string) error {
+	parts := match(versionLine, line)
+	if parts == nil {
 		return errCorrupt
-	case parts[1] != strconv.Itoa(version):
-		return fmt.Errorf("has the version %s, and this release reads up to %d: upgrade structrpc", parts[1], version)
+	}
+	if parts["version"] != strconv.Itoa(version) {
+		return fmt.Errorf("has the version %s, and this release reads up to %d: upgrade structrpc", parts["version"], version)
 	}
 	p.hasVersion = true
 	return nil
 }
 
-func (p *parser) method(parts []string) error {
-	service, badService := strconv.Unquote(parts[1])
-	name, badName := strconv.Unquote(parts[2])
-	if badService != nil || badName != nil || slices.ContainsFunc(p.Methods, func(m *Method) bool { return m.Service == service && m.Name == name }) {
+func (p *parser) addMethod(parts groups) error {
+	service, serviceErr := strconv.Unquote(parts["service"])
+	name, nameErr := strconv.Unquote(parts["name"])
+	isRepeated := slices.ContainsFunc(p.Methods, func(m *Method) bool { return m.Service == service && m.Name == name })
+	if serviceErr != nil || nameErr != nil || isRepeated {
 		return errCorrupt
 	}
-	p.Methods = append(p.Methods, &Method{service, name, parts[3], parts[6], parts[4] != "", parts[5] != ""})
+	p.Methods = append(p.Methods, &Method{
+		Service:   service,
+		Name:      name,
+		Request:   parts["request"],
+		Response:  parts["response"],
+		IsStream:  parts["stream"] != "",
+		IsWrapped: parts["wrapped"] != "",
+	})
 	return nil
 }
 
-func parseField(line string, isMember bool) (f Field, ok bool) {
-	pattern := fieldLine
-	if isMember {
-		pattern = memberLine
+func (p *parser) addType(parts groups) error {
+	name := parts["name"]
+	if p.Types[name] != nil {
+		return fmt.Errorf("has %s a second time: %s", name, restoreAdvice)
 	}
-	parts := pattern.FindStringSubmatch(line)
-	switch {
-	case parts == nil:
-		return f, false
-	case isMember:
-		f.Spelling, _ = strconv.Unquote(parts[4]) // it may be missing
-	default:
-		f.Label, f.Key, f.Type = layout.Label(parts[4]+parts[5]), parts[6], parts[7]
-	}
-	number, badNumber := strconv.ParseInt(parts[1], 10, 32)
-	name, badName := strconv.Unquote(parts[3])
-	f.Number, f.Name, f.IsRemoved, f.WasSingle = int32(number), name, parts[2] != "", parts[pattern.SubexpIndex("single")] != ""
-	for _, text := range quotedText.FindAllString(parts[pattern.SubexpIndex("formerly")], -1) {
-		former, err := strconv.Unquote(text)
-		f.Formerly, badName = append(f.Formerly, former), cmp.Or(badName, err)
-	}
-	isAllowed := number >= 1 && number <= maxNumber && (number < firstReserved || number > lastReserved)
-	return f, badNumber == nil && badName == nil && isAllowed
+	p.current = &Type{Form: layout.Form(parts["form"])}
+	p.Types[name] = p.current
+	return nil
 }
 
-func (p *parser) field(line string) error {
-	if p.open == nil {
+func (p *parser) addField(line string) error {
+	if p.current == nil {
 		return errCorrupt
 	}
-	f, ok := parseField(line, p.open.Form == layout.EnumForm)
-	if !ok {
+	pattern := fieldLine
+	if p.current.Form == layout.EnumForm {
+		pattern = memberLine
+	}
+	parts := match(pattern, line)
+	if parts == nil {
 		return errCorrupt
 	}
-	if slices.ContainsFunc(p.open.Fields, func(other Field) bool { return other.Number == f.Number }) {
+	f, err := parseField(parts)
+	if err != nil {
+		return err
+	}
+	if slices.ContainsFunc(p.current.Fields, func(other Field) bool { return other.Number == f.Number }) {
 		return fmt.Errorf("gives out the number %d a second time, as after a merge: "+
 			"delete the line of the field that no caller knows yet, and update the file", f.Number)
 	}
-	p.open.Fields = append(p.open.Fields, f)
+	p.current.Fields = append(p.current.Fields, f)
 	return nil
 }
 
+// parseField takes the groups of fieldLine or of memberLine.
+func parseField(parts groups) (Field, error) {
+	number, numberErr := strconv.ParseInt(parts["number"], 10, 32)
+	name, nameErr := strconv.Unquote(parts["name"])
+	if numberErr != nil || nameErr != nil || !isValidNumber(number) {
+		return Field{}, errCorrupt
+	}
+	f := Field{
+		Number:    int32(number),
+		Name:      name,
+		IsRemoved: parts["removed"] != "",
+		Label:     layout.Label(parts["label"]),
+		Key:       parts["key"],
+		Type:      parts["type"],
+		WasSingle: parts["wasSingle"] != "",
+	}
+	if f.Key != "" {
+		f.Label = layout.Map
+	}
+	f.GoValue, _ = strconv.Unquote(parts["goValue"]) // it may be missing
+	for _, text := range quotedText.FindAllString(parts["formerly"], -1) {
+		former, err := strconv.Unquote(text)
+		if err != nil {
+			return Field{}, errCorrupt
+		}
+		f.Formerly = append(f.Formerly, former)
+	}
+	return f, nil
+}
+
+// checkReferences makes sure that the file defines every type that it names, so that package schema can rely on that.
 func (p *parser) checkReferences() error {
 	var names []string
 	for _, m := range p.Methods {
@@ -145,7 +192,7 @@ func (p *parser) checkReferences() error {
 	}
 	for _, t := range p.Types {
 		for _, f := range t.Fields {
-			if f.Type != "" && unicode.IsUpper(rune(f.Type[0])) { // no kind begins so
+			if f.Type != "" && unicode.IsUpper(rune(f.Type[0])) { // every layout.Kind begins in lower case
 				names = append(names, f.Type)
 			}
 		}
@@ -153,7 +200,7 @@ func (p *parser) checkReferences() error {
 	slices.Sort(names)
 	for _, name := range names {
 		if p.Types[name] == nil {
-			return fmt.Errorf("lacks the type %s: %s", name, restore)
+			return fmt.Errorf("lacks the type %s: %s", name, restoreAdvice)
 		}
 	}
 	return nil

@@ -2,40 +2,44 @@ package schema
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/structrpc/structrpc/framework/grpc/internal/layout"
-	"github.com/structrpc/structrpc/framework/grpc/internal/lock"
-	"google.golang.org/protobuf/types/descriptorpb"
+	pb "google.golang.org/protobuf/types/descriptorpb"
 )
 
-// File is a schema as protobuf describes it.
+// File is a schema as a protobuf descriptor: what protoc would make of the .proto file.
 type File struct {
-	*descriptorpb.FileDescriptorProto
-	// docs has the comment of each service, method, type and field that has one.
+	*pb.FileDescriptorProto
+	naming Naming
+	// docs has the comments. Its keys are the descriptors of services, methods, messages, enums and fields.
 	docs map[any]string
-	// symbols has the names in the package's scope, which enum values share with types.
+	// symbols has the names in the package's scope. In protobuf those include the values of all enums.
 	symbols map[string]bool
-	naming  Naming
 }
 
-// Naming is how a file names what the schema does not.
+// Naming supplies the names that a Schema does not have.
 type Naming struct {
 	Package string
-	// EnumValue, if set, names an enum's values. It gets "" for the one that stands for none.
+	// EnumValue, if set, names the values of enums in place of the usual ENUM_MEMBER. It gets "" for the value 0.
 	EnumValue func(member string) string
 }
 
-// Describe returns the file of a package. It imports only well-known types.
+// Describe returns the schema as one file. That imports nothing but protobuf's well-known types.
 func (s *Schema) Describe(naming Naming) *File {
 	folder := strings.ReplaceAll(naming.Package, ".", "/")
-	f := &File{docs: map[any]string{}, symbols: map[string]bool{}, naming: naming, FileDescriptorProto: &descriptorpb.FileDescriptorProto{
-		Name: new(folder + "/services.proto"), Package: &naming.Package, Syntax: new("proto3"),
-		Options: &descriptorpb.FileOptions{GoPackage: new(folder + ";" + goPackageName(naming.Package))},
-	}}
+	f := &File{
+		FileDescriptorProto: &pb.FileDescriptorProto{
+			Name:    new(folder + "/services.proto"),
+			Package: &naming.Package,
+			Syntax:  new("proto3"),
+			Options: &pb.FileOptions{GoPackage: new(folder + ";" + goPackageName(naming.Package))},
+		},
+		naming:  naming,
+		docs:    map[any]string{},
+		symbols: map[string]bool{},
+	}
 	for _, service := range s.Services {
 		f.symbols[service.Name] = true
 		f.Service = append(f.Service, f.service(service))
@@ -43,7 +47,8 @@ func (s *Schema) Describe(naming Naming) *File {
 	for _, d := range s.Definitions {
 		f.symbols[d.Name] = true
 	}
-	for _, d := range slices.SortedFunc(slices.Values(s.Definitions), func(a, b *Definition) int { return cmp.Compare(a.Name, b.Name) }) {
+	byName := func(a, b *Definition) int { return cmp.Compare(a.Name, b.Name) }
+	for _, d := range slices.SortedFunc(slices.Values(s.Definitions), byName) {
 		if d.Type.Form == layout.EnumForm {
 			f.EnumType = append(f.EnumType, f.enum(d))
 		} else {
@@ -52,187 +57,148 @@ func (s *Schema) Describe(naming Naming) *File {
 	}
 	slices.Sort(f.Dependency)
 	f.Dependency = slices.Compact(f.Dependency)
-	f.SourceCodeInfo = f.comments()
+	f.SourceCodeInfo = f.sourceCodeInfo()
 	return f
 }
 
-// goPackageName spells shop.v1 as shopv1, as is usual.
-func goPackageName(pkg string) string {
-	parts := strings.Split(strings.ToLower(pkg), ".")
-	return strings.Join(parts[max(len(parts)-2, 0):], "")
-}
+// fullName returns the name by which descriptors refer to a type of this file, such as ".shop.v1.Order".
+func (f *File) fullName(name string) string { return "." + f.GetPackage() + "." + name }
 
-func (f *File) reference(d *Definition) *string { return new("." + f.naming.Package + "." + d.Name) }
-
-func (f *File) service(s *Service) *descriptorpb.ServiceDescriptorProto {
-	described := &descriptorpb.ServiceDescriptorProto{Name: &s.Name}
-	f.docs[described] = s.Doc
+func (f *File) service(s *Service) *pb.ServiceDescriptorProto {
+	service := &pb.ServiceDescriptorProto{Name: &s.Name}
+	f.docs[service] = s.Doc
 	for _, m := range s.Methods {
 		if m.IsHidden {
 			continue
 		}
-		method := &descriptorpb.MethodDescriptorProto{Name: &m.RPC, InputType: f.reference(m.In), OutputType: f.reference(m.Out)}
-		if m.isStream() {
+		method := &pb.MethodDescriptorProto{
+			Name:       &m.RPC,
+			InputType:  new(f.fullName(m.In.Name)),
+			OutputType: new(f.fullName(m.Out.Name)),
+		}
+		if m.IsStream() {
 			method.ServerStreaming = new(true)
 		} else if m.ReadOnly() {
-			method.Options = &descriptorpb.MethodOptions{IdempotencyLevel: descriptorpb.MethodOptions_NO_SIDE_EFFECTS.Enum()}
+			method.Options = &pb.MethodOptions{IdempotencyLevel: pb.MethodOptions_NO_SIDE_EFFECTS.Enum()}
 		}
-		f.docs[method], described.Method = m.Doc(), append(described.Method, method)
+		f.docs[method] = m.Doc()
+		service.Method = append(service.Method, method)
 	}
-	return described
+	return service
 }
 
-// doc returns the comment of the Go type that d stands for.
-func (d *Definition) doc() string {
-	if d.Type.Node == nil || d.Type.Form == layout.NullableForm || d.Type.Node.Type.Name() == "" {
-		return ""
+// enum lists the value 0, which proto3 requires and which means "not set", and then the members in their Go order.
+func (f *File) enum(d *Definition) *pb.EnumDescriptorProto {
+	enum := &pb.EnumDescriptorProto{Name: &d.Name}
+	f.docs[enum] = d.doc()
+	names := f.enumValueNames(d)
+	addValue := func(number int32) {
+		enum.Value = append(enum.Value, &pb.EnumValueDescriptorProto{Name: new(names[number]), Number: &number})
 	}
-	return d.method.DocOf(d.Type.Node.Type, "")
+	addValue(0)
+	for _, member := range d.Fields {
+		addValue(member.Number)
+	}
+	for _, number := range d.reserved() {
+		only := &pb.EnumDescriptorProto_EnumReservedRange{Start: &number, End: &number} // an enum's range includes its end
+		enum.ReservedRange = append(enum.ReservedRange, only)
+	}
+	return enum
 }
 
-// enum lists the value that stands for none, and then the members in their order.
-func (f *File) enum(d *Definition) *descriptorpb.EnumDescriptorProto {
-	described, within := &descriptorpb.EnumDescriptorProto{Name: &d.Name}, names{}
-	valueNames := map[int32]string{0: f.valueName(d, within, "", "UNSPECIFIED")}
-	for _, member := range d.byAge() { // so that a name which needs a suffix always gets the same one
-		valueNames[member.Number] = f.valueName(d, within, member.Name, layout.Constant(member.Name))
+// message lists the fields in their Go order. Those of a union all belong to one oneof, which is named after its tag.
+func (f *File) message(d *Definition) *pb.DescriptorProto {
+	message := &pb.DescriptorProto{Name: &d.Name}
+	f.docs[message] = d.doc()
+	inMessage := scope{}
+	names := d.fieldNames(inMessage)
+	isUnion := d.Type.Form == layout.UnionForm
+	if isUnion {
+		oneof := inMessage.unique(layout.Snake(d.Type.Node.Tag))
+		message.OneofDecl = []*pb.OneofDescriptorProto{{Name: &oneof}}
 	}
-	for _, member := range slices.Concat([]Numbered{{}}, d.Fields) {
-		described.Value = append(described.Value, &descriptorpb.EnumValueDescriptorProto{Name: new(valueNames[member.Number]), Number: &member.Number})
-	}
-	for _, number := range d.Reserved() {
-		described.ReservedRange = append(described.ReservedRange, &descriptorpb.EnumDescriptorProto_EnumReservedRange{Start: &number, End: &number})
-	}
-	f.docs[described] = d.doc()
-	return described
-}
-
-func (f *File) valueName(enum *Definition, within names, member, ending string) string {
-	name := layout.Constant(enum.Name) + "_" + within.unique(ending)
-	for f.symbols[name] {
-		name = layout.Constant(enum.Name) + "_" + within.unique(ending)
-	}
-	if f.naming.EnumValue != nil {
-		name = f.naming.EnumValue(member)
-	}
-	f.symbols[name] = true
-	return name
-}
-
-// byAge returns all the fields that d has had, the oldest first.
-func (d *Definition) byAge() []lock.Field {
-	return slices.SortedFunc(slices.Values(d.entry.Fields), func(a, b lock.Field) int { return cmp.Compare(a.Number, b.Number) })
-}
-
-// fieldNames is keyed by number. A field whose public name is in snake case comes first, so that "_id" cannot take "id".
-func (d *Definition) fieldNames(within names) map[int32]string {
-	given := map[int32]string{}
-	for _, isSnake := range []bool{true, false} {
-		for _, field := range d.byAge() {
-			if name := layout.Snake(field.Name); !field.IsRemoved && isSnake == (name == field.Name) {
-				given[field.Number] = within.unique(name)
-			}
+	for i, declared := range d.Type.Fields {
+		numbered := d.Fields[i]
+		field := f.field(names[numbered.Number], declared.Value, numbered)
+		field.JsonName = new(jsonName(declared.Name, field.GetName()))
+		switch {
+		case isUnion:
+			field.OneofIndex = new(int32(0))
+		case numbered.Label == layout.Optional:
+			makeOptional(message, field)
+		case numbered.Label == layout.Repeated:
+			field.Label = pb.FieldDescriptorProto_LABEL_REPEATED.Enum()
+		case numbered.Label == layout.Map:
+			f.makeMap(message, field, declared, numbered.Of)
 		}
+		f.docs[field] = d.fieldDoc(declared)
+		message.Field = append(message.Field, field)
 	}
-	return given
+	for _, number := range d.reserved() {
+		only := &pb.DescriptorProto_ReservedRange{Start: &number, End: new(number + 1)} // a message's range excludes its end
+		message.ReservedRange = append(message.ReservedRange, only)
+	}
+	return message
 }
 
-// names keeps those of one scope apart as protobuf compares them: without underscores, and in any case.
-type names map[string]bool
-
-func (n names) unique(wanted string) string {
-	name := wanted
-	for i := 2; n[foldName(name)]; i++ {
-		name = wanted + "_" + strconv.Itoa(i)
+// field describes a singular field, and adds the import that its type needs.
+func (f *File) field(name string, v *layout.Value, numbered Numbered) *pb.FieldDescriptorProto {
+	field := &pb.FieldDescriptorProto{
+		Name:     &name,
+		JsonName: &name,
+		Number:   &numbered.Number,
+		Label:    pb.FieldDescriptorProto_LABEL_OPTIONAL.Enum(), // which every singular field has, with or without presence
+		Type:     fieldType(v.Kind),
 	}
-	n[foldName(name)] = true
-	return name
-}
-
-func foldName(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
-
-// message lists its fields in the order of the definition's.
-func (f *File) message(d *Definition) *descriptorpb.DescriptorProto {
-	described, within := &descriptorpb.DescriptorProto{Name: &d.Name}, names{}
-	fieldNames := d.fieldNames(within)
-	for i, field := range d.Type.Fields {
-		one := f.field(fieldNames[d.Fields[i].Number], field.Value, d.Fields[i])
-		one.JsonName = new(jsonName(field.Name, one.GetName()))
-		f.docs[one], described.Field = d.fieldDoc(field), append(described.Field, one)
-	}
-	if d.Type.Form == layout.UnionForm {
-		described.OneofDecl = []*descriptorpb.OneofDescriptorProto{{Name: new(within.unique(layout.Snake(d.Type.Node.Tag)))}}
-	}
-	for i, one := range described.Field {
-		f.applyLabel(described, one, d.Type.Fields[i], d.Fields[i], d.Type.Form == layout.UnionForm)
-	}
-	for _, number := range d.Reserved() {
-		described.ReservedRange = append(described.ReservedRange, &descriptorpb.DescriptorProto_ReservedRange{Start: &number, End: new(number + 1)})
-	}
-	f.docs[described] = d.doc()
-	return described
-}
-
-// jsonName is the public name, as in ordinary JSON, unless that is not plain ASCII.
-func jsonName(public, name string) string {
-	isOdd := func(c rune) bool { return c < ' ' || c > '~' || strings.ContainsRune(`"\[]`, c) }
-	if strings.ContainsFunc(public, isOdd) {
-		return name
-	}
-	return public
-}
-
-func (d *Definition) fieldDoc(field *layout.Field) string {
-	var lines []string
-	switch p := field.Property; {
-	case field.IsNullFlag:
-		return "Sets " + layout.Snake(p.Name) + " to null."
-	case p != nil && p.Owner != nil:
-		lines = append(lines, strings.TrimSpace(d.method.DocOf(p.Owner, p.GoName)))
-	}
-	if format := field.Node.Look().Format; format != "" && field.Kind == layout.String {
-		lines = append(lines, "Format: "+format+".")
-	}
-	if field.Property != nil && field.Property.HasDefault {
-		lines = append(lines, fmt.Sprintf("Default: %q.", field.Property.Default))
-	}
-	return strings.Join(lines, "\n")
-}
-
-func (f *File) field(name string, v *layout.Value, numbered Numbered) *descriptorpb.FieldDescriptorProto {
-	described := &descriptorpb.FieldDescriptorProto{
-		Name: &name, JsonName: &name, Number: &numbered.Number, Label: descriptorpb.FieldDescriptorProto_LABEL_OPTIONAL.Enum(),
-	}
-	kind := v.Kind
-	if wellKnown, ok := strings.CutPrefix(string(kind), "google.protobuf."); ok {
-		described.TypeName, kind = new("."+string(kind)), layout.Message
-		f.Dependency = append(f.Dependency, "google/protobuf/"+strings.ToLower(strings.Replace(wellKnown, "Value", "Struct", 1))+".proto")
+	if v.Kind.IsWellKnown() {
+		field.TypeName = new("." + string(v.Kind))
+		f.Dependency = append(f.Dependency, importOf(v.Kind))
 	} else if numbered.Of != nil {
-		described.TypeName = f.reference(numbered.Of)
+		field.TypeName = new(f.fullName(numbered.Of.Name))
 	}
-	described.Type = descriptorpb.FieldDescriptorProto_Type(descriptorpb.FieldDescriptorProto_Type_value["TYPE_"+strings.ToUpper(string(kind))]).Enum()
-	return described
+	return field
 }
 
-// applyLabel spells presence and maps as protoc does: by a oneof of one field, and by a nested message for an entry.
-func (f *File) applyLabel(in *descriptorpb.DescriptorProto, one *descriptorpb.FieldDescriptorProto, field *layout.Field, numbered Numbered, isVariant bool) {
-	switch {
-	case isVariant:
-		one.OneofIndex = new(int32(0))
-	case numbered.Label == layout.Optional && one.GetType() != descriptorpb.FieldDescriptorProto_TYPE_MESSAGE:
-		one.Proto3Optional, one.OneofIndex = new(true), new(int32(len(in.OneofDecl))) //nolint:gosec // no struct has that many fields
-		in.OneofDecl = append(in.OneofDecl, &descriptorpb.OneofDescriptorProto{Name: new("_" + one.GetName())})
-	case numbered.Label == layout.Repeated:
-		one.Label = descriptorpb.FieldDescriptorProto_LABEL_REPEATED.Enum()
-	case numbered.Label == layout.Map:
-		entry := &descriptorpb.DescriptorProto{
-			Name: new(layout.Pascal(one.GetName()) + "Entry"), Options: &descriptorpb.MessageOptions{MapEntry: new(true)},
-			Field: []*descriptorpb.FieldDescriptorProto{
-				f.field("key", field.Key, Numbered{Number: 1}), f.field("value", field.Value, Numbered{Number: 2, Of: numbered.Of}),
-			},
-		}
-		in.NestedType = append(in.NestedType, entry)
-		one.Label, one.Type = descriptorpb.FieldDescriptorProto_LABEL_REPEATED.Enum(), descriptorpb.FieldDescriptorProto_TYPE_MESSAGE.Enum()
-		one.TypeName = new("." + f.naming.Package + "." + in.GetName() + "." + entry.GetName())
+// fieldType relies on the names of the constants, such as TYPE_INT32 for the kind "int32".
+func fieldType(kind layout.Kind) *pb.FieldDescriptorProto_Type {
+	if kind.IsWellKnown() {
+		kind = layout.Message
 	}
+	number := pb.FieldDescriptorProto_Type_value["TYPE_"+strings.ToUpper(string(kind))]
+	return pb.FieldDescriptorProto_Type(number).Enum()
+}
+
+// importOf returns the file that defines a well-known type.
+func importOf(kind layout.Kind) string {
+	return map[layout.Kind]string{
+		layout.Timestamp: "google/protobuf/timestamp.proto",
+		layout.Duration:  "google/protobuf/duration.proto",
+		layout.Any:       "google/protobuf/struct.proto",
+	}[kind]
+}
+
+// makeOptional gives a field presence as protoc does: it becomes the only field of a oneof whose name begins with "_".
+func makeOptional(message *pb.DescriptorProto, field *pb.FieldDescriptorProto) {
+	if field.GetType() == pb.FieldDescriptorProto_TYPE_MESSAGE {
+		return // a message always has presence
+	}
+	field.Proto3Optional = new(true)
+	field.OneofIndex = new(int32(len(message.OneofDecl))) //nolint:gosec // no struct has that many fields
+	message.OneofDecl = append(message.OneofDecl, &pb.OneofDescriptorProto{Name: new("_" + field.GetName())})
+}
+
+// makeMap makes a field a map as protoc does: it becomes a list of nested messages, each with a key and a value.
+func (f *File) makeMap(message *pb.DescriptorProto, field *pb.FieldDescriptorProto, declared *layout.Field, of *Definition) {
+	entry := &pb.DescriptorProto{
+		Name:    new(layout.Pascal(field.GetName()) + "Entry"),
+		Options: &pb.MessageOptions{MapEntry: new(true)},
+		Field: []*pb.FieldDescriptorProto{
+			f.field("key", declared.Key, Numbered{Number: 1}),
+			f.field("value", declared.Value, Numbered{Number: 2, Of: of}),
+		},
+	}
+	message.NestedType = append(message.NestedType, entry)
+	field.Label = pb.FieldDescriptorProto_LABEL_REPEATED.Enum()
+	field.Type = fieldType(layout.Message)
+	field.TypeName = new(f.fullName(message.GetName() + "." + entry.GetName()))
 }

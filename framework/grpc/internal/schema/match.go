@@ -1,133 +1,99 @@
 package schema
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/structrpc/structrpc/framework/grpc/internal/layout"
 	"github.com/structrpc/structrpc/framework/grpc/internal/lock"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
-	"github.com/structrpc/structrpc/handler"
 )
 
-// match returns the position of each field in d's entry, which it extends by those that are new. Current names are
-// matched before aliases, and those before the lock's former names and removed fields.
-func (n *numberer) match(d *Definition, isPromised bool) []int {
-	positions := slices.Repeat([]int{-1}, len(d.Fields))
-	for _, isMatch := range []func(*layout.Field, lock.Field) bool{
-		func(f *layout.Field, locked lock.Field) bool { return !locked.IsRemoved && locked.Name == f.Name },
-		func(f *layout.Field, locked lock.Field) bool {
-			return !locked.IsRemoved && (answersTo(f, locked.Name) || hasValueOf(f, locked))
-		},
-		func(f *layout.Field, locked lock.Field) bool { return answersTo(f, locked.Name) && n.fits(f, locked) },
-		func(f *layout.Field, locked lock.Field) bool {
-			return answersTo(f, locked.Formerly...) && n.fits(f, locked)
-		},
-	} {
+// matchRule reports whether f is the field that the lock file has recorded as locked.
+type matchRule func(f *layout.Field, locked lock.Field) bool
+
+// matchRules returns the rules, the strongest first. Each is tried on all fields before the next one is, so that one
+// field's alias cannot take the number that another field has under its own name.
+func (n *numberer) matchRules() []matchRule {
+	hasSameName := func(f *layout.Field, locked lock.Field) bool {
+		return !locked.IsRemoved && locked.Name == f.Name
+	}
+	isRenamed := func(f *layout.Field, locked lock.Field) bool {
+		return !locked.IsRemoved && (answersTo(f, locked.Name) || hasGoValueOf(f, locked))
+	}
+	isRestored := func(f *layout.Field, locked lock.Field) bool {
+		return answersTo(f, locked.Name) && n.isCompatible(f, locked)
+	}
+	hasFormerName := func(f *layout.Field, locked lock.Field) bool {
+		return answersTo(f, locked.Formerly...) && n.isCompatible(f, locked)
+	}
+	return []matchRule{hasSameName, isRenamed, isRestored, hasFormerName}
+}
+
+// matchFields returns the line of d's entry for each of d's fields. A field without a line gets a new one, with the
+// next number. For hasClients, see typeUse.
+func (n *numberer) matchFields(d *Definition, hasClients bool) []lock.Field {
+	matched := make([]lock.Field, len(d.Fields)) // a Number of 0 means that the field has no line yet
+	isTaken := map[int32]bool{}
+	for _, rule := range n.matchRules() {
 		for i, f := range d.Type.Fields {
-			for j, locked := range d.entry.Fields {
-				if positions[i] < 0 && isMatch(f, locked) && (isPromised || n.fits(f, locked)) && !slices.Contains(positions, j) {
-					positions[i] = j
+			if matched[i].Number != 0 {
+				continue
+			}
+			j := slices.IndexFunc(d.entry.Fields, func(locked lock.Field) bool {
+				if isTaken[locked.Number] || !rule(f, locked) {
+					return false
 				}
+				return hasClients || n.isCompatible(f, locked) // with clients, checkType reports the change
+			})
+			if j >= 0 {
+				matched[i] = d.entry.Fields[j]
+				isTaken[matched[i].Number] = true
 			}
 		}
 	}
-	n.numberTheRest(d, positions)
-	return positions
-}
-
-// numberTheRest gives each field without a position a new number, and checks the types of the others.
-func (n *numberer) numberTheRest(d *Definition, positions []int) {
 	for i, f := range d.Type.Fields {
-		if positions[i] < 0 {
-			positions[i] = len(d.entry.Fields)
-			d.entry.Fields = append(d.entry.Fields, lock.Field{Number: d.entry.NextNumber(), Name: f.Name})
-			n.Unnumbered = append(n.Unnumbered, d.Name+"."+f.Name)
-		} else if locked := d.entry.Fields[positions[i]]; !n.fits(f, locked) {
-			n.refuse(d, f, fmt.Sprintf("was %s and is now %s, which old callers would misread: change it back, or give it "+
-				"a new name with no alias, so that it gets a new number", locked.WireType(), describe(f, Numbered{Label: f.Label}).WireType()))
+		if matched[i].Number != 0 {
+			n.checkType(d, f, matched[i])
+			continue
 		}
+		matched[i] = lock.Field{Number: d.entry.NextNumber(), Name: f.Name}
+		d.entry.Fields = append(d.entry.Fields, matched[i])
+		n.Unnumbered = append(n.Unnumbered, d.Name+"."+f.Name)
 	}
+	return matched
 }
 
-// answersTo reports whether one of names is the field's own, or an alias.
+// answersTo reports whether one of names is f's own name or an alias, in any letter case.
 func answersTo(f *layout.Field, names ...string) bool {
 	return slices.ContainsFunc(names, func(name string) bool { return publicname.Matches(name, f.Name, f.Aliases) })
 }
 
-// hasValueOf finds an enum's member that has been renamed. It must not be asked of a removed one, whose Go value
-// another may have by now.
-func hasValueOf(member *layout.Field, locked lock.Field) bool {
-	return locked.Spelling != "" && (member.Name == locked.Spelling || slices.Contains(member.Aliases, locked.Spelling))
+// hasGoValueOf recognises an enum's member that has a new name and its old Go value. It must not be used for a removed
+// line: with iota, another member may have moved up to that value.
+func hasGoValueOf(member *layout.Field, locked lock.Field) bool {
+	return locked.GoValue != "" && (member.Name == locked.GoValue || slices.Contains(member.Aliases, locked.GoValue))
 }
 
-// fits reports whether the field's values are read and written as the locked one's were. An integer may change its size:
-// the decoder refuses one that is too large, and the contract check judges results.
-func (n *numberer) fits(f *layout.Field, locked lock.Field) bool {
-	if f.Value == nil {
-		return true
-	}
-	now := describe(f, Numbered{Label: f.Label})
-	isPlural := func(l layout.Label) bool { return l == layout.Repeated || l == layout.Map }
-	if (isPlural(now.Label) || isPlural(locked.Label)) && now.Label != locked.Label || family(now.Key) != family(locked.Key) {
-		return false
-	}
-	if entry := n.Lock.Types[locked.Type]; f.Type != nil {
-		return entry != nil && entry.Form == f.Type.Form
-	}
-	return family(now.Type) == family(locked.Type)
-}
-
-func family(kind string) string { return strings.TrimRight(kind, "2346") }
-
-// noteFormer keeps reading the number of a field that another has absorbed. It needs the entry as it is recorded.
-func (n *numberer) noteFormer(d *Definition) {
-	d.Former = map[int32]int{}
+// findMerged fills d.Merged. It runs after record, which marks the removed fields.
+func (n *numberer) findMerged(d *Definition) {
+	d.Merged = map[int32]int{}
 	for _, locked := range d.entry.Fields {
 		i := slices.IndexFunc(d.Type.Fields, func(f *layout.Field) bool { return answersTo(f, locked.Name) })
 		if i < 0 || !locked.IsRemoved {
 			continue
 		}
-		if of := d.Fields[i].Of; n.fits(d.Type.Fields[i], locked) && (of == nil || of.Name == locked.Type) {
-			d.Former[locked.Number] = i
+		of := d.Fields[i].Of
+		hasSameNumbers := of == nil || of.Name == locked.Type
+		if hasSameNumbers && n.isCompatible(d.Type.Fields[i], locked) {
+			d.Merged[locked.Number] = i
 		} else {
-			d.Former[locked.Number] = Unreadable
+			d.Merged[locked.Number] = Unreadable
 		}
 	}
 }
 
-// checkReply refuses a result that old callers would look for in the wrong place.
-func (n *numberer) checkReply(m *Method) {
-	for _, line := range m.locked {
-		hadResult := len(n.Lock.Types[line.Response].Fields) > 0
-		if line.IsStream != m.isStream() || hadResult && m.Output() != nil && line.IsWrapped != m.isWrapped() {
-			n.errs = append(n.errs, fmt.Errorf("%s has another kind of result than %s.%s had (a struct, another value or a stream), "+
-				"which old callers would misread: change it back, or give the method a new name with no alias", m, line.Service, line.Name))
-		}
-	}
-}
-
-func (m *Method) isStream() bool { return m.Reply() == handler.StreamReply }
-
-func (m *Method) isWrapped() bool { return m.Output() != nil && m.Response.Type.Node == nil }
-
-// checkDefaults refuses a default for a field whose old callers cannot tell zero from absent.
-func (n *numberer) checkDefaults(d *Definition) {
-	for i, f := range d.Type.Fields {
-		locked := d.entry.Fields[d.positionOf(i)]
-		isScalar := f.Value != nil && f.Type == nil && !strings.Contains(string(f.Kind), ".")
-		if isScalar && (locked.Label == layout.Single || locked.WasSingle) && !f.IsNullFlag && f.Property != nil && f.Property.HasDefault {
-			n.refuse(d, f, "has a new default, which would replace the zeros that old callers send, since they leave those out: "+
-				"drop the default, or give the field a new name with no alias")
-		}
-	}
-}
-
-func (d *Definition) positionOf(field int) int {
-	return slices.IndexFunc(d.entry.Fields, func(locked lock.Field) bool { return locked.Number == d.Fields[field].Number })
-}
-
-func (n *numberer) refuse(d *Definition, f *layout.Field, why string) {
-	n.errs = append(n.errs, fmt.Errorf("the field %s.%s of %s %s", d.Name, f.Name, d.method, why))
+// lockedField returns the line of d's entry for d.Fields[i].
+func (d *Definition) lockedField(i int) *lock.Field {
+	j := slices.IndexFunc(d.entry.Fields, func(locked lock.Field) bool { return locked.Number == d.Fields[i].Number })
+	return &d.entry.Fields[j]
 }

@@ -7,73 +7,84 @@ import (
 	"github.com/structrpc/structrpc/framework/grpc/internal/lock"
 )
 
-// record puts the definitions into the lock. What is no longer used stays there, in case it comes back.
+// record puts the definitions and methods into the lock. Unused entries and lines stay, in case they return.
 func (n *numberer) record() {
 	for _, d := range n.Definitions {
-		d.record()
+		d.updateEntry()
 		n.Lock.Types[d.Name] = d.entry
 	}
-	for m := range n.methods() {
+	for _, m := range n.Methods() {
 		n.recordMethod(m)
 	}
 }
 
-func (d *Definition) record() {
-	for j := range d.entry.Fields {
-		d.entry.Fields[j].IsRemoved = true
+// updateEntry rewrites the line of each field that d has, and marks the other lines as removed.
+func (d *Definition) updateEntry() {
+	for i := range d.entry.Fields {
+		d.entry.Fields[i].IsRemoved = true
 	}
 	for i, f := range d.Type.Fields {
-		locked := &d.entry.Fields[d.positionOf(i)]
-		now := describe(f, d.Fields[i])
+		locked := d.lockedField(i)
+		now := lineOf(f, d.Fields[i])
 		now.WasSingle = now.Label == layout.Optional && (locked.WasSingle || locked.Label == layout.Single)
-		now.Formerly = slices.DeleteFunc(slices.Concat(locked.Formerly, []string{locked.Name}), func(name string) bool {
-			isOthers := func(other *layout.Field) bool { return other != f && answersTo(other, name) }
-			return name == f.Name || slices.ContainsFunc(d.Type.Fields, isOthers)
-		})
+		now.Formerly = d.formerNames(f, *locked)
 		*locked = now
 	}
 }
 
-// recordMethod adds a line for m's current name, and keeps those of its aliases.
+// formerNames returns the names that f has had, without its current one and those that another field now answers to.
+func (d *Definition) formerNames(f *layout.Field, locked lock.Field) []string {
+	names := slices.Concat(locked.Formerly, []string{locked.Name})
+	return slices.DeleteFunc(names, func(name string) bool {
+		hasTakenIt := func(other *layout.Field) bool { return other != f && answersTo(other, name) }
+		return name == f.Name || slices.ContainsFunc(d.Type.Fields, hasTakenIt)
+	})
+}
+
+// recordMethod adds a line for m's current name if there is none, and updates the lines of all its names.
 func (n *numberer) recordMethod(m *Method) {
-	wasWrapped := m.locked != nil && m.locked[0].IsWrapped
-	if !m.IsHidden && n.lockedByRoute[RouteOf(m.Service(), m.Name())] == nil {
+	isWrapped := m.isWrapped()
+	if m.Output() == nil && m.locked != nil {
+		isWrapped = m.locked[0].IsWrapped // checkResult needs it if the method gets a result again
+	}
+	if !m.IsHidden && n.lockedByRoute[m.Route()] == nil {
 		line := &lock.Method{Service: m.Service(), Name: m.Name()}
-		m.locked, n.Lock.Methods = append(m.locked, line), append(n.Lock.Methods, line)
+		m.locked = append(m.locked, line)
+		n.Lock.Methods = append(n.Lock.Methods, line)
 	}
 	for _, line := range m.locked {
 		line.Request, line.Response = m.In.Name, m.Out.Name
-		line.IsStream, line.IsWrapped = m.isStream(), m.isWrapped() || m.Output() == nil && wasWrapped
+		line.IsStream, line.IsWrapped = m.IsStream(), isWrapped
 	}
 }
 
-// describe returns a field as the lock has it. Without a definition for its type, the type has the name that it wants.
-func describe(f *layout.Field, numbered Numbered) lock.Field {
-	described := lock.Field{Number: numbered.Number, Name: f.Name, Label: numbered.Label}
+// lineOf returns f as the lock file would have it. While its type has no definition, that has its preferred name.
+func lineOf(f *layout.Field, numbered Numbered) lock.Field {
+	line := lock.Field{Number: numbered.Number, Name: f.Name, Label: numbered.Label}
 	switch {
-	case f.Value == nil && len(f.Aliases) > 0:
-		described.Spelling = f.Aliases[len(f.Aliases)-1]
-	case f.Value == nil:
+	case f.IsMember():
+		if len(f.Aliases) > 0 {
+			line.GoValue = f.Aliases[len(f.Aliases)-1]
+		}
 	case numbered.Of != nil:
-		described.Type = numbered.Of.Name
+		line.Type = numbered.Of.Name
 	case f.Type != nil:
-		described.Type = f.Type.Name
+		line.Type = f.Type.Name
 	default:
-		described.Type = string(f.Kind)
+		line.Type = string(f.Kind)
 	}
 	if f.Key != nil {
-		described.Key = string(f.Key.Kind)
+		line.Key = string(f.Key.Kind)
 	}
-	return described
+	return line
 }
 
-// Reserved returns the numbers that d has given out and no longer uses, in their order.
-func (d *Definition) Reserved() (numbers []int32) {
-	for _, f := range d.entry.Fields {
+// reserved returns the numbers of d's removed fields, in ascending order.
+func (d *Definition) reserved() (numbers []int32) {
+	for _, f := range d.entry.ByNumber() {
 		if f.IsRemoved {
 			numbers = append(numbers, f.Number)
 		}
 	}
-	slices.Sort(numbers)
 	return numbers
 }

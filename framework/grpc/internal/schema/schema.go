@@ -1,16 +1,6 @@
-// Package schema joins a server's methods with the numbers in a lock file, and describes the outcome to protobuf.
-//
-// Names do not count on the wire, and so do not count here. A Go type finds its entry in the lock by its place: the walk
-// begins at a method, and follows the fields, each by its name or an alias. So a type may be renamed, split or merged,
-// and every place where it is used keeps its numbers.
 package schema
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
-	"strings"
-
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/grpc/internal/layout"
 	"github.com/structrpc/structrpc/framework/grpc/internal/lock"
@@ -18,157 +8,104 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// Schema is the services of one server.
+// Schema holds the services of one server, with their numbered messages.
 type Schema struct {
+	// Services are sorted by their registered names.
 	Services []*Service
-	// Definitions are in the order in which they were met.
+	// Definitions has every message and enum.
 	Definitions []*Definition
-	// Lock is the lock file with all that the server adds to it.
+	// Lock is the lock file as it should be: the given one, updated for the server's methods and types.
 	Lock *lock.File
-	// Unnumbered names the fields whose numbers are not in the file that was given, and so must not be served.
+	// Unnumbered names the fields that the given file lacks. They have numbers here, but until those are in the file
+	// another build could choose others, so the schema must not be served.
 	Unnumbered []string
-	// LeftOut says of each method that cannot be carried why not.
+	// LeftOut has one sentence for each method that gRPC cannot carry, which says why.
 	LeftOut []string
 
+	// lockedByRoute has the method lines of the given file, keyed by routeOf.
 	lockedByRoute map[string]*lock.Method
 }
 
-// Service has at least one method.
+// Service is a protobuf service. It has at least one method.
 type Service struct {
 	Name, Doc string
 	Methods   []*Method
 }
 
-// Method is a method with its messages.
+// Method is a method together with one pair of messages.
 type Method struct {
 	*handler.Method
-	// RPC is its name in the schema.
+	// RPC is the method's name in the schema.
 	RPC string
-	// Targets has the method under each pair of names that leads here, keyed by [RouteOf].
-	Targets  map[string]relay.Target
+	// Targets has an element for each name and alias that uses these messages. Its key is the route: the end of a call's
+	// path in lower case, such as "orders/get".
+	Targets map[string]relay.Target
+	// Request and Response are the layouts of the messages, and In and Out their numbers.
 	Request  *layout.Type
 	Response *layout.Value
-	// In and Out have the numbers of the two.
-	In, Out *Definition
-	// IsHidden marks the messages of another method that this one has replaced, by taking its name as an alias.
+	In, Out  *Definition
+	// IsHidden marks a second Method for the same Go method, which is served but not listed. It arises when Find takes
+	// over Look by the alias "Look": the clients of Look still send the numbers of Look's messages.
 	IsHidden bool
 
-	// locked has the lock's lines for the names that lead here. They all have the same messages.
+	// locked has the lock file's lines for Targets. They all name the same messages.
 	locked []*lock.Method
 }
 
-// RouteOf returns the end of a call's path, in lower case.
-func RouteOf(service, method string) string {
-	return strings.ToLower(layout.Pascal(service) + "/" + layout.Pascal(method))
-}
+// IsStream reports whether the method answers with a stream.
+func (m *Method) IsStream() bool { return m.Reply() == handler.StreamReply }
 
-// Definition is a message or an enum with its numbers. It serves each layout.Type that is the same as its own.
+// isWrapped reports whether the result is a field of the response, and not the response itself.
+func (m *Method) isWrapped() bool { return m.Output() != nil && m.Response.Type.Node == nil }
+
+// Definition is a message or an enum with its final name and its numbers. Equal layout.Types may share one.
 type Definition struct {
 	Name string
 	Type *layout.Type
-	// Fields are those of Type, in their order.
+	// Fields has one element for each of Type.Fields, in the same order.
 	Fields []Numbered
-	// Former has the numbers of fields that another has replaced, by taking their names as aliases, and the position of
-	// that one. Callers may still send them. The position is Unreadable if their types differ.
-	Former map[int32]int
+	// Merged is for removed fields whose names another field has taken as aliases, as when Phone gets the alias
+	// "Mobile". Old clients still send Mobile's number. The map leads from that number to the index of Phone in Fields,
+	// or to [Unreadable] if the two differ in type.
+	Merged map[int32]int
 
-	// method is the first that uses the definition, and knows its documentation.
+	// method is the first one that uses the definition. It supplies the doc comments, and is named in errors.
 	method *handler.Method
-	// entry is its place in the lock.
+	// entry is what Schema.Lock will have under Name.
 	entry *lock.Type
 }
 
-// Unreadable is the position of a former field whose values must be refused, and not skipped.
+// Unreadable marks a number in [Definition.Merged] whose values must be refused. Skipping them would lose data silently.
 const Unreadable = -1
 
-// Numbered is what the lock adds to a field.
+// Numbered is what the lock file adds to a layout.Field.
 type Numbered struct {
 	Number int32
-	// Label is the field's own, but stays Optional once it has been.
+	// Label is the layout's, except that a field which has once been Optional stays so.
 	Label layout.Label
-	// Of is set for an enum or a message.
+	// Of is the definition of the field's type, if that is an enum or a message.
 	Of *Definition
 }
 
-// New numbers the services that srv has now. Its error lists the changes that the lock does not allow.
-func New(srv *framework.Server, door *relay.Relay, lockText string) (*Schema, error) {
+// New numbers the services that srv has now. Its error lists all the changes that the lock file does not allow.
+func New(srv *framework.Server, r *relay.Relay, lockText string) (*Schema, error) {
 	file, err := lock.Parse(lockText)
 	if err != nil {
 		return nil, err
 	}
 	s := &Schema{Lock: file, lockedByRoute: map[string]*lock.Method{}}
 	for _, m := range file.Methods {
-		s.lockedByRoute[RouteOf(m.Service, m.Name)] = m
+		s.lockedByRoute[routeOf(m.Service, m.Name)] = m
 	}
-	services := srv.Services()
-	slices.SortFunc(services, func(a, b *framework.Service) int { return cmp.Compare(a.Name(), b.Name()) })
-	routes := map[string]*handler.Method{}
-	for _, registered := range services {
-		service := &Service{Name: layout.Pascal(registered.Name()), Doc: registered.Doc()}
-		for _, m := range registered.Methods() {
-			service.Methods = append(service.Methods, s.methodsOf(m, door, routes)...)
-		}
-		s.add(service)
-	}
+	s.addServices(srv, r)
 	return s, s.number()
 }
 
-// add joins two services whose names are the same once they are spelt for protobuf.
-func (s *Schema) add(service *Service) {
-	if i := slices.IndexFunc(s.Services, func(other *Service) bool { return other.Name == service.Name }); i >= 0 {
-		s.Services[i].Methods = append(s.Services[i].Methods, service.Methods...)
-	} else if len(service.Methods) > 0 {
-		s.Services = append(s.Services, service)
-	}
-}
-
-// methodsOf returns m, and then a hidden copy for each other method of the lock that one of its aliases names.
-func (s *Schema) methodsOf(m *handler.Method, door *relay.Relay, routes map[string]*handler.Method) []*Method {
-	var types layout.Builder
-	name := layout.Pascal(m.Service()) + layout.Pascal(m.Name())
-	current := &Method{Method: m, RPC: layout.Pascal(m.Name()), Targets: map[string]relay.Target{}}
-	current.Request, current.Response = types.Request(name+"Request", m.Input()), types.Response(name+"Response", m.Output())
-	if why := obstacle(m, door, types.Flaws, routes); why != "" {
-		s.LeftOut = append(s.LeftOut, why)
-		return nil
-	}
-	all := []*Method{current}
-	for service, method := range relay.Names(m) {
-		target, err := door.FindWithStreams(service, method)
-		route := RouteOf(service, method)
-		if err != nil || target.Method != m || routes[route] != nil {
-			continue
-		}
-		locked := s.lockedByRoute[route]
-		i := slices.IndexFunc(all, func(known *Method) bool { return known.continues(locked) })
-		if i < 0 {
-			i = len(all)
-			all = append(all, &Method{Method: m, Targets: map[string]relay.Target{}, Request: current.Request, Response: current.Response, IsHidden: true})
-		}
-		routes[route], all[i].Targets[route] = m, target
-		if locked != nil {
-			all[i].locked = append(all[i].locked, locked)
-		}
+// Methods returns the methods of all services, hidden ones included.
+func (s *Schema) Methods() []*Method {
+	var all []*Method
+	for _, service := range s.Services {
+		all = append(all, service.Methods...)
 	}
 	return all
-}
-
-// continues reports whether m's messages can serve the callers of a line, which may be nil.
-func (m *Method) continues(line *lock.Method) bool {
-	return line == nil || m.locked == nil || m.locked[0].Request == line.Request && m.locked[0].Response == line.Response
-}
-
-func obstacle(m *handler.Method, door *relay.Relay, flaws []string, routes map[string]*handler.Method) string {
-	target, err := door.FindWithStreams(m.Service(), m.Name())
-	switch other := routes[RouteOf(m.Service(), m.Name())]; {
-	case err != nil:
-		return handler.ProblemOf(err).Detail
-	case target.Method != m:
-		return fmt.Sprintf("%s.%s shares the name %s with the method that answers POST, and gRPC has no verbs", m.Service(), m.GoName(), m.Name())
-	case len(flaws) > 0:
-		return fmt.Sprintf("%s %s", m, flaws[0])
-	case other != nil:
-		return fmt.Sprintf("%s has the same name as %s once it is spelt for protobuf", m, other)
-	}
-	return ""
 }

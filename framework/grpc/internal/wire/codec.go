@@ -1,4 +1,3 @@
-// Package wire reads and writes protobuf straight from and to Go values, by a codec that is compiled once per type.
 package wire
 
 import (
@@ -7,60 +6,122 @@ import (
 
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/grpc/internal/layout"
-	"github.com/structrpc/structrpc/framework/grpc/internal/schema"
 	"google.golang.org/protobuf/encoding/protowire"
 )
 
-// Codec serves one method. It is safe for concurrent use.
+// Codec reads the requests of one method and writes its responses. It is safe for concurrent use.
 type Codec struct {
 	request  *message
 	response *value
-	// output is the node of the result, or nil.
+	// output is the Go type of the result. It is nil if the method has none.
 	output   *shape.Node
 	maxDepth int
+	// isStrict says that an unknown field is an error.
 	isStrict bool
 	decoders sync.Pool
 }
 
-// message is a layout.Type with its numbers. For an enum, its fields are the members.
+// message is a layout.Type with its numbers. It also serves for an enum, whose fields are its members.
 type message struct {
 	*layout.Type
+	// fields has one element for each of Type.Fields, in the same order.
 	fields []*field
-	// byNumber has each field at its number, as far as the numbers are small. sparse has the others.
-	byNumber []*field
-	sparse   map[protowire.Number]*field
-	// flat is set for a struct that has only scalars.
-	flat *flat
+	// dense is indexed by number, up to maxDense. sparse has the fields with higher numbers.
+	dense  []*field
+	sparse map[protowire.Number]*field
+	// flat is set if the fast path of flat.go applies.
+	flat *flatMessage
 }
 
+// maxDense bounds the size of message.dense, since a lock file may have numbers of up to 29 bits.
+const maxDense = 1024
+
+// register makes a number lead to f. Several numbers may lead to one field: see schema.Definition.Merged.
+func (m *message) register(number protowire.Number, f *field) {
+	if number > maxDense {
+		m.sparse[number] = f
+		return
+	}
+	for len(m.dense) <= int(number) {
+		m.dense = append(m.dense, nil)
+	}
+	m.dense[number] = f
+}
+
+// byNumber returns nil for a number that is unknown.
+func (m *message) byNumber(number protowire.Number) *field {
+	if number >= 0 && int(number) < len(m.dense) {
+		return m.dense[number]
+	}
+	return m.sparse[number]
+}
+
+// nullFlagOf returns the field x_is_null that belongs to f, or nil if f has none.
+func (m *message) nullFlagOf(f *field) *field {
+	if next := f.position + 1; next < len(m.fields) && m.fields[next].IsNullFlag {
+		return m.fields[next]
+	}
+	return nil
+}
+
+// field is a layout.Field with its number.
 type field struct {
 	*layout.Field
+	// position is the field's index in message.fields.
 	position int
 	number   protowire.Number
-	// tag is what is written before each value.
-	tag                   []byte
-	hasPresence, isPlural bool
-	// needsBinder says that a field which is absent may yet get a value, or be an error.
+	// tag is the encoded number and wire type, which the encoder puts before each value.
+	tag []byte
+	// hasPresence says that a zero value is written too.
+	hasPresence bool
+	// isCollection says that the field is a list or a map. value then describes each item.
+	isCollection bool
+	// needsBinder says that the binder must be told if the field is absent: it has a default, is required, or is a struct
+	// whose own fields may be so.
 	needsBinder bool
-	// index is the field's within its struct, if it lies in no embedded one. Otherwise it is -1.
-	index      int
-	value, key *value
-	// entry is the message of a map's key and value.
+	// goIndex is the argument for reflect.Value.Field. It is -1 for a field of an embedded struct, which needs the whole
+	// of Property.Index, and where there is no struct.
+	goIndex int
+	value   *value
+	// key and entry are set for a map. entry is the message that holds one key and one value.
+	key   *value
 	entry *message
 }
 
+// The positions of the fields in a map's entry.
+const entryKey, entryValue = 0, 1
+
+// value is a layout.Value that is ready for use.
 type value struct {
 	*layout.Value
 	kind     kind
 	wireType protowire.Type
-	message  *message
-	// isPlain says that the Go value is itself a bool, a number, a string or bytes.
-	isPlain bool
+	// message is set for kindMessage and kindEnum.
+	message *message
+	// isBasic says that the Go value is itself a bool, a number, a string or bytes, with no wrappers and no marshaler.
+	isBasic bool
 }
 
-// kind is layout.Kind as a number, which is quicker to switch on. Those up to kindEnum may be packed.
+// declaredType returns the Go type of the value, including its wrappers.
+func (v *value) declaredType() reflect.Type {
+	if len(v.Wrappers) > 0 {
+		return v.Wrappers[0].Type
+	}
+	return v.Node.Type
+}
+
+// floatBits returns the size of a kindFloat or a kindDouble.
+func (v *value) floatBits() int {
+	if v.kind == kindFloat {
+		return 32
+	}
+	return 64
+}
+
+// kind is layout.Kind as a number, which is quicker to switch on. Integers of both sizes have one encoding, and so one kind.
 type kind uint8
 
+// The methods of kind rely on this order.
 const (
 	kindBool kind = iota
 	kindInt
@@ -76,144 +137,10 @@ const (
 	kindMessage
 )
 
-func kindOf(k layout.Kind) (kind, protowire.Type) {
-	switch k {
-	case layout.Bool:
-		return kindBool, protowire.VarintType
-	case layout.Int32, layout.Int64:
-		return kindInt, protowire.VarintType
-	case layout.Uint32, layout.Uint64:
-		return kindUint, protowire.VarintType
-	case layout.Float:
-		return kindFloat, protowire.Fixed32Type
-	case layout.Double:
-		return kindDouble, protowire.Fixed64Type
-	case layout.Enum:
-		return kindEnum, protowire.VarintType
-	default:
-		return map[layout.Kind]kind{
-			layout.String: kindString, layout.Bytes: kindBytes, layout.Timestamp: kindTimestamp, layout.Duration: kindDuration,
-			layout.Any: kindAny, layout.Message: kindMessage,
-		}[k], protowire.BytesType
-	}
-}
+// isPackable reports whether a list of this kind can be written as one field.
+func (k kind) isPackable() bool { return k <= kindEnum }
 
-func (v *value) isPackable() bool { return v.kind <= kindEnum }
+// isMessage reports whether the value is a message on the wire. The well-known types are.
+func (k kind) isMessage() bool { return k >= kindTimestamp }
 
-// Compile returns the codec of a method.
-func Compile(m *schema.Method) *Codec {
-	c := compiler{}
-	return &Codec{
-		request: c.message(m.Request, m.In), response: c.value(m.Response, m.Out), output: m.Output(),
-		maxDepth: m.Limits().Depth, isStrict: m.Strict(),
-	}
-}
-
-type messageKey struct {
-	*layout.Type
-	definition *schema.Definition
-}
-
-type compiler map[messageKey]*message
-
-func (c compiler) message(t *layout.Type, d *schema.Definition) *message {
-	if known := c[messageKey{t, d}]; known != nil {
-		return known
-	}
-	m := &message{Type: t, sparse: map[protowire.Number]*field{}}
-	c[messageKey{t, d}] = m // before its parts, so that recursive types end
-	for i, f := range t.Fields {
-		m.fields = append(m.fields, c.field(f, d.Fields[i], i))
-		m.register(m.fields[i].number, m.fields[i])
-	}
-	for number, position := range d.Former {
-		if position != schema.Unreadable {
-			m.register(protowire.Number(number), m.fields[position])
-		} else if m.Form != layout.EnumForm {
-			m.register(protowire.Number(number), &field{Field: new(layout.Field), value: &value{wireType: noWireType}})
-		}
-	}
-	m.flat = flatOf(m)
-	return m
-}
-
-// noWireType is that of a field whose every value is refused.
-const noWireType protowire.Type = -1
-
-// maxDense bounds the table of a message whose lock has large numbers.
-const maxDense = 1024
-
-func (m *message) register(number protowire.Number, f *field) {
-	if number > maxDense {
-		m.sparse[number] = f
-		return
-	}
-	for len(m.byNumber) <= int(number) {
-		m.byNumber = append(m.byNumber, nil)
-	}
-	m.byNumber[number] = f
-}
-
-// numbered returns nil for a number that is unknown.
-func (m *message) numbered(number protowire.Number) *field {
-	if number >= 0 && int(number) < len(m.byNumber) {
-		return m.byNumber[number]
-	}
-	return m.sparse[number]
-}
-
-func (c compiler) field(declared *layout.Field, numbered schema.Numbered, position int) *field {
-	f := &field{
-		Field: declared, position: position, number: protowire.Number(numbered.Number), index: -1,
-		hasPresence: numbered.Label == layout.Optional, isPlural: numbered.Label == layout.Repeated || numbered.Label == layout.Map,
-	}
-	if declared.Value == nil {
-		return f
-	}
-	f.value = c.value(declared.Value, numbered.Of)
-	wireType := f.value.wireType
-	if f.isPlural {
-		wireType = protowire.BytesType
-	}
-	f.tag = protowire.AppendTag(nil, f.number, wireType)
-	if declared.Key != nil {
-		f.key = c.value(declared.Key, nil)
-		f.entry = entryOf(f)
-	}
-	if p := declared.Property; p != nil {
-		f.needsBinder = p.HasDefault || p.Required || p.Node.Kind == shape.Struct
-		if len(p.Index) == 1 {
-			f.index = p.Index[0]
-		}
-	}
-	return f
-}
-
-func entryOf(f *field) *message {
-	entry := &message{Type: &layout.Type{Form: layout.StructForm}}
-	for i, v := range []*value{f.key, f.value} {
-		number := protowire.Number(i + 1)
-		part := &field{Field: new(layout.Field), position: i, value: v, tag: protowire.AppendTag(nil, number, v.wireType)}
-		entry.fields = append(entry.fields, part)
-		entry.register(number, part)
-	}
-	return entry
-}
-
-func (c compiler) value(declared *layout.Value, d *schema.Definition) *value {
-	v := &value{Value: declared}
-	v.kind, v.wireType = kindOf(declared.Kind)
-	v.isPlain = len(declared.Wrappers) == 0 && !declared.IsViaJSON && v.kind <= kindBytes && v.kind != kindEnum
-	if declared.Type != nil {
-		v.message = c.message(declared.Type, d)
-	}
-	return v
-}
-
-// declaredType returns the Go type of the value with its wrappers.
-func (v *value) declaredType() reflect.Type {
-	if len(v.Wrappers) > 0 {
-		return v.Wrappers[0].Type
-	}
-	return v.Node.Type
-}
+func (k kind) isFloat() bool { return k == kindFloat || k == kindDouble }

@@ -2,13 +2,10 @@ package wire
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
-	"fmt"
 	"net/http"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/structrpc/structrpc/binder"
@@ -16,34 +13,40 @@ import (
 	"github.com/structrpc/structrpc/framework/grpc/internal/layout"
 )
 
-// decoder is the state of one request. It is pooled.
+// decoder is the state of one request. Decoders are pooled, so no argument may point into body.
 type decoder struct {
 	*Codec
-	args  *binder.Args
+	args *binder.Args
+	// depth is the number of structs, lists and maps round the current value.
 	depth int
-	// slots is a stack, with those of each open message.
+	// slots is a stack, with the slots of each message that is being read.
 	slots []slot
 	body  bytes.Buffer
-	// chunk is the allocation that the next short string goes into. It serves one request.
+	// chunk is the allocation that the next short string goes into: see copyString. It is never reused for another request.
 	chunk strings.Builder
 }
 
-// maxPooled is the most bytes of a request that a pooled decoder keeps room for.
-const maxPooled = 1 << 20
+// maxPooledBytes is the largest body buffer with which a decoder goes back into the pool.
+const maxPooledBytes = 1 << 20
 
-// Fill is a binder.Source.Fill, for a request whose body is one message.
+// Fill sets the arguments from the body of r, which is one message without framing. It is a binder.Source.Fill.
 func (c *Codec) Fill(r *http.Request, args *binder.Args) error {
 	d, ok := c.decoders.Get().(*decoder)
 	if !ok {
 		d = &decoder{Codec: c}
 	}
-	d.args, d.depth, d.slots = args, 0, d.slots[:0]
+	d.args = args
+	d.depth = 0
+	d.slots = d.slots[:0]
 	d.body.Reset()
 	if _, err := d.body.ReadFrom(r.Body); err != nil {
-		return unreadable(err)
+		if limited, ok := errors.AsType[*http.MaxBytesError](err); ok { // middleware has set a limit of its own
+			return tooLarge("the message is larger than %d bytes", limited.Limit)
+		}
+		return err
 	}
 	_, err := d.message(c.request, d.body.Bytes(), args.Value())
-	if d.body.Cap() <= maxPooled {
+	if d.body.Cap() <= maxPooledBytes {
 		d.args = nil
 		d.chunk.Reset()
 		c.decoders.Put(d)
@@ -51,15 +54,7 @@ func (c *Codec) Fill(r *http.Request, args *binder.Args) error {
 	return asRequestError(err)
 }
 
-// unreadable gives its status to the error of a limit that middleware has set.
-func unreadable(err error) error {
-	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return &binder.Error{Status: http.StatusRequestEntityTooLarge, Detail: fmt.Sprintf("the message is larger than %d bytes", tooLarge.Limit)}
-	}
-	return err
-}
-
-// descend counts a level of nesting as JSON would have it: a struct, a list or a map.
+// descend enters a struct, a list or a map. Wrapper messages do not count, so the limit means what it does in JSON.
 func (d *decoder) descend() error {
 	d.depth++
 	if d.depth > d.maxDepth {
@@ -68,37 +63,36 @@ func (d *decoder) descend() error {
 	return nil
 }
 
-func tooDeep(limit int) error {
-	return &binder.Error{Status: http.StatusBadRequest, Detail: fmt.Sprintf("the request is nested deeper than %d levels", limit)}
-}
-
-// message sets dst, and reports false if the message stands for none, as a union with no variant does.
+// message reads the content of a message into dst. It reports false for a union that is unset.
 func (d *decoder) message(m *message, data []byte, dst reflect.Value) (isSet bool, err error) {
 	if m.flat != nil {
-		if isRead, err := d.row(m, data, dst); isRead {
+		if isRead, err := d.flatStruct(m, data, dst); isRead {
 			return true, err
 		}
 	}
 	start := len(d.slots)
 	d.slots = append(d.slots, make([]slot, len(m.fields))...)
-	slots := d.slots[start:]
-	last, err := d.scan(m, data, slots)
-	switch {
-	case err != nil:
-	case m.Form == layout.StructForm:
-		isSet, err = true, d.fields(m, slots, dst)
-	case m.Form == layout.UnionForm && last != nil:
-		isSet, err = true, d.variant(m, last, slots[last.position], dst)
-	case m.Form == layout.NullableForm:
-		isSet, err = true, d.nullable(m.fields[0].value, slots[0], dst)
-	case m.Form != layout.UnionForm:
-		isSet, err = true, d.collection(m, m.fields[0], slots[0], dst)
+	slots := d.slots[start:] // stays valid if a nested message makes the stack move
+	variant, err := d.scan(m, data, slots)
+	isSet = m.Form != layout.UnionForm || variant != nil
+	if isSet && err == nil {
+		switch m.Form {
+		case layout.StructForm:
+			err = d.structFields(m, slots, dst)
+		case layout.UnionForm:
+			err = d.union(m, variant, slots[variant.position], dst)
+		case layout.NullableForm:
+			err = d.nullable(m.fields[0].value, slots[0], dst)
+		default: // the wrapper of a list or a map
+			err = d.collection(m, m.fields[0], slots[0], dst)
+		}
 	}
 	d.slots = d.slots[:start]
 	return isSet, err
 }
 
-func (d *decoder) fields(m *message, slots []slot, dst reflect.Value) error {
+// structFields sets every field of the struct dst, including those that the message lacks.
+func (d *decoder) structFields(m *message, slots []slot, dst reflect.Value) error {
 	if err := d.descend(); err != nil {
 		return err
 	}
@@ -106,17 +100,18 @@ func (d *decoder) fields(m *message, slots []slot, dst reflect.Value) error {
 		if f.IsNullFlag {
 			continue
 		}
-		isNull := m.nullFlagOf(f) != nil && slots[i+1].number != 0
+		flag := m.nullFlagOf(f)
+		isNull := flag != nil && slots[flag.position].number != 0
 		if err := d.field(m, f, &slots[i], isNull, dst); err != nil {
-			return f.locate(err)
+			return f.addToPath(err)
 		}
 	}
 	for _, p := range m.FromHeaders {
-		to, err := d.fieldIn(dst, p.Index)
-		if err == nil {
-			err = d.args.SetAbsent(p, to)
-		}
+		to, err := d.fieldByIndex(dst, p.Index)
 		if err != nil {
+			return err
+		}
+		if err := d.args.SetAbsent(p, to); err != nil { // which reads the header
 			return err
 		}
 	}
@@ -124,27 +119,29 @@ func (d *decoder) fields(m *message, slots []slot, dst reflect.Value) error {
 	return nil
 }
 
-func (d *decoder) field(m *message, f *field, s *slot, isNull bool, in reflect.Value) (err error) {
+// field sets the field f of the struct parent. isNull says that the message has set f's null flag.
+func (d *decoder) field(m *message, f *field, s *slot, isNull bool, parent reflect.Value) (err error) {
 	var dst reflect.Value
-	if f.index >= 0 {
-		dst = in.Field(f.index)
-	} else if dst, err = d.fieldIn(in, f.Property.Index); err != nil {
-		return err
+	if f.goIndex >= 0 {
+		dst = parent.Field(f.goIndex)
+	} else {
+		dst, err = d.fieldByIndex(parent, f.Property.Index)
+		if err != nil {
+			return err
+		}
 	}
 	isSet := s.count > 0
 	switch {
 	case isNull && isSet:
 		return errors.New("is given both as a value and as null")
 	case isNull:
-		_, err = d.args.SetJSON(dst, "null")
-		return err
-	case !isSet:
-	case f.isPlural:
+		return d.setNull(dst)
+	case isSet && f.isCollection:
 		return d.collection(m, f, *s, dst)
-	case f.value.isPlain:
-		return d.plain(f.value, s.raw, dst)
-	default:
-		isSet, err = d.set(f.value, s.raw, dst)
+	case isSet && f.value.isBasic:
+		return d.basic(f.value, s.raw, dst)
+	case isSet:
+		isSet, err = d.value(f.value, s.raw, dst)
 	}
 	if err == nil && !isSet && f.needsBinder {
 		return d.args.SetAbsent(f.Property, dst)
@@ -152,34 +149,47 @@ func (d *decoder) field(m *message, f *field, s *slot, isNull bool, in reflect.V
 	return err
 }
 
-// fieldIn makes the embedded structs on the way to a field, as the binder does.
-func (d *decoder) fieldIn(v reflect.Value, index []int) (reflect.Value, error) {
+// fieldByIndex is reflect.Value.FieldByIndex, but allocates the embedded pointers on the way, as the binder does.
+func (d *decoder) fieldByIndex(v reflect.Value, index []int) (reflect.Value, error) {
 	v = v.Field(index[0])
 	for _, i := range index[1:] {
 		if v.Kind() == reflect.Pointer && v.IsNil() {
-			if err := d.args.Spend(1, v.Type().Elem().Size()); err != nil {
+			pointer, err := d.allocate(v.Type().Elem())
+			if err != nil {
 				return v, err
 			}
-			v.Set(reflect.New(v.Type().Elem()))
+			v.Set(pointer)
 		}
 		v = reflect.Indirect(v).Field(i)
 	}
 	return v, nil
 }
 
-// variant gives one that has a field for the union's tag its own name there.
-func (d *decoder) variant(m *message, f *field, s slot, dst reflect.Value) error {
-	t := f.value.declaredType()
+// allocate is reflect.New, charged against the request's limit on memory.
+func (d *decoder) allocate(t reflect.Type) (reflect.Value, error) {
 	if err := d.args.Spend(1, t.Size()); err != nil {
-		return err
+		return reflect.Value{}, err
 	}
-	variant := reflect.New(t).Elem()
-	if _, err := d.set(f.value, s.raw, variant); err != nil {
+	return reflect.New(t), nil
+}
+
+// setNull sets dst as the JSON null would.
+func (d *decoder) setNull(dst reflect.Value) error {
+	_, err := d.args.SetJSON(dst, "null")
+	return err
+}
+
+// union stores the variant f in the interface dst. If the variant's struct has a field for the union's tag, that field
+// gets the variant's name, as it would from JSON, whatever the message says.
+func (d *decoder) union(m *message, f *field, s slot, dst reflect.Value) error {
+	variant, err := d.newVariant(f, s.raw)
+	if err != nil {
 		return err
 	}
 	n := m.Node.Variants[f.position].Node.Deref()
-	if i := slices.IndexFunc(n.Fields, func(p *shape.Property) bool { return strings.EqualFold(p.Name, m.Node.Tag) }); i >= 0 && !n.IsOpaque() {
-		tag, _ := d.fieldIn(reflect.Indirect(variant), n.Fields[i].Index) // the embedded structs are there by now
+	isTag := func(p *shape.Property) bool { return strings.EqualFold(p.Name, m.Node.Tag) }
+	if i := slices.IndexFunc(n.Fields, isTag); i >= 0 && !n.IsOpaque() {
+		tag, _ := d.fieldByIndex(reflect.Indirect(variant), n.Fields[i].Index) // newVariant has allocated the way there
 		tag.SetZero()
 		if _, err := d.args.SetJSON(tag, quote(f.Name)); err != nil {
 			return err
@@ -189,102 +199,25 @@ func (d *decoder) variant(m *message, f *field, s slot, dst reflect.Value) error
 	return nil
 }
 
-// nullable reads an item that is null unless its wrapper has a value.
-func (d *decoder) nullable(v *value, s slot, dst reflect.Value) (err error) {
-	isSet := s.count > 0
-	if isSet {
-		isSet, err = d.set(v, s.raw, dst)
+// newVariant reads r into a new value of the variant's type.
+func (d *decoder) newVariant(f *field, r raw) (reflect.Value, error) {
+	pointer, err := d.allocate(f.value.declaredType())
+	if err != nil {
+		return reflect.Value{}, err
 	}
-	if err == nil && !isSet && dst.Kind() != reflect.Pointer {
-		_, err = d.args.SetJSON(dst, "null")
-	}
-	return err
+	_, err = d.value(f.value, r, pointer.Elem())
+	return pointer.Elem(), err
 }
 
-func (d *decoder) collection(m *message, f *field, s slot, dst reflect.Value) (err error) {
-	if err := d.descend(); err != nil {
-		return err
-	}
-	if f.key != nil {
-		err = d.entries(m, f, s, dst)
-	} else {
-		err = d.items(m, f, s, dst)
-	}
-	d.depth--
-	return err
-}
-
-func (d *decoder) items(m *message, f *field, s slot, dst reflect.Value) error {
-	if dst.Kind() == reflect.Array && dst.Len() != s.count {
-		return fmt.Errorf("must have exactly %d items", dst.Len())
-	}
-	if dst.Kind() == reflect.Slice {
-		if err := d.args.Spend(s.count, dst.Type().Elem().Size()); err != nil {
+// nullable reads the only field of a Nullable… message. Without a value, the item is null.
+func (d *decoder) nullable(v *value, s slot, dst reflect.Value) error {
+	if s.count > 0 {
+		if isSet, err := d.value(v, s.raw, dst); isSet || err != nil {
 			return err
 		}
-		dst.Set(reflect.MakeSlice(dst.Type(), s.count, s.count))
 	}
-	return m.eachItem(f, s, func(i int, r raw) error {
-		if err := d.item(f.value, r, dst.Index(i)); err != nil {
-			return under("["+strconv.Itoa(i)+"]", err)
-		}
-		return nil
-	})
-}
-
-// item is set for a value that cannot be absent. It keeps its place, as zero if it stands for none.
-func (d *decoder) item(v *value, r raw, dst reflect.Value) error {
-	if v.kind == kindMessage && len(v.Wrappers) == 0 {
-		_, err := d.message(v.message, r.bytes, dst)
-		return err
+	if dst.Kind() == reflect.Pointer {
+		return nil // it is nil already
 	}
-	isSet, err := d.set(v, r, dst)
-	if err == nil && !isSet && v.kind == kindEnum {
-		return v.message.notMember(0)
-	}
-	return err
-}
-
-// What a map takes beside its keys and values, about.
-const mapBytes, entryBytes, minEntries = 48, 16, 8
-
-func (d *decoder) entries(m *message, f *field, s slot, dst reflect.Value) error {
-	t := dst.Type()
-	if err := cmp.Or(d.args.Spend(1, mapBytes), d.args.Spend(max(s.count, minEntries), t.Key().Size()+t.Elem().Size()+entryBytes)); err != nil {
-		return err
-	}
-	dst.Set(reflect.MakeMapWithSize(t, s.count))
-	key, value := reflect.New(t.Key()).Elem(), reflect.New(t.Elem()).Elem()
-	return m.eachItem(f, s, func(_ int, r raw) error {
-		var pair [2]slot
-		key.SetZero()
-		value.SetZero()
-		if _, err := d.scan(f.entry, r.bytes, pair[:]); err != nil {
-			return err
-		}
-		if _, err := d.set(f.key, pair[0].raw, key); err != nil {
-			return keyError(f.key, pair[0].raw, err)
-		}
-		if err := d.item(f.value, pair[1].raw, value); err != nil {
-			return under(fmt.Sprintf("[%.64v]", key), err)
-		}
-		dst.SetMapIndex(key, value)
-		return nil
-	})
-}
-
-func keyError(key *value, r raw, err error) error {
-	if _, isWhole := errors.AsType[*binder.Error](err); isWhole {
-		return err
-	}
-	var name string
-	switch key.kind {
-	case kindInt:
-		name = strconv.FormatInt(int64(r.number), 10) //nolint:gosec // that is how protobuf writes a negative number
-	case kindUint:
-		name = strconv.FormatUint(r.number, 10)
-	default:
-		name = strings.ToValidUTF8(string(r.bytes), "?")
-	}
-	return under(fmt.Sprintf("[%.64s]", name), fmt.Errorf("has a key that %w", err))
+	return d.setNull(dst)
 }

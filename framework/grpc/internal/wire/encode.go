@@ -5,7 +5,6 @@ import (
 	"math"
 	"reflect"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/grpc/internal/layout"
@@ -13,36 +12,37 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 )
 
-// encoder writes one response.
+// encoder writes one response, in a single pass.
 type encoder struct {
-	out   []byte
+	out []byte
+	// depth is the number of messages round the current value.
 	depth int
 }
 
-// maxDepth ends a value that contains itself. Protobuf's own readers stop at the same depth.
-const maxDepth = protowire.DefaultRecursionLimit
-
-// AppendResponse writes a result, or the item of a stream. It reports isNull for a nil struct, which is written as an
-// empty message.
+// AppendResponse appends a result, or the item of a stream, as one message without framing. A nil struct gives an empty
+// message, as a zero one may, so isNull tells the two apart.
 func (c *Codec) AppendResponse(dst []byte, result any) (_ []byte, isNull bool, err error) {
 	if c.output == nil {
 		return dst, false, nil
 	}
-	v, err := declaredValue(c.output.Type, result)
+	v, err := asDeclared(c.output.Type, result)
 	if err != nil {
 		return nil, false, err
 	}
 	content, err := held.Value(c.response.Wrappers, v)
-	e := encoder{out: dst}
-	if err == nil && !content.IsNull {
-		err = e.message(c.response.message, content.Value)
+	if err != nil || content.IsNull {
+		return dst, content.IsNull, err
 	}
-	return e.out, content.IsNull, err
+	e := encoder{out: dst}
+	err = e.message(c.response.message, content.Value)
+	return e.out, false, err
 }
 
-// declaredValue refuses a result of another type, which a module may have put in the method's place.
-func declaredValue(t reflect.Type, result any) (reflect.Value, error) {
-	switch v := reflect.ValueOf(result); {
+// asDeclared returns result as a value of the method's result type t. A module may have replaced the result by one of
+// another type, which the schema cannot carry.
+func asDeclared(t reflect.Type, result any) (reflect.Value, error) {
+	v := reflect.ValueOf(result)
+	switch {
 	case result == nil:
 		return reflect.Zero(t), nil
 	case v.Type() == t:
@@ -53,33 +53,57 @@ func declaredValue(t reflect.Type, result any) (reflect.Value, error) {
 	return reflect.Value{}, fmt.Errorf("the schema promises a %s, so it cannot carry a %T", t, result)
 }
 
-// message writes the content of one.
+// beginLength starts a value that has its length before it. The length is not known yet, so it reserves one byte, which
+// is enough for most. The result goes to endLength.
+func (e *encoder) beginLength() (start int) {
+	e.out = append(e.out, 0)
+	return len(e.out)
+}
+
+// endLength fills in the length of what has been written since start, and moves that up if the length needs more room.
+func (e *encoder) endLength(start int) {
+	length := uint64(len(e.out) - start) //nolint:gosec // it is not negative
+	if length <= maxOneByte {
+		e.out[start-1] = byte(length)
+		return
+	}
+	more := protowire.SizeVarint(length) - 1
+	e.out = append(e.out, make([]byte, more)...)
+	copy(e.out[start+more:], e.out[start:])
+	protowire.AppendVarint(e.out[:start-1], length) // writes into e.out
+}
+
+func (e *encoder) tag(f *field) { e.out = append(e.out, f.tag...) }
+
+// message writes the fields of a message, without its length.
 func (e *encoder) message(m *message, v reflect.Value) error {
 	if m.flat != nil {
-		e.out = appendRow(e.out, m.flat, v)
+		e.out = appendFlat(e.out, m.flat, v)
 		return nil
 	}
 	if m.Form == layout.UnionForm {
-		return e.variant(m, v)
+		return e.union(m, v)
 	}
 	for _, f := range m.fields {
-		in := v
-		if f.index >= 0 {
-			in = v.Field(f.index)
+		part := v // the only field of a wrapper message, or the field "result", holds the whole value
+		if f.goIndex >= 0 {
+			part = v.Field(f.goIndex)
 		} else if f.Property != nil {
-			in, _ = v.FieldByIndexErr(f.Property.Index) // it is not valid behind a nil pointer
+			part, _ = v.FieldByIndexErr(f.Property.Index)
 		}
-		if !in.IsValid() {
-			continue
+		if !part.IsValid() {
+			continue // it lies behind an embedded pointer that is nil
 		}
-		if err := e.field(f, in); err != nil {
+		if err := e.field(f, part); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (e *encoder) variant(m *message, union reflect.Value) error {
+// union writes the variant that an interface holds, or nothing if that is nil. The interface may hold a T where the union
+// declares a *T, or the other way round.
+func (e *encoder) union(m *message, union reflect.Value) error {
 	v := reflect.Indirect(union.Elem())
 	if !v.IsValid() {
 		return nil
@@ -96,60 +120,61 @@ func (e *encoder) variant(m *message, union reflect.Value) error {
 	return e.field(m.fields[i], v)
 }
 
+// field writes a field with its tag, or nothing if the field is to be absent.
 func (e *encoder) field(f *field, v reflect.Value) error {
 	switch {
 	case f.IsNullFlag:
 		if isNull(f.Property.Node, v) {
-			e.out = append(append(e.out, f.tag...), 1)
+			e.tag(f)
+			e.out = append(e.out, 1)
 		}
 		return nil
 	case f.key != nil:
 		return e.entries(f, v)
-	case f.isPlural:
+	case f.isCollection:
 		return e.items(f, v)
-	case f.value.isPlain:
+	case f.value.isBasic:
 		if f.hasPresence || !isZero(f.value, v) {
-			e.out = appendPlain(append(e.out, f.tag...), f.value, v)
+			e.tag(f)
+			e.out = appendBasic(e.out, f.value, v)
 		}
 		return nil
-	}
-	if p := f.Property; p != nil && (p.OmitsEmpty || p.OmitsZero) && p.Node.IsOpaque() && held.IsOmitted(v, p.OmitsEmpty, p.OmitsZero) {
-		return nil // some types have no other way to say that they are absent
+	case isOmittedByTag(f.Property, v):
+		return nil
 	}
 	content, err := held.Value(f.value.Wrappers, v)
-	if err != nil || content.IsNull || isNone(f, content.Value) {
+	if err != nil || content.IsNull || isLeftOut(f, content.Value) {
 		return err
 	}
 	start := len(e.out)
-	e.out = append(e.out, f.tag...)
-	isWritten, err := e.bare(f.value, content.Value)
-	if !isWritten {
+	e.tag(f)
+	isSet, err := e.unwrapped(f.value, content.Value)
+	if !isSet {
 		e.out = e.out[:start]
 	}
 	return err
 }
 
-// isNull tells a field that is null from one that is absent.
+// isNull reports whether v, of the type n, is null as opposed to absent or a value.
 func isNull(n *shape.Node, v reflect.Value) bool {
-	for {
-		switch {
-		case n.Kind == shape.Pointer && v.IsNil(), v.Kind() == reflect.Interface && v.IsNil():
-			return true
-		case n.Kind == shape.Pointer:
-			n, v = n.Elem, v.Elem()
-		case n.Kind == shape.Optional:
-			inner, hasValue := n.Value(v)
-			if !hasValue {
-				return n.IsNull(v)
-			}
-			n, v = n.Elem, inner
-		default:
-			return n.IsOpaque() && n.IsNull(v) && (!v.IsZero() || !n.Look().HasAbsent)
+	switch {
+	case n.Kind == shape.Pointer:
+		return v.IsNil() || isNull(n.Elem, v.Elem())
+	case n.Kind == shape.Optional:
+		if inner, hasValue := n.Value(v); hasValue {
+			return isNull(n.Elem, inner)
 		}
+		return n.IsNull(v)
+	case v.Kind() == reflect.Interface && v.IsNil():
+		return true
+	case n.IsOpaque():
+		isAbsent := n.Look().HasAbsent && v.IsZero()
+		return !isAbsent && n.IsNull(v)
 	}
+	return false
 }
 
-// isZero keeps the sign of a float's zero, as protobuf does.
+// isZero reports whether a basic value is one that a field without presence leaves out. As in protobuf, -0 is not.
 func isZero(of *value, v reflect.Value) bool {
 	switch of.kind {
 	case kindString, kindBytes:
@@ -161,103 +186,20 @@ func isZero(of *value, v reflect.Value) bool {
 	}
 }
 
-// isNone reports whether a field is left out although it is not null, because its reader takes absent for this value.
-func isNone(f *field, v reflect.Value) bool {
-	switch kind := v.Kind(); {
-	case kind == reflect.Interface:
+// isOmittedByTag applies omitempty and omitzero, but only to a type with its own marshaler. Some of those have no other
+// way to say that they are absent.
+func isOmittedByTag(p *shape.Property, v reflect.Value) bool {
+	return p != nil && p.Node.IsOpaque() && held.IsOmitted(v, p.OmitsEmpty, p.OmitsZero)
+}
+
+// isLeftOut reports whether the content v of a field is a zero that is sent as absent: a nil interface, or a zero time or
+// an empty json.Number in a field without presence.
+func isLeftOut(f *field, v reflect.Value) bool {
+	if v.Kind() == reflect.Interface {
 		return v.IsNil()
-	case len(f.value.Wrappers) > 0 || f.hasPresence:
+	}
+	if len(f.value.Wrappers) > 0 || f.hasPresence {
 		return false
 	}
 	return (f.value.kind == kindTimestamp || f.value.Node.Kind == shape.Number) && v.IsZero()
-}
-
-func appendPlain(dst []byte, of *value, v reflect.Value) []byte {
-	switch of.kind {
-	case kindBool:
-		return protowire.AppendVarint(dst, protowire.EncodeBool(v.Bool()))
-	case kindInt:
-		return protowire.AppendVarint(dst, uint64(v.Int())) //nolint:gosec // that is how protobuf writes a negative number
-	case kindUint:
-		return protowire.AppendVarint(dst, v.Uint())
-	case kindFloat:
-		return protowire.AppendFixed32(dst, math.Float32bits(float32(v.Float())))
-	case kindDouble:
-		return protowire.AppendFixed64(dst, math.Float64bits(v.Float()))
-	case kindString:
-		return appendString(dst, v.String())
-	default:
-		return protowire.AppendBytes(dst, v.Bytes())
-	}
-}
-
-// appendString mends invalid UTF-8 as JSON replies do. Protobuf's readers would refuse the whole message for it.
-func appendString(dst []byte, text string) []byte {
-	if !utf8.ValidString(text) {
-		text = string([]rune(text))
-	}
-	return protowire.AppendString(dst, text)
-}
-
-// items packs numbers, as proto3 does.
-func (e *encoder) items(f *field, list reflect.Value) error {
-	if list.Len() == 0 {
-		return nil
-	}
-	isPacked := f.value.isPackable()
-	var start int
-	if isPacked {
-		e.out = append(e.out, f.tag...)
-		start = e.begin()
-	}
-	for i := range list.Len() {
-		if !isPacked {
-			e.out = append(e.out, f.tag...)
-		}
-		if err := e.item(f.value, list.Index(i)); err != nil {
-			return err
-		}
-	}
-	if isPacked {
-		e.end(start)
-	}
-	return nil
-}
-
-// item always writes something. Its wrappers have no null: an item that has one lies in a message of its own.
-func (e *encoder) item(of *value, v reflect.Value) error {
-	if len(of.Wrappers) > 0 {
-		content, err := held.Value(of.Wrappers, v)
-		if err != nil {
-			return err
-		}
-		v = content.Value
-	}
-	_, err := e.bare(of, v)
-	return err
-}
-
-// entries writes them in the order of their keys, so that equal results have equal bytes.
-func (e *encoder) entries(f *field, v reflect.Value) error {
-	entries, err := held.Entries(f.Container, v)
-	if err != nil {
-		return err
-	}
-	for _, entry := range entries {
-		if n := f.Container.Elem; n.Kind == shape.Optional && entry.Value.IsZero() {
-			continue // it is absent
-		}
-		e.out = append(e.out, f.tag...)
-		start := e.begin()
-		if f.key.IsViaJSON {
-			entry.Key = reflect.ValueOf(entry.Name)
-		}
-		e.out = appendPlain(append(e.out, f.entry.fields[0].tag...), f.key, entry.Key)
-		e.out = append(e.out, f.entry.fields[1].tag...)
-		if err := e.item(f.value, entry.Value); err != nil {
-			return err
-		}
-		e.end(start)
-	}
-	return nil
 }

@@ -1,30 +1,33 @@
 package wire
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"reflect"
 	"strconv"
 	"time"
+	"unicode/utf8"
 
 	"github.com/structrpc/structrpc/framework/internal/held"
 	"google.golang.org/protobuf/encoding/protowire"
-	"google.golang.org/protobuf/types/known/timestamppb"
 )
 
-// bare writes a value that has no wrappers, without a tag. It reports false if that is null or none, and has then
-// written the zero of its kind.
-func (e *encoder) bare(of *value, v reflect.Value) (isWritten bool, err error) {
+// maxResponseDepth ends a value that contains itself. Protobuf's own readers stop at the same depth.
+const maxResponseDepth = protowire.DefaultRecursionLimit
+
+// unwrapped writes a value that has no Go wrappers, without a tag. If the value turns out to be null or unset, it writes
+// the zero of its kind and reports false. A list keeps that zero, and a field takes it back.
+func (e *encoder) unwrapped(of *value, v reflect.Value) (isSet bool, err error) {
 	switch {
 	case of.kind == kindMessage:
-		if e.depth >= maxDepth {
+		if e.depth >= maxResponseDepth {
 			return false, errors.New("the value contains itself, or is nested too deeply")
 		}
 		e.depth++
-		start := e.begin()
+		start := e.beginLength()
 		err = e.message(of.message, v)
-		e.end(start)
+		e.endLength(start)
 		e.depth--
 		return true, err
 	case of.IsViaJSON:
@@ -35,37 +38,50 @@ func (e *encoder) bare(of *value, v reflect.Value) (isWritten bool, err error) {
 		t, _ := reflect.TypeAssert[time.Time](v)
 		return true, e.timestamp(t)
 	case of.kind == kindDuration:
-		e.secondsAndNanos(v.Int()/int64(time.Second), v.Int()%int64(time.Second))
+		e.duration(time.Duration(v.Int()))
 	default:
-		e.out = appendPlain(e.out, of, v)
+		e.out = appendBasic(e.out, of, v)
 	}
 	return true, nil
 }
 
-// begin leaves one byte for a length, which is enough for most. end makes more room if need be.
-func (e *encoder) begin() (start int) {
-	e.out = append(e.out, 0)
-	return len(e.out)
-}
-
-func (e *encoder) end(start int) {
-	length := uint64(len(e.out) - start) //nolint:gosec // it is not negative
-	if length < 0x80 {
-		e.out[start-1] = byte(length)
-		return
+// appendBasic appends a bool, a number, a string or bytes, without a tag.
+func appendBasic(dst []byte, of *value, v reflect.Value) []byte {
+	switch of.kind {
+	case kindBool:
+		return protowire.AppendVarint(dst, protowire.EncodeBool(v.Bool()))
+	case kindInt:
+		return protowire.AppendVarint(dst, twosComplement(v.Int()))
+	case kindUint:
+		return protowire.AppendVarint(dst, v.Uint())
+	case kindFloat:
+		return protowire.AppendFixed32(dst, math.Float32bits(float32(v.Float())))
+	case kindDouble:
+		return protowire.AppendFixed64(dst, math.Float64bits(v.Float()))
+	case kindString:
+		return appendString(dst, v.String())
+	default:
+		return protowire.AppendBytes(dst, v.Bytes())
 	}
-	more := protowire.SizeVarint(length) - 1
-	e.out = append(e.out, make([]byte, more)...)
-	copy(e.out[start+more:], e.out[start:])
-	protowire.AppendVarint(e.out[:start-1], length)
 }
 
-// member takes a zero that is no member for none.
-func (e *encoder) member(enum *message, v reflect.Value) (isWritten bool, err error) {
+// twosComplement returns the varint for a signed integer.
+func twosComplement(n int64) uint64 { return uint64(n) } //nolint:gosec // the overflow is intended
+
+// appendString replaces invalid UTF-8 by U+FFFD, as JSON replies do. Clients would refuse the whole message for it.
+func appendString(dst []byte, text string) []byte {
+	if !utf8.ValidString(text) {
+		text = string([]rune(text))
+	}
+	return protowire.AppendString(dst, text)
+}
+
+// member writes the number of an enum's member. A zero Go value that is not a member is unset.
+func (e *encoder) member(enum *message, v reflect.Value) (isSet bool, err error) {
 	i := held.Member(enum.Node, v)
 	switch {
 	case i >= 0:
-		e.out = protowire.AppendVarint(e.out, uint64(enum.fields[i].number)) //nolint:gosec // the lock has none that is negative
+		e.out = protowire.AppendVarint(e.out, twosComplement(int64(enum.fields[i].number)))
 		return true, nil
 	case v.IsZero():
 		e.out = append(e.out, 0)
@@ -74,59 +90,36 @@ func (e *encoder) member(enum *message, v reflect.Value) (isWritten bool, err er
 	return false, fmt.Errorf("%v is no member of %s, so it has no number: add it to Values", v, v.Type())
 }
 
-func (e *encoder) timestamp(t time.Time) error {
-	if stamp := (&timestamppb.Timestamp{Seconds: t.Unix()}); !stamp.IsValid() {
-		return fmt.Errorf("the time %s is not in the years 1 to 9999", t)
-	}
-	e.secondsAndNanos(t.Unix(), int64(t.Nanosecond()))
-	return nil
-}
-
-func (e *encoder) secondsAndNanos(seconds, nanos int64) {
-	start := e.begin()
-	for i, n := range [...]int64{seconds, nanos} {
-		if n != 0 {
-			e.out = protowire.AppendTag(e.out, protowire.Number(i+1), protowire.VarintType)
-			e.out = protowire.AppendVarint(e.out, uint64(n)) //nolint:gosec // that is how protobuf writes a negative number
-		}
-	}
-	e.end(start)
-}
-
-// viaJSON writes what a value makes of itself in ordinary replies.
-func (e *encoder) viaJSON(of *value, v reflect.Value) (isWritten bool, err error) {
+// viaJSON writes v as an ordinary reply would, and converts that JSON to the kind. See layout.Value.IsViaJSON.
+func (e *encoder) viaJSON(of *value, v reflect.Value) (isSet bool, err error) {
 	written, err := held.JSON(of.Node, v)
 	if err != nil {
 		return false, err
 	}
 	if of.kind == kindAny {
-		start := e.begin()
-		e.out, err = appendAny(e.out, written)
-		if err == nil {
-			e.end(start)
-		}
-		return true, err
+		return true, e.anyValue(written)
 	}
 	if string(written) == "null" {
 		e.out = append(e.out, make([]byte, zeroLength(of))...)
 		return false, nil
 	}
-	if err := e.text(of, held.Text(written)); err != nil {
+	if err := e.scalarFromText(of, held.Text(written)); err != nil {
 		return false, fmt.Errorf("%s wrote %.64s, which is no %s: declare its type with shape.WireType", v.Type(), written, of.Kind)
 	}
 	return true, nil
 }
 
+// zeroLength returns how many zero bytes the zero of a kind is. For all but floats, one byte is the varint or the length.
 func zeroLength(of *value) int {
-	if of.kind == kindFloat || of.kind == kindDouble {
+	if of.kind.isFloat() {
 		return of.floatBits() / 8
 	}
 	return 1
 }
 
-// text writes a scalar of ordinary JSON as a value of the kind.
-func (e *encoder) text(of *value, text string) (err error) {
-	var parsed any = text
+// scalarFromText writes the text of a JSON string, number or bool as a value of the kind.
+func (e *encoder) scalarFromText(of *value, text string) (err error) {
+	var parsed any
 	switch of.kind {
 	case kindBool:
 		parsed, err = strconv.ParseBool(text)
@@ -138,9 +131,13 @@ func (e *encoder) text(of *value, text string) (err error) {
 		parsed, err = strconv.ParseFloat(text, 64)
 	case kindTimestamp:
 		t, err := time.Parse(time.RFC3339, text)
-		return cmp.Or(err, e.timestamp(t))
+		if err != nil {
+			return err
+		}
+		return e.timestamp(t)
 	default:
+		parsed = text
 	}
-	e.out = appendPlain(e.out, of, reflect.ValueOf(parsed))
+	e.out = appendBasic(e.out, of, reflect.ValueOf(parsed))
 	return err
 }

@@ -8,116 +8,139 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"google.golang.org/protobuf/encoding/protowire"
-
 	"github.com/structrpc/structrpc/framework/grpc/internal/layout"
+	"google.golang.org/protobuf/encoding/protowire"
 )
 
-// Most of a long message is rows: structs of nothing but bools, numbers and strings. These functions read and write such a
-// struct in one loop. The reader either gives what the general path would give, or gives way to it.
+// A long message is usually a list of flat structs, which have nothing but bools, numbers and strings. This file reads
+// and writes such a struct in one loop, without a scan.
+//
+// The fast reader never reports a bad value. It either gives what the general path would give, or resets the struct and
+// falls back to that path. It does so for anything unusual, even an unknown field.
 
-// flatField is all that the loops need of a field, in one place.
+// maxFlatNumber is the highest field number whose tag takes one byte.
+const maxFlatNumber = 15
+
+// flatMessage has the fields of a flat struct.
+type flatMessage struct {
+	// fields is for writing, and byNumber for reading. The latter has a zero element for a number that no field has.
+	fields   []flatField
+	byNumber [maxFlatNumber + 1]flatField
+	// needBinder has the fields for which field.needsBinder is set.
+	needBinder fieldSet
+}
+
+// fieldSet is a set of a flat struct's fields. Bit n stands for the number n.
+type fieldSet uint16
+
+// flatField copies all that the loops need from a field, so that they follow no pointers.
 type flatField struct {
-	// tag is the field's one byte on the wire. It is zero for a number that no field has.
 	tag         byte
 	kind        kind
 	hasPresence bool
-	// bit marks the field among those that were given.
-	bit   uint16
-	index int
-	// unused is the number of high bits that an integer's type lacks.
-	unused int
+	bit         fieldSet
+	goIndex     int
+	// unusedBits is how many bits an integer's type has fewer than 64.
+	unusedBits int
 }
 
-// maxFlatNumber is the last whose tag is one byte.
-const maxFlatNumber = 15
-
-// flat has a struct's fields in their order, and also by their numbers.
-type flat struct {
-	fields   []flatField
-	byNumber [maxFlatNumber + 1]flatField
-	// needed marks the fields that the binder must see to if they are absent.
-	needed uint16
-}
-
-// flatOf returns nil for a message that is no row.
-func flatOf(m *message) *flat {
-	isOther := func(f *field) bool {
-		return f.number > maxFlatNumber || f.IsNullFlag || f.isPlural || f.index < 0 || !f.value.isPlain || f.value.kind == kindBytes
-	}
-	if m.Form != layout.StructForm || len(m.FromHeaders) > 0 || slices.ContainsFunc(m.fields, isOther) {
+// flatOf returns nil unless m is a flat struct.
+func flatOf(m *message) *flatMessage {
+	if m.Form != layout.StructForm || len(m.FromHeaders) > 0 || slices.ContainsFunc(m.fields, needsGeneralPath) {
 		return nil
 	}
-	row := new(flat)
+	flat := new(flatMessage)
 	for _, f := range m.fields {
-		one := flatField{tag: f.tag[0], kind: f.value.kind, hasPresence: f.hasPresence, bit: 1 << f.number, index: f.index}
+		one := flatField{
+			tag:         f.tag[0],
+			kind:        f.value.kind,
+			hasPresence: f.hasPresence,
+			bit:         1 << f.number,
+			goIndex:     f.goIndex,
+		}
 		if one.kind == kindInt || one.kind == kindUint {
-			one.unused = 64 - f.Node.Type.Bits()
+			one.unusedBits = unusedBits(f.Node.Type)
 		}
 		if f.needsBinder {
-			row.needed |= one.bit
+			flat.needBinder |= one.bit
 		}
-		row.fields, row.byNumber[f.number] = append(row.fields, one), one
+		flat.fields = append(flat.fields, one)
+		flat.byNumber[f.number] = one
 	}
-	return row
+	return flat
 }
 
-// row reports false for all that is unusual, be it wrong or only an unknown field. dst is then zero again.
-func (d *decoder) row(m *message, data []byte, dst reflect.Value) (isRead bool, err error) {
-	var given uint16
+func needsGeneralPath(f *field) bool {
+	isOwnGoField := f.goIndex >= 0 && !f.IsNullFlag
+	isSimple := !f.isCollection && f.value.isBasic && f.value.kind != kindBytes
+	return !isOwnGoField || !isSimple || f.number > maxFlatNumber
+}
+
+// flatStruct tries to read data into the struct dst. If it reports false, dst is zero again.
+func (d *decoder) flatStruct(m *message, data []byte, dst reflect.Value) (isRead bool, err error) {
+	var present fieldSet
 	size := len(data)
 	for len(data) > 1 {
-		f := &m.flat.byNumber[data[0]>>3&maxFlatNumber]
-		if f.tag != data[0] || f.tag == 0 {
+		tag := data[0]
+		f := &m.flat.byNumber[(tag>>wireTypeBits)&maxFlatNumber]
+		if f.tag != tag || tag == 0 { // an unknown field, a longer tag, or another wire type
 			break
 		}
-		length := d.cell(f, data[1:], dst.Field(f.index))
-		if length <= 0 {
+		length := d.flatValue(f, data[1:], dst.Field(f.goIndex))
+		if length == 0 {
 			break
 		}
-		given, data = given|f.bit, data[1+length:]
+		present |= f.bit
+		data = data[1+length:]
 	}
 	if len(data) > 0 || d.depth >= d.maxDepth {
 		for _, f := range m.flat.fields {
-			dst.Field(f.index).SetZero()
+			dst.Field(f.goIndex).SetZero()
 		}
 		return false, nil
 	}
-	if m.flat.needed&^given != 0 {
-		err = d.absentCells(m, given, dst)
+	if absent := m.flat.needBinder &^ present; absent != 0 {
+		err = d.setAbsent(m, absent, dst)
 	}
-	return true, cmp.Or(err, d.args.Spend(size, 1))
+	return true, cmp.Or(err, d.args.Spend(size, 1)) // the strings take no more than the message
 }
 
-func (d *decoder) absentCells(m *message, given uint16, dst reflect.Value) error {
-	for _, f := range m.fields {
-		if f.needsBinder && given&(1<<f.number) == 0 {
-			if err := d.args.SetAbsent(f.Property, dst.Field(f.index)); err != nil {
-				return err
-			}
+// setAbsent has the binder set the given fields of the flat struct dst.
+func (d *decoder) setAbsent(m *message, absent fieldSet, dst reflect.Value) error {
+	for i, f := range m.flat.fields {
+		if absent&f.bit == 0 {
+			continue
+		}
+		if err := d.args.SetAbsent(m.fields[i].Property, dst.Field(f.goIndex)); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// cell reads one value from data, which is not empty. It returns its length, or no positive number to give way.
-func (d *decoder) cell(f *flatField, data []byte, dst reflect.Value) int {
-	if f.kind == kindDouble || f.kind == kindFloat {
-		return floatCell(f, data, dst)
+// flatValue reads one value from data, which is not empty. It returns the number of bytes read, or 0 to fall back.
+func (d *decoder) flatValue(f *flatField, data []byte, dst reflect.Value) (length int) {
+	if f.kind.isFloat() {
+		return flatFloat(f, data, dst)
 	}
-	n, length := uint64(data[0]), 1
-	if n >= 0x80 {
+	n, length := uint64(data[0]), 1 // the value, or the length of a string
+	if n > maxOneByte {
 		n, length = protowire.ConsumeVarint(data)
+		if length < 0 {
+			return 0
+		}
 	}
-	switch signed := int64(n); { //nolint:gosec // that is how protobuf writes a negative number
-	case length < 0:
-		return 0
-	case f.kind == kindString && n <= uint64(len(data[length:])) && utf8.Valid(data[length:][:n]):
-		dst.SetString(d.keep(data[length:][:n]))
+	switch signed := (raw{number: n}).signed(); {
+	case f.kind == kindString:
+		rest := data[length:]
+		if n > uint64(len(rest)) || !utf8.Valid(rest[:n]) {
+			return 0
+		}
+		dst.SetString(d.copyString(rest[:n]))
 		return length + int(signed)
-	case f.kind == kindInt && signed<<f.unused>>f.unused == signed:
+	case f.kind == kindInt && fits(signed, f.unusedBits):
 		dst.SetInt(signed)
-	case f.kind == kindUint && n<<f.unused>>f.unused == n:
+	case f.kind == kindUint && fits(n, f.unusedBits):
 		dst.SetUint(n)
 	case f.kind == kindBool:
 		dst.SetBool(n != 0)
@@ -127,54 +150,49 @@ func (d *decoder) cell(f *flatField, data []byte, dst reflect.Value) int {
 	return length
 }
 
-func floatCell(f *flatField, data []byte, dst reflect.Value) (length int) {
+// fits reports whether n keeps its value when its highest bits are cut off.
+func fits[Integer int64 | uint64](n Integer, unusedBits int) bool {
+	return (n<<unusedBits)>>unusedBits == n
+}
+
+// flatFloat is flatValue for a float or a double.
+func flatFloat(f *flatField, data []byte, dst reflect.Value) (length int) {
 	var number float64
 	switch {
 	case f.kind == kindDouble && len(data) >= 8:
-		number, length = math.Float64frombits(binary.LittleEndian.Uint64(data)), 8
+		number = math.Float64frombits(binary.LittleEndian.Uint64(data))
+		length = 8
 	case f.kind == kindFloat && len(data) >= 4:
-		number, length = float64(math.Float32frombits(binary.LittleEndian.Uint32(data))), 4
+		number = float64(math.Float32frombits(binary.LittleEndian.Uint32(data)))
+		length = 4
+	default:
+		return 0
 	}
-	if math.IsNaN(number) || math.IsInf(number, 0) {
+	if !isFinite(number) {
 		return 0
 	}
 	dst.SetFloat(number)
 	return length
 }
 
-// Short strings share allocations of chunkBytes. That is the most that a method can hold on to by keeping one of them.
-const chunkBytes, maxSharedBytes = 1 << 10, 1 << 7
-
-// keep returns a copy of text that the method may keep.
-func (d *decoder) keep(text []byte) string {
-	if len(text) > maxSharedBytes {
-		return string(text)
-	}
-	if d.chunk.Cap()-d.chunk.Len() < len(text) {
-		d.chunk.Reset()
-		d.chunk.Grow(min(chunkBytes, d.body.Len()))
-	}
-	start := d.chunk.Len()
-	d.chunk.Write(text)
-	return d.chunk.String()[start:]
-}
-
-func appendRow(dst []byte, row *flat, v reflect.Value) []byte {
-	for i := range row.fields {
-		f := &row.fields[i]
-		switch cell := v.Field(f.index); f.kind {
+// appendFlat appends the fields of the flat struct v, exactly as the general path would.
+func appendFlat(dst []byte, flat *flatMessage, v reflect.Value) []byte {
+	for i := range flat.fields {
+		f := &flat.fields[i]
+		part := v.Field(f.goIndex)
+		switch f.kind {
 		case kindString:
-			if text := cell.String(); text != "" || f.hasPresence {
+			if text := part.String(); text != "" || f.hasPresence {
 				dst = appendString(append(dst, f.tag), text)
 			}
 		case kindInt:
-			dst = f.appendVarint(dst, uint64(cell.Int())) //nolint:gosec // that is how protobuf writes a negative number
+			dst = f.appendVarint(dst, twosComplement(part.Int()))
 		case kindUint:
-			dst = f.appendVarint(dst, cell.Uint())
+			dst = f.appendVarint(dst, part.Uint())
 		case kindBool:
-			dst = f.appendVarint(dst, protowire.EncodeBool(cell.Bool()))
+			dst = f.appendVarint(dst, protowire.EncodeBool(part.Bool()))
 		default:
-			dst = f.appendFloat(dst, cell.Float())
+			dst = f.appendFloat(dst, part.Float())
 		}
 	}
 	return dst

@@ -5,11 +5,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/http"
 	"strings"
 
 	"github.com/goccy/go-json/jsontext"
-	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
@@ -17,10 +15,12 @@ import (
 	"google.golang.org/protobuf/types/dynamicpb"
 )
 
-// Protobuf's JSON is for curl and for debugging, so it takes the slow and sure way: the protobuf library translates it
-// to and from the binary form.
+// Connect clients may use protobuf's JSON in place of the binary form. It differs from the server's ordinary JSON: it has
+// the wrapper messages, 64-bit integers as strings, and enum values such as COLOR_RED. It is meant for curl and for
+// debugging, so speed matters little. The protobuf library translates it to and from the binary form, and the rest of
+// this package sees only that.
 
-// ToJSON translates a response. It shows fields that are zero, as ordinary replies do.
+// ToJSON translates a binary response. It shows fields that are zero, as ordinary replies do.
 func ToJSON(descriptor protoreflect.MessageDescriptor, data []byte) ([]byte, error) {
 	sent := dynamicpb.NewMessage(descriptor)
 	if err := proto.Unmarshal(data, sent); err != nil {
@@ -35,157 +35,211 @@ func ToJSON(descriptor protoreflect.MessageDescriptor, data []byte) ([]byte, err
 	return compact, err
 }
 
-// dynamicBytes is about the memory that one value takes in a dynamic message.
-const dynamicBytes = 400
+// bytesPerValue estimates the memory that the protobuf library takes for one value of a message that it has no struct for.
+const bytesPerValue = 400
 
-// FromJSON translates a request. It takes names as the binder does: in any case, and by their aliases.
+// FromJSON translates a request to the binary form, within about maxBytes of memory. It takes names as the binder does: in
+// any letter case, and by their aliases.
 func (c *Codec) FromJSON(descriptor protoreflect.MessageDescriptor, text []byte, maxBytes int64) ([]byte, error) {
 	if len(bytes.TrimSpace(text)) == 0 {
 		return nil, nil
 	}
-	var renamed bytes.Buffer
-	r := renamer{Codec: c, in: jsontext.NewDecoder(bytes.NewBuffer(text)), out: jsontext.NewEncoder(&renamed), valuesLeft: maxBytes / dynamicBytes}
-	err := r.value(c.request, descriptor)
-	if _, isWhole := errors.AsType[*binder.Error](err); isWhole {
-		return nil, err
-	}
-	if err == nil && len(bytes.TrimSpace(text[r.in.InputOffset():])) > 0 {
-		err = errors.New("text follows the value")
-	}
 	sent := dynamicpb.NewMessage(descriptor)
+	normal, err := c.normalize(descriptor, text, maxBytes)
 	if err == nil {
-		err = protojson.Unmarshal(renamed.Bytes(), sent)
+		err = protojson.Unmarshal(normal, sent)
 	}
-	if err != nil {
-		return nil, &binder.Error{Status: http.StatusBadRequest, Detail: fmt.Sprintf("the message is not valid JSON for %s: %.200v", descriptor.Name(), err)}
+	switch {
+	case isRequestError(err):
+		return nil, err
+	case err != nil:
+		return nil, badRequest("the message is not valid JSON for %s: %.200v", descriptor.Name(), err)
 	}
 	return proto.Marshal(sent)
 }
 
-// renamer copies JSON with the names that the library wants, and holds it to the limits that the library knows nothing
-// of. It drops unknown members itself, since the library would also drop an unknown name of an enum.
-type renamer struct {
+func (c *Codec) normalize(descriptor protoreflect.MessageDescriptor, text []byte, maxBytes int64) ([]byte, error) {
+	var normal bytes.Buffer
+	n := normalizer{
+		Codec:      c,
+		in:         jsontext.NewDecoder(bytes.NewBuffer(text)),
+		out:        jsontext.NewEncoder(&normal),
+		tokensLeft: maxBytes / bytesPerValue,
+	}
+	if err := n.message(c.request, descriptor); err != nil {
+		return nil, err
+	}
+	if rest := text[n.in.InputOffset():]; len(bytes.TrimSpace(rest)) > 0 {
+		return nil, errors.New("text follows the value")
+	}
+	return normal.Bytes(), nil
+}
+
+// normalizer copies a JSON request into the form that the library accepts. On the way it
+//
+//   - replaces aliases and other spellings by the names in the schema,
+//   - replaces "x": null by "x_is_null": true where there is such a field, since the library takes null for absent,
+//   - drops unknown members, since the library's option for that would drop a misspelt enum value too, and
+//   - enforces the limits on depth and memory, which the library does not know.
+//
+// It copies a value of the wrong type as it is, and leaves the error to the library.
+type normalizer struct {
 	*Codec
 	in         *jsontext.Decoder
 	out        *jsontext.Encoder
-	valuesLeft int64
+	tokensLeft int64
 }
 
-// copyToken returns the kind of the token.
-func (r *renamer) copyToken() (jsontext.Kind, error) {
-	token, err := r.in.ReadToken()
-	r.valuesLeft--
+// jsonLevelsPerLevel allows for the levels that wrapper messages add. The decoder applies the exact limit later.
+const jsonLevelsPerLevel = 3
+
+// copyToken copies one token, and returns its kind.
+func (n *normalizer) copyToken() (jsontext.Kind, error) {
+	token, err := n.in.ReadToken()
+	n.tokensLeft--
 	switch {
 	case err != nil:
 		return 0, err
-	case r.valuesLeft < 0:
-		return 0, &binder.Error{Status: http.StatusRequestEntityTooLarge, Detail: "the message holds too many values for JSON: send it in binary"}
-	case r.in.StackDepth() > 3*r.maxDepth: // wrappers add levels; the decoder counts exactly
-		return 0, tooDeep(r.maxDepth)
+	case n.tokensLeft < 0:
+		return 0, tooLarge("the message holds too many values for JSON: send it in binary")
+	case n.in.StackDepth() > jsonLevelsPerLevel*n.maxDepth:
+		return 0, tooDeep(n.maxDepth)
 	}
-	return token.Kind(), r.out.WriteToken(token)
+	return token.Kind(), n.out.WriteToken(token)
 }
 
-// value copies one. m and descriptor are nil unless it should be a message of the schema's own.
-func (r *renamer) value(m *message, descriptor protoreflect.MessageDescriptor) error {
-	return r.container(func(name string) error {
-		if m != nil && name != "" {
-			return r.member(m, descriptor, name)
-		}
-		return r.value(nil, nil)
-	}, m != nil)
+// hasMore reports whether the current object or array goes on. After an error it does, so that the next read fails.
+func (n *normalizer) hasMore() bool {
+	next := n.in.PeekKind()
+	return next != '}' && next != ']'
 }
 
-// container copies a value, and calls visit for each child if it has any. If takesNames, visit must write a member's name.
-func (r *renamer) container(visit func(name string) error, takesNames bool) error {
-	opener, err := r.copyToken()
-	if err != nil || opener != '{' && opener != '[' {
+// copyWith copies one value. If that is an array or an object, copyChild copies each item, or each member's value.
+func (n *normalizer) copyWith(copyChild func() error) error {
+	opener, err := n.copyToken()
+	isContainer := opener == '{' || opener == '['
+	if err != nil || !isContainer {
 		return err
 	}
-	for err == nil && r.in.PeekKind() != '}' && r.in.PeekKind() != ']' {
-		var name string
-		switch {
-		case opener == '[':
-		case takesNames:
-			var token jsontext.Token
-			token, err = r.in.ReadToken()
-			name = cmp.Or(token.String(), " ") // which no field has either
-		default:
-			_, err = r.copyToken()
+	for n.hasMore() {
+		if opener == '{' {
+			if _, err := n.copyToken(); err != nil { // the member's name
+				return err
+			}
 		}
-		if err == nil {
-			err = visit(name)
+		if err := copyChild(); err != nil {
+			return err
 		}
 	}
-	if err != nil {
-		return err
-	}
-	_, err = r.copyToken()
+	_, err = n.copyToken()
 	return err
 }
 
-func (r *renamer) member(m *message, descriptor protoreflect.MessageDescriptor, name string) error {
-	described := cmp.Or(descriptor.Fields().ByJSONName(name), descriptor.Fields().ByTextName(name))
-	if f := m.named(name); described == nil && f != nil {
-		described = descriptor.Fields().ByNumber(f.number)
+// verbatim copies one value unchanged.
+func (n *normalizer) verbatim() error { return n.copyWith(n.verbatim) }
+
+// message copies a value that should be an object for m.
+func (n *normalizer) message(m *message, descriptor protoreflect.MessageDescriptor) error {
+	if n.in.PeekKind() != '{' {
+		return n.verbatim()
 	}
+	if _, err := n.copyToken(); err != nil {
+		return err
+	}
+	for n.hasMore() {
+		token, err := n.in.ReadToken()
+		if err != nil {
+			return err
+		}
+		if err := n.member(m, descriptor, token.String()); err != nil {
+			return err
+		}
+	}
+	_, err := n.copyToken()
+	return err
+}
+
+// member copies a member of an object for m. Its name has been read, and not yet written.
+func (n *normalizer) member(m *message, descriptor protoreflect.MessageDescriptor, name string) error {
+	fields := descriptor.Fields()
+	described := m.findField(fields, name)
 	switch {
-	case described == nil && r.isStrict:
+	case described == nil && n.isStrict:
 		return fmt.Errorf("%.64q is not a known field", name)
 	case described == nil:
-		return r.in.SkipValue()
+		return n.in.SkipValue()
 	}
-	f := m.numbered(described.Number())
-	if flag := m.nullFlagOf(f); flag != nil && r.in.PeekKind() == 'n' { // the library would take null for absent
-		name = descriptor.Fields().ByNumber(flag.number).JSONName()
-		return cmp.Or(r.in.SkipValue(), r.out.WriteToken(jsontext.String(name)), r.out.WriteToken(jsontext.True))
+	f := m.byNumber(described.Number())
+	if flag := m.nullFlagOf(f); flag != nil && n.in.PeekKind() == 'n' {
+		return n.replaceNull(fields.ByNumber(flag.number))
 	}
-	if err := r.out.WriteToken(jsontext.String(described.JSONName())); err != nil {
+	if err := n.out.WriteToken(jsontext.String(described.JSONName())); err != nil {
 		return err
 	}
 	if described.IsMap() {
 		described = described.MapValue()
 	}
-	if f.isPlural {
-		return r.container(func(string) error { return r.single(f.value, described) }, false)
+	if f.isCollection {
+		return n.copyWith(func() error { return n.value(f.value, described) })
 	}
-	return r.single(f.value, described)
+	return n.value(f.value, described)
 }
 
-// nullFlagOf returns nil if f has none.
-func (m *message) nullFlagOf(f *field) *field {
-	if next := f.position + 1; next < len(m.fields) && m.fields[next].IsNullFlag {
-		return m.fields[next]
+// replaceNull reads a null, and writes a member that sets the null flag.
+func (n *normalizer) replaceNull(flag protoreflect.FieldDescriptor) error {
+	if err := n.in.SkipValue(); err != nil {
+		return err
 	}
-	return nil
+	if err := n.out.WriteToken(jsontext.String(flag.JSONName())); err != nil {
+		return err
+	}
+	return n.out.WriteToken(jsontext.True)
 }
 
-// named finds a field or an enum's member by its public name or an alias, with or without underscores.
-func (m *message) named(name string) *field {
-	bare := strings.ReplaceAll(name, "_", "")
-	for _, f := range m.fields {
-		if publicname.Matches(name, f.Name, f.Aliases) || publicname.Matches(bare, f.Name, f.Aliases) {
-			return f
-		}
+// value copies the value of a singular field, or one item of a list or a map.
+func (n *normalizer) value(v *value, described protoreflect.FieldDescriptor) error {
+	switch {
+	case v.kind == kindMessage:
+		return n.message(v.message, described.Message())
+	case v.kind == kindEnum && n.in.PeekKind() == '"':
+		return n.enumName(v.message, described.Enum().Values())
 	}
-	return nil
+	return n.verbatim()
 }
 
-// single takes an enum's member by its public name too.
-func (r *renamer) single(v *value, described protoreflect.FieldDescriptor) error {
-	if v.kind == kindMessage {
-		return r.value(v.message, described.Message())
-	}
-	if v.kind != kindEnum || r.in.PeekKind() != '"' {
-		return r.value(nil, nil)
-	}
-	token, err := r.in.ReadToken()
+// enumName copies the name of an enum's value. It replaces a public name, such as "red", by the schema's COLOR_RED.
+func (n *normalizer) enumName(enum *message, values protoreflect.EnumValueDescriptors) error {
+	token, err := n.in.ReadToken()
 	if err != nil {
 		return err
 	}
 	name := token.String()
-	if member := v.message.named(name); member != nil && described.Enum().Values().ByName(protoreflect.Name(name)) == nil {
-		name = string(described.Enum().Values().ByNumber(protoreflect.EnumNumber(member.number)).Name())
+	isInSchema := values.ByName(protoreflect.Name(name)) != nil
+	if member := enum.byPublicName(name); member != nil && !isInSchema {
+		name = string(values.ByNumber(protoreflect.EnumNumber(member.number)).Name())
 	}
-	return r.out.WriteToken(jsontext.String(name))
+	return n.out.WriteToken(jsontext.String(name))
+}
+
+// findField returns the field that a JSON name means, or nil. The schema's exact names come before aliases and other spellings.
+func (m *message) findField(fields protoreflect.FieldDescriptors, name string) protoreflect.FieldDescriptor {
+	if exact := cmp.Or(fields.ByJSONName(name), fields.ByTextName(name)); exact != nil {
+		return exact
+	}
+	if f := m.byPublicName(name); f != nil {
+		return fields.ByNumber(f.number)
+	}
+	return nil
+}
+
+// byPublicName finds a field or an enum's member by its public name or an alias, in any letter case. It also tries the name
+// without underscores, so that first_name finds the alias firstName.
+func (m *message) byPublicName(name string) *field {
+	joined := strings.ReplaceAll(name, "_", "")
+	for _, f := range m.fields {
+		if publicname.Matches(name, f.Name, f.Aliases) || publicname.Matches(joined, f.Name, f.Aliases) {
+			return f
+		}
+	}
+	return nil
 }
