@@ -8,6 +8,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strconv"
 
 	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework/client/internal/wire"
@@ -26,11 +27,11 @@ type Args map[string]any
 // close it, read it to its end, or end ctx.
 func Call[T any](ctx context.Context, c *Client, name string, args any, opts ...CallOption) (T, error) {
 	var zero T
-	res, mistakes := c.settingsWith(opts).resultOf(reflect.TypeFor[T]())
+	res, resultErr := c.resultFor(reflect.TypeFor[T](), opts)
 	if res.kind == handler.StreamReply {
-		mistakes = []error{errors.New("Call cannot return a stream: use client.Stream")}
+		resultErr = errors.New("Call cannot return a stream: use client.Stream")
 	}
-	x, err := c.prepareNamed(name, res, mistakes, args, opts)
+	x, err := c.prepareByName(name, res, resultErr, args, opts)
 	if err != nil {
 		return zero, err
 	}
@@ -47,54 +48,59 @@ func Call[T any](ctx context.Context, c *Client, name string, args any, opts ...
 // The request is sent when the sequence is ranged over, and again for each range; the loop's end closes it. A failure
 // of any kind, before or between items, is the last pair.
 func Stream[E any](ctx context.Context, c *Client, name string, args any, opts ...CallOption) iter.Seq2[E, error] {
-	res, mistakes := c.settingsWith(opts).resultOf(reflect.TypeFor[iter.Seq2[E, error]]())
-	x, err := c.prepareNamed(name, res, mistakes, args, opts)
+	res, resultErr := c.resultFor(reflect.TypeFor[iter.Seq2[E, error]](), opts)
+	x, prepareErr := c.prepareByName(name, res, resultErr, args, opts)
 	return func(yield func(E, error) bool) {
-		failure := err
-		if failure == nil {
-			failure = x.stream(ctx, func(item reflect.Value) bool {
+		err := prepareErr
+		if err == nil {
+			err = x.stream(ctx, func(item reflect.Value) bool {
 				typed, _ := reflect.TypeAssert[E](item)
 				return yield(typed, nil)
 			})
 		}
-		if failure != nil {
+		if err != nil {
 			var zero E
-			yield(zero, failure)
+			yield(zero, err)
 		}
 	}
 }
 
-func (c *Client) settingsWith(opts []CallOption) *settings {
-	s, _ := with(c.settings, opts) // preparing the call reports the mistakes
-	return &s
+// resultFor describes the result type t. It needs the call's options, since [Types] may be among them.
+func (c *Client) resultFor(t reflect.Type, opts []CallOption) (result, error) {
+	s, _ := applyOptions(c.settings, opts) // endpoint.prepare reports their mistakes
+	res, mistakes := newResult(s.codec, t)
+	return res, errors.Join(mistakes...)
 }
 
-func (c *Client) prepareNamed(name string, res result, mistakes []error, args any, opts []CallOption) (*exchange, error) {
+// prepareByName prepares a call that has no func field. It reports resultErr together with any mistakes in name and args.
+func (c *Client) prepareByName(name string, res result, resultErr error, args any, opts []CallOption) (*preparedCall, error) {
 	service, method, ok := publicname.Split(name)
 	if !ok {
-		return nil, fail(fmt.Sprintf("%q", name), handler.Internal, errors.New(`name a service and a method, as in "Calc.Add"`))
+		return nil, &failure{strconv.Quote(name), handler.Internal, errors.New(`name a service and a method, as in "Calc.Add"`)}
 	}
 	e := &endpoint{client: c, service: service, method: method, result: res}
-	list, badArgs := listOf(args)
-	err := errors.Join(checkName("service", e.service), checkName("method", e.method), errors.Join(mistakes...), badArgs)
+	list, argsErr := argList(args)
+	err := errors.Join(checkName("service", service), checkName("method", method), resultErr, argsErr)
 	if err != nil {
-		return nil, fail(e.String(), handler.Internal, err)
+		return nil, &failure{e.String(), handler.Internal, err}
 	}
 	return e.prepare(list, opts)
 }
 
-func listOf(args any) ([]wire.Arg, error) {
+// argList converts the args of [Call]. It sorts a map by name, so that equal arguments make equal requests.
+func argList(args any) ([]wire.Arg, error) {
 	switch args := args.(type) {
 	case nil:
 		return nil, nil
 	case Args:
-		return listOf(map[string]any(args))
+		return argList(map[string]any(args))
 	case map[string]any:
 		var list []wire.Arg
 		for _, name := range slices.Sorted(maps.Keys(args)) {
 			if name == "" {
 				return nil, errors.New("an argument has an empty name: name it")
-			} else if args[name] != nil {
+			}
+			if args[name] != nil {
 				list = append(list, wire.Arg{Name: name, Value: reflect.ValueOf(args[name]), IsDynamic: true})
 			}
 		}

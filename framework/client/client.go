@@ -24,28 +24,32 @@ type Client struct {
 func New(baseURL string, opts ...Option) (*Client, error) {
 	c := &Client{settings: defaults()}
 	base, err := url.Parse(baseURL)
-	if err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Hostname() == "" ||
-		strings.ContainsAny(baseURL, "?#") {
-		// The URL is not quoted, since it may hold a password.
-		c.settings.refuse(`the base URL must have a scheme and a host and no query, as in "https://shop.example.com"`)
-	} else {
+	if err == nil && isHTTP(base) && !strings.ContainsAny(baseURL, "?#") {
 		c.base = strings.TrimRight(base.String(), "/")
+	} else {
+		// The URL is not quoted, since it may hold a password.
+		c.settings.addMistake(`the base URL must have a scheme and a host and no query, as in "https://shop.example.com"`)
 	}
-	if c.settings, err = with(c.settings, opts); err != nil {
+	c.settings, err = applyOptions(c.settings, opts)
+	if err != nil {
 		return nil, fmt.Errorf("client.New: %w", err)
 	}
 	return c, nil
 }
 
-// endpoint is a method as the client knows it.
+func isHTTP(u *url.URL) bool {
+	return (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != ""
+}
+
+// endpoint is a remote method: how to reach it, and what its reply holds.
 type endpoint struct {
 	client          *Client
 	service, method string
 	// verb is empty for the default.
 	verb string
-	// route is the URL's path in place of the usual one, if its Text is not empty.
-	route   pattern.Pattern
-	promise promise
+	// route comes from the route tag, and replaces the usual path. Without the tag its Text is empty.
+	route     pattern.Pattern
+	retryMode retryMode
 	result
 }
 
@@ -55,7 +59,7 @@ func (e *endpoint) url(prefix string) string {
 	return e.client.base + prefix + "/" + url.PathEscape(e.service) + "/" + url.PathEscape(e.method)
 }
 
-// checkName refuses what would lead to another URL even when escaped.
+// checkName refuses a name that is empty or only dots. Even when escaped, it would lead to another URL.
 func checkName(kind, name string) error {
 	if strings.Trim(name, ".") == "" {
 		return fmt.Errorf("%q cannot name a %s: give its public name", name, kind)
@@ -63,7 +67,7 @@ func checkName(kind, name string) error {
 	return nil
 }
 
-func normalVerb(verb string) (string, error) {
+func parseVerb(verb string) (string, error) {
 	switch upper := strings.ToUpper(verb); upper {
 	case http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete:
 		return upper, nil

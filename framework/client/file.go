@@ -21,7 +21,7 @@ import (
 // Upload returns a file for a *multipart.FileHeader argument. Its Content-Type is that of the name's extension; set
 // another in its Header. A file that a method has received can be passed on as it is.
 func Upload(name string, content []byte) *multipart.FileHeader {
-	// Only ReadForm makes a FileHeader that opens. All of this happens in memory, on a form that is sound.
+	// Only ReadForm can make a FileHeader whose Open works, so write a form and read it back. In memory that cannot fail.
 	var body bytes.Buffer
 	writer := multipart.NewWriter(&body)
 	part, _ := writer.CreateFormFile("f", "f")
@@ -30,61 +30,71 @@ func Upload(name string, content []byte) *multipart.FileHeader {
 	form, _ := multipart.NewReader(&body, writer.Boundary()).ReadForm(math.MaxInt64)
 	file := form.File["f"][0]
 	file.Filename = name
-	file.Header = textproto.MIMEHeader{"Content-Type": {cmp.Or(mime.TypeByExtension(path.Ext(name)), "application/octet-stream")}}
+	contentType := cmp.Or(mime.TypeByExtension(path.Ext(name)), "application/octet-stream")
+	file.Header = textproto.MIMEHeader{"Content-Type": {contentType}}
 	return file
 }
 
 // download hands the reply's body over to the caller.
-func (x *exchange) download(ctx context.Context, response *http.Response) (reflect.Value, error) {
-	content, err := contentOf(response)
+func (x *preparedCall) download(ctx context.Context, response *http.Response) (reflect.Value, error) {
+	content, err := decompressed(response)
 	if err != nil {
-		defer response.Body.Close() // not sooner: that ends ctx
-		return reflect.Value{}, x.broken(ctx, err)
+		defer response.Body.Close() // closing cancels ctx, which classify must not take for the cause
+		return reflect.Value{}, x.classify(ctx, err)
 	}
 	disposition, params, _ := mime.ParseMediaType(response.Header.Get("Content-Disposition"))
 	modTime, _ := http.ParseTime(response.Header.Get("Last-Modified")) // without one it is zero
 	file := &handler.File{
-		Name: safeName(params["filename"]), ContentType: response.Header.Get("Content-Type"),
-		ModTime: modTime, Inline: disposition == "inline",
-		Content: &downloadBody{content, response.Body, func(err error) error { return x.broken(ctx, err) }},
+		Name:        safeName(params["filename"]),
+		ContentType: response.Header.Get("Content-Type"),
+		ModTime:     modTime,
+		Inline:      disposition == "inline",
+		Content: &downloadBody{
+			content:  content,
+			Closer:   response.Body,
+			classify: func(err error) error { return x.classify(ctx, err) },
+		},
 	}
-	if x.to.typ.Kind() == reflect.Pointer {
+	if x.endpoint.typ.Kind() == reflect.Pointer {
 		return reflect.ValueOf(file), nil
 	}
 	return reflect.ValueOf(*file), nil
 }
 
-// safeName leaves no way out of the folder that the caller saves the file in.
+// safeName removes folders, and characters that could disguise the name. So a caller who saves the file under that name
+// cannot be made to write outside the folder that they chose.
 func safeName(name string) string {
-	name = strings.Map(func(r rune) rune {
+	base := name[strings.LastIndexAny(name, `/\`)+1:]
+	visible := strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
 			return -1
 		}
 		return r
-	}, name[strings.LastIndexAny(name, `/\`)+1:])
-	return strings.Trim(name, ". ")
+	}, base)
+	return strings.Trim(visible, ". ")
 }
 
-// downloadBody closes itself when it ends.
+// downloadBody is a download's content. It closes the reply at the first error or at the end.
 type downloadBody struct {
 	content io.Reader
 	io.Closer
-	describe func(error) error
+	classify func(error) error
+	// err is what ended the content. Later reads return it again.
+	err error
 }
 
 func (b *downloadBody) Read(p []byte) (int, error) {
+	if b.err != nil {
+		return 0, b.err
+	}
 	n, err := b.content.Read(p)
 	if err == nil {
 		return n, nil
 	}
 	if err != io.EOF { //nolint:errorlint // a wrapped EOF is a body that was cut short
-		err = b.describe(err)
+		err = b.classify(err)
 	}
-	b.content, b.describe = endedReader{err}, func(err error) error { return err }
+	b.err = err
 	_ = b.Close() // it was only read
 	return n, err
 }
-
-type endedReader struct{ err error }
-
-func (r endedReader) Read([]byte) (int, error) { return 0, r.err }

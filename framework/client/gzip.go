@@ -2,7 +2,6 @@ package client
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 	"net/http"
 	"strings"
@@ -13,6 +12,7 @@ import (
 
 const minGzipBytes = 1 << 10
 
+// compressors reuses gzip writers, which are costly to make.
 type compressors struct{ pool sync.Pool }
 
 func (c *compressors) compress(body []byte) []byte {
@@ -24,14 +24,15 @@ func (c *compressors) compress(body []byte) []byte {
 	compressor.Reset(&zipped)
 	_, _ = compressor.Write(body) // writing to memory cannot fail
 	_ = compressor.Close()
-	compressor.Reset(io.Discard)
+	compressor.Reset(io.Discard) // so that the pool does not keep the body alive
 	c.pool.Put(compressor)
 	return zipped.Bytes()
 }
 
-// contentOf returns a reply's body, decompressed.
-func contentOf(response *http.Response) (io.Reader, error) {
-	switch coding := strings.ToLower(strings.Join(response.Header["Content-Encoding"], ",")); coding {
+// decompressed returns a reader of the reply's content. An empty body counts as empty content, even under gzip.
+func decompressed(response *http.Response) (io.Reader, error) {
+	coding := strings.ToLower(strings.Join(response.Header["Content-Encoding"], ","))
+	switch coding {
 	case "", "identity":
 		return response.Body, nil
 	case "gzip", "x-gzip":
@@ -41,6 +42,6 @@ func contentOf(response *http.Response) (io.Reader, error) {
 		}
 		return unzipped, err
 	default:
-		return nil, unfitError{fmt.Errorf("the reply has the Content-Encoding %.64q, and only gzip can be read", coding)}
+		return nil, badReplyf("the reply has the Content-Encoding %.64q, and only gzip can be read", coding)
 	}
 }

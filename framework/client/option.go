@@ -31,6 +31,7 @@ type callOption func(*settings)
 
 func (o callOption) apply(s *settings) { o(s) }
 
+// sharedOption is a callOption that [New] takes too.
 type sharedOption struct{ callOption }
 
 func (sharedOption) suitsClient() {}
@@ -47,29 +48,34 @@ type settings struct {
 	errorTypes    map[handler.Code]reflect.Type
 	retrySettings
 
+	// Only a call sets these two.
 	verb  string
 	reply *Reply
 
+	// mistakes are those that the options have found in their arguments.
 	mistakes []error
 }
 
 func defaults() settings {
 	return settings{
-		codec: wire.NewCodec(),
-		http:  &http.Client{}, header: http.Header{}, prefix: "/service", maxReplyBytes: defaultMaxReplyBytes,
+		codec:         wire.NewCodec(),
+		http:          &http.Client{},
+		header:        http.Header{},
+		prefix:        "/service",
+		maxReplyBytes: defaultMaxReplyBytes,
 		retrySettings: retrySettings{attempts: defaultAttempts, firstPause: defaultFirstPause, longestPause: defaultLongestPause},
 	}
 }
 
-func (s *settings) refuse(format string, args ...any) {
+func (s *settings) addMistake(format string, args ...any) {
 	s.mistakes = append(s.mistakes, fmt.Errorf(format, args...))
 }
 
-// with returns s as opts change it, and every mistake in them.
-func with[O CallOption](s settings, opts []O) (settings, error) {
+// applyOptions returns a copy of s as opts change it, and every mistake in them.
+func applyOptions[O CallOption](s settings, opts []O) (settings, error) {
 	for _, opt := range opts {
 		if CallOption(opt) == nil {
-			s.refuse("an option is nil: remove it")
+			s.addMistake("an option is nil: remove it")
 		} else {
 			opt.apply(&s)
 		}
@@ -78,11 +84,13 @@ func with[O CallOption](s settings, opts []O) (settings, error) {
 }
 
 // HTTPClient sends requests with c: its transport, cookie jar and timeout. A timeout also cuts off streams and
-// downloads, so prefer contexts. CheckRedirect can only narrow the redirects that are followed.
+// downloads, so prefer contexts. Its CheckRedirect can stop a redirect, but cannot allow one that this
+// package would not follow.
 func HTTPClient(c *http.Client) Option {
 	return sharedOption{func(s *settings) {
-		if s.http = c; c == nil {
-			s.refuse("HTTPClient(nil): give it a client, or leave it out")
+		s.http = c
+		if c == nil {
+			s.addMistake("HTTPClient(nil): give it a client, or leave it out")
 		}
 	}}
 }
@@ -92,8 +100,9 @@ func HTTPClient(c *http.Client) Option {
 // run for every call, so keep any state outside them.
 func Use(wrappers ...func(http.RoundTripper) http.RoundTripper) Option {
 	return sharedOption{func(s *settings) {
-		if slices.ContainsFunc(wrappers, func(wrap func(http.RoundTripper) http.RoundTripper) bool { return wrap == nil }) {
-			s.refuse("Use has a nil wrapper: remove it")
+		isNil := func(wrap func(http.RoundTripper) http.RoundTripper) bool { return wrap == nil }
+		if slices.ContainsFunc(wrappers, isNil) {
+			s.addMistake("Use has a nil wrapper: remove it")
 		}
 		s.wrappers = slices.Concat(s.wrappers, wrappers)
 	}}
@@ -104,19 +113,20 @@ func Use(wrappers ...func(http.RoundTripper) http.RoundTripper) Option {
 func Header(name, value string) Option {
 	return sharedOption{func(s *settings) {
 		if err := wire.CheckHeader(name, value); err != nil {
-			s.refuse("Header(%q) %w", name, err)
+			s.addMistake("Header(%q) %w", name, err)
 		}
 		s.header = s.header.Clone()
 		s.header.Set(name, value)
 	}}
 }
 
-// Types gives the client the server's declarations of unions and wire types. Give it to [New]: for one call it costs
-// as much as making a client, and [Client.Fill] does not see it.
+// Types gives the client the server's declarations of unions and wire types. Give it to [New]. As the option of one
+// call it costs as much as making a client, and [Client.Fill] does not see it.
 func Types(declarations ...shape.Declaration) Option {
 	return sharedOption{func(s *settings) {
 		var err error
-		if s.codec, err = s.codec.With(declarations); err != nil {
+		s.codec, err = s.codec.With(declarations)
+		if err != nil {
 			s.mistakes = append(s.mistakes, err)
 		}
 	}}
@@ -136,8 +146,9 @@ func Prefix(prefix string) Option {
 // A download is not held in memory, and has no limit.
 func MaxReplyBytes(n int64) Option {
 	return sharedOption{func(s *settings) {
-		if s.maxReplyBytes = n; n <= 0 {
-			s.refuse("MaxReplyBytes(%d): give a positive number", n)
+		s.maxReplyBytes = n
+		if n <= 0 {
+			s.addMistake("MaxReplyBytes(%d): give a positive number", n)
 		}
 	}}
 }
@@ -152,8 +163,9 @@ func Gzip(on bool) Option {
 func Verb(verb string) CallOption {
 	return callOption(func(s *settings) {
 		var err error
-		if s.verb, err = normalVerb(verb); err != nil {
-			s.refuse("Verb: %w", err)
+		s.verb, err = parseVerb(verb)
+		if err != nil {
+			s.addMistake("Verb: %w", err)
 		}
 	})
 }
@@ -168,8 +180,9 @@ type Reply struct {
 // attempt's. If none comes, reply is zero.
 func Capture(reply *Reply) CallOption {
 	return callOption(func(s *settings) {
-		if s.reply = reply; reply == nil {
-			s.refuse("Capture(nil): pass the address of a client.Reply")
+		s.reply = reply
+		if reply == nil {
+			s.addMistake("Capture(nil): pass the address of a client.Reply")
 		}
 	})
 }

@@ -12,11 +12,11 @@ const maxIdleConns = 1024
 
 // pool is the transport of a client that was given none.
 //
-// http.DefaultTransport keeps two idle connections a host, so most of a burst of calls would open new ones. Yet a
-// transport for every client would waste as many in a program that makes a client for each call. So a client shares
-// the default until it has more requests under way than that keeps connections, and then gets a copy with more room.
+// http.DefaultTransport keeps only two idle connections for each host, so in a burst most calls would open a new one. A
+// transport for every client is no cure: a program that makes a client for each call would then reuse none. So a client
+// shares the default until it has more than two requests in flight, and from then on uses a copy that keeps more.
 type pool struct {
-	underWay atomic.Int64
+	inFlight atomic.Int64
 
 	mu sync.Mutex
 	// own is a copy of original, which was http.DefaultTransport at the time.
@@ -24,11 +24,12 @@ type pool struct {
 }
 
 func (p *pool) RoundTrip(r *http.Request) (*http.Response, error) {
-	defer p.underWay.Add(-1)
-	return p.transport(p.underWay.Add(1)).RoundTrip(r)
+	inFlight := p.inFlight.Add(1)
+	defer p.inFlight.Add(-1)
+	return p.transport(inFlight).RoundTrip(r)
 }
 
-func (p *pool) transport(underWay int64) http.RoundTripper {
+func (p *pool) transport(inFlight int64) http.RoundTripper {
 	shared, ok := http.DefaultTransport.(*http.Transport)
 	if !ok || shared.MaxIdleConnsPerHost != 0 { // the program has put in its own, or has tuned this one
 		return http.DefaultTransport
@@ -38,11 +39,13 @@ func (p *pool) transport(underWay int64) http.RoundTripper {
 	if p.original == shared {
 		return p.own
 	}
-	if underWay <= http.DefaultMaxIdleConnsPerHost {
+	if inFlight <= http.DefaultMaxIdleConnsPerHost {
 		return shared
 	}
-	p.own, p.original = shared.Clone(), shared
-	p.own.MaxIdleConns, p.own.MaxIdleConnsPerHost = maxIdleConns, maxIdleConns
+	p.original = shared
+	p.own = shared.Clone()
+	p.own.MaxIdleConns = maxIdleConns
+	p.own.MaxIdleConnsPerHost = maxIdleConns
 	runtime.AddCleanup(p, (*http.Transport).CloseIdleConnections, p.own)
 	return p.own
 }

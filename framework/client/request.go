@@ -13,31 +13,39 @@ import (
 
 const maxRedirects = 10
 
-// exchange is a call that is ready to go. It holds the whole request and never changes, so it can be sent again.
-type exchange struct {
-	to *endpoint
+// preparedCall is a call that is ready to send. It holds the whole request and never changes, so it can be sent again.
+type preparedCall struct {
+	endpoint *endpoint
+	// settings are the client's, changed by the call's options. Their header is the request's whole header.
 	settings
 	url  string
 	body []byte
 }
 
-func (e *endpoint) prepare(args []wire.Arg, opts []CallOption) (*exchange, error) {
-	s, err := with(e.client.settings, opts)
-	if s.verb = cmp.Or(s.verb, e.verb, http.MethodPost); s.verb == http.MethodHead && e.kind != handler.NoReply {
+// prepare builds the request. A call's option wins over the endpoint's tag.
+func (e *endpoint) prepare(args []wire.Arg, opts []CallOption) (*preparedCall, error) {
+	s, err := applyOptions(e.client.settings, opts)
+	s.verb = cmp.Or(s.verb, e.verb, http.MethodPost)
+	s.retryMode = cmp.Or(s.retryMode, e.retryMode)
+	if s.verb == http.MethodHead && e.kind != handler.NoReply {
 		err = errors.Join(err, errHeadHasNoResult)
 	}
-	s.promise = cmp.Or(s.promise, e.promise)
-	x := &exchange{to: e, settings: s, url: e.url(s.prefix)}
-	if x.capture(Reply{}); err != nil {
+	x := &preparedCall{endpoint: e, settings: s, url: e.url(s.prefix)}
+	x.capture(Reply{})
+	if err != nil {
 		return nil, x.fail(handler.Internal, err)
 	}
+
 	message, err := s.codec.Encode(args, usesQuery(s.verb), e.route.Names)
-	if err == nil && e.route.Text != "" {
-		x.url, err = fillRoute(e.route, s.codec, args)
-		x.url = e.client.base + x.url
-	}
 	if err != nil {
 		return nil, x.fail(handler.InvalidArgument, err)
+	}
+	if e.route.Text != "" {
+		path, err := fillRoute(e.route, s.codec, args)
+		if err != nil {
+			return nil, x.fail(handler.InvalidArgument, err)
+		}
+		x.url = e.client.base + path
 	}
 	if message.Query != "" {
 		x.url += "?" + message.Query
@@ -50,16 +58,21 @@ func (e *endpoint) prepare(args []wire.Arg, opts []CallOption) (*exchange, error
 	return x, nil
 }
 
-func (x *exchange) setFields(fields []wire.Field) {
+// setFields adds the arguments' header and cookie fields. A field wins over a [Header] option, unless the field is zero.
+func (x *preparedCall) setFields(fields []wire.Field) {
 	var first, last []string // the server reads the first cookie of a name
 	for _, f := range fields {
-		switch cookie := (&http.Cookie{Name: f.Name, Value: f.Value}); { //nolint:gosec // a request's cookie has no attributes
-		case f.IsCookie && f.IsZero:
+		if !f.IsCookie {
+			if !f.IsZero || x.header[f.Name] == nil {
+				x.header.Set(f.Name, f.Value)
+			}
+			continue
+		}
+		cookie := &http.Cookie{Name: f.Name, Value: f.Value} //nolint:gosec // a request's cookie has no attributes
+		if f.IsZero {
 			last = append(last, cookie.String())
-		case f.IsCookie:
+		} else {
 			first = append(first, cookie.String())
-		case !f.IsZero || x.header[f.Name] == nil:
-			x.header.Set(f.Name, f.Value)
 		}
 	}
 	if cookies := slices.Concat(first, x.header["Cookie"], last); len(cookies) > 0 {
@@ -67,21 +80,22 @@ func (x *exchange) setFields(fields []wire.Field) {
 	}
 }
 
-func (x *exchange) setBody(message *wire.Message) {
-	if x.body = message.Body; x.body == nil {
+func (x *preparedCall) setBody(message *wire.Message) {
+	x.body = message.Body
+	if x.body == nil {
 		return
 	}
 	x.header.Set("Content-Type", message.ContentType)
 	if !x.noGzip && len(x.body) >= minGzipBytes && message.ContentType == "application/json" {
-		x.body = x.to.client.compressors.compress(x.body)
+		x.body = x.endpoint.client.compressors.compress(x.body)
 		x.header.Set("Content-Encoding", "gzip")
 	}
 }
 
-// setAccept always names a coding, which keeps net/http from asking for gzip on its own.
-func (x *exchange) setAccept() {
+// setAccept sets Accept and Accept-Encoding, unless the user has. Without the second, net/http would ask for gzip itself.
+func (x *preparedCall) setAccept() {
 	accept, coding := "application/json", "gzip"
-	switch x.to.kind {
+	switch x.endpoint.kind {
 	case handler.StreamReply:
 		accept, coding = eventStream, "identity" // a compressing proxy would hold items back
 	case handler.FileReply:
@@ -97,7 +111,8 @@ func (x *exchange) setAccept() {
 
 // sender returns a copy of the user's http.Client, with the wrappers and the rule for redirects.
 func (s *settings) sender(fallback http.RoundTripper) *http.Client {
-	sender, usersCheck := *s.http, s.http.CheckRedirect
+	sender := *s.http
+	usersCheck := s.http.CheckRedirect
 	if sender.Transport == nil {
 		sender.Transport = fallback
 	}
@@ -107,7 +122,8 @@ func (s *settings) sender(fallback http.RoundTripper) *http.Client {
 	sender.CheckRedirect = func(next *http.Request, via []*http.Request) error {
 		if !mayFollow(next, via) {
 			return http.ErrUseLastResponse
-		} else if usersCheck != nil {
+		}
+		if usersCheck != nil {
 			return usersCheck(next, via)
 		}
 		return nil
@@ -117,12 +133,15 @@ func (s *settings) sender(fallback http.RoundTripper) *http.Client {
 
 // mayFollow admits the redirects that repeat the request as it is, to the origin that its credentials were meant for.
 func mayFollow(next *http.Request, via []*http.Request) bool {
-	status, first := next.Response.StatusCode, via[0].URL
-	return (status == http.StatusTemporaryRedirect || status == http.StatusPermanentRedirect) &&
-		next.URL.Scheme == first.Scheme && strings.EqualFold(next.URL.Host, first.Host) && len(via) <= maxRedirects
+	status := next.Response.StatusCode
+	keepsVerb := status == http.StatusTemporaryRedirect || status == http.StatusPermanentRedirect
+	first := via[0].URL
+	isSameOrigin := next.URL.Scheme == first.Scheme && strings.EqualFold(next.URL.Host, first.Host)
+	return keepsVerb && isSameOrigin && len(via) <= maxRedirects
 }
 
-func (x *exchange) capture(reply Reply) {
+// capture fills the Reply that was given to [Capture], if any.
+func (x *preparedCall) capture(reply Reply) {
 	if x.reply != nil {
 		*x.reply = reply
 	}

@@ -21,31 +21,38 @@ type result struct {
 	decoder *wire.Decoder
 }
 
-func (s *settings) resultOf(t reflect.Type) (res result, mistakes []error) {
-	switch res.typ = t; {
+// newResult describes the result type t, and returns every reason why no reply could fill it.
+func newResult(codec *wire.Codec, t reflect.Type) (res result, mistakes []error) {
+	res.typ = t
+	switch {
 	case t == reflect.TypeFor[struct{}]():
 		res.kind = handler.NoReply
 	case t == reflect.TypeFor[handler.File](), t == reflect.TypeFor[*handler.File]():
 		res.kind = handler.FileReply
 	case itemOf(t) != nil:
 		res.kind = handler.StreamReply
-		res.decoder, mistakes = s.codec.Decoder(itemOf(t))
+		res.decoder, mistakes = codec.Decoder(itemOf(t))
 	default:
 		res.kind = handler.ValueReply
-		res.decoder, mistakes = s.codec.Decoder(t)
+		res.decoder, mistakes = codec.Decoder(t)
 	}
 	return res, mistakes
 }
 
 // itemOf returns E if t is an iter.Seq[E] or an iter.Seq2[E, error], and otherwise nil.
 func itemOf(t reflect.Type) reflect.Type {
-	if t.Kind() == reflect.Func && (t.CanSeq() || t.CanSeq2() && t.In(0).In(1) == reflect.TypeFor[error]()) {
-		return t.In(0).In(0)
+	if t.Kind() != reflect.Func || (!t.CanSeq() && !t.CanSeq2()) {
+		return nil
 	}
-	return nil
+	yield := t.In(0)
+	if t.CanSeq2() && yield.In(1) != reflect.TypeFor[error]() {
+		return nil
+	}
+	return yield.In(0)
 }
 
-func (x *exchange) call(ctx context.Context) (value reflect.Value, err error) {
+// call sends the request and returns the result, for any method that does not stream.
+func (x *preparedCall) call(ctx context.Context) (value reflect.Value, err error) {
 	err = x.retry(ctx, func(a *attempt, response *http.Response) (err error) {
 		value, err = x.readResult(a.ctx, response)
 		return err
@@ -53,14 +60,14 @@ func (x *exchange) call(ctx context.Context) (value reflect.Value, err error) {
 	return value, err
 }
 
-func (x *exchange) readResult(ctx context.Context, response *http.Response) (reflect.Value, error) {
-	if x.to.kind == handler.FileReply && !isWebPage(response) {
+func (x *preparedCall) readResult(ctx context.Context, response *http.Response) (reflect.Value, error) {
+	if x.endpoint.kind == handler.FileReply && !isWebPage(response) {
 		return x.download(ctx, response)
 	}
 	defer discard(response)
 	value, err := x.readValue(response)
 	if err != nil {
-		return reflect.Value{}, x.broken(ctx, err)
+		return reflect.Value{}, x.classify(ctx, err)
 	}
 	return value, nil
 }
@@ -72,28 +79,31 @@ func isWebPage(response *http.Response) bool {
 	return (media == "text/html" || media == "application/xhtml+xml") && response.Header["Content-Disposition"] == nil
 }
 
-func (x *exchange) readValue(response *http.Response) (value reflect.Value, err error) {
+func (x *preparedCall) readValue(response *http.Response) (value reflect.Value, err error) {
 	media := mediaTypeOf(response)
 	switch {
 	case media == eventStream:
-		return value, unfitf("the reply is a stream: use client.Stream, or a func that returns iter.Seq2[E, error]")
+		return value, badReplyf("the reply is a stream: use client.Stream, or a func that returns iter.Seq2[E, error]")
 	case isWebPage(response):
-		return value, unfitf("the reply is a web page, not a result: %s", excerptOf(response))
-	case x.to.kind == handler.NoReply, isEmpty(response):
-		return reflect.Zero(x.to.typ), nil // the status has said that the call succeeded
+		return value, badReplyf("the reply is a web page, not a result: %s", excerptOf(response))
+	case x.endpoint.kind == handler.NoReply, isEmpty(response):
+		return reflect.Zero(x.endpoint.typ), nil // the status has said that the call succeeded
 	}
 	data, err := readAtMost(response, x.maxReplyBytes)
 	if err != nil {
 		return value, err
-	} else if int64(len(data)) > x.maxReplyBytes {
+	}
+	if int64(len(data)) > x.maxReplyBytes {
 		return value, tooLarge("the reply", x.maxReplyBytes)
 	}
-	if value, err = x.to.decoder.Decode(data); err == nil {
+	value, err = x.endpoint.decoder.Decode(data)
+	if err == nil {
 		return value, nil
-	} else if !strings.HasSuffix(media, "json") {
-		return value, unfitf("the reply is %.64q, not JSON (a download needs the result handler.File): %s", media, excerpt(data))
 	}
-	return value, unfitf("the reply does not fit %s: %w", x.to.typ, err)
+	if !strings.HasSuffix(media, "json") {
+		return value, badReplyf("the reply is %.64q, not JSON (a download needs the result handler.File): %s", media, excerpt(data))
+	}
+	return value, badReplyf("the reply does not fit %s: %w", x.endpoint.typ, err)
 }
 
 func isEmpty(response *http.Response) bool {
@@ -105,20 +115,21 @@ func mediaTypeOf(response *http.Response) string {
 	return strings.ToLower(strings.TrimSpace(media))
 }
 
-// readAtMost returns one byte more than limit if the content is longer.
+// readAtMost reads the content up to limit, and one byte further, which shows that it is too long.
 func readAtMost(response *http.Response, limit int64) ([]byte, error) {
-	content, err := contentOf(response)
+	content, err := decompressed(response)
 	if err != nil {
 		return nil, err
 	}
-	return io.ReadAll(io.LimitReader(content, min(limit, math.MaxInt64-1)+1))
+	limit = min(limit, math.MaxInt64-1) // the sum must not overflow
+	return io.ReadAll(io.LimitReader(content, limit+1))
 }
 
-// unfitError is a reply that came, but that the call cannot use. Sending the request again would not help.
-type unfitError struct{ error }
+// badReplyError is a reply that came, but that the call cannot use. Sending the request again would not help.
+type badReplyError struct{ error }
 
-func unfitf(format string, args ...any) error { return unfitError{fmt.Errorf(format, args...)} }
+func badReplyf(format string, args ...any) error { return badReplyError{fmt.Errorf(format, args...)} }
 
 func tooLarge(what string, limit int64) error {
-	return unfitf("%s is larger than %d bytes: raise client.MaxReplyBytes", what, limit)
+	return badReplyf("%s is larger than %d bytes: raise client.MaxReplyBytes", what, limit)
 }

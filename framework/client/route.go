@@ -11,25 +11,26 @@ import (
 	"github.com/structrpc/structrpc/framework/internal/pattern"
 )
 
-func (s *stub) readRoute(tag reflect.StructTag) (err error) {
+// parseRouteTag returns the zero pattern if there is no route tag, or if it cannot be parsed.
+func parseRouteTag(tag reflect.StructTag) (pattern.Pattern, error) {
 	text, ok := tag.Lookup("route")
 	if !ok {
-		return nil
+		return pattern.Pattern{}, nil
 	}
-	if s.route, err = pattern.ParseRoute(text); err != nil {
-		s.route = pattern.Pattern{}
-		return fmt.Errorf("route:%q: %w", text, err)
+	route, err := pattern.ParseRoute(text)
+	if err != nil {
+		return pattern.Pattern{}, fmt.Errorf("route:%q: %w", text, err)
 	}
-	if verb := tag.Get("verb"); verb != "" && s.route.Verb != "" && !strings.EqualFold(verb, s.route.Verb) {
-		return fmt.Errorf("the route names %s, and the verb tag %s: remove the verb tag", s.route.Verb, verb)
+	if verb := tag.Get("verb"); verb != "" && route.Verb != "" && !strings.EqualFold(verb, route.Verb) {
+		return route, fmt.Errorf("the route names %s, and the verb tag %s: remove the verb tag", route.Verb, verb)
 	}
-	return nil
+	return route, nil
 }
 
 func (s *stub) checkPlaceholders() {
 	for _, name := range s.route.Names {
 		if !s.client.settings.codec.HasParam(s.params, name) {
-			s.refuse("the route's {%s} names no argument: use a name from the params tag, or a field of the struct", name)
+			s.addMistake("the route's {%s} names no argument: use a name from the params tag, or a field of the struct", name)
 		}
 	}
 }
@@ -41,10 +42,11 @@ func fillRoute(route pattern.Pattern, codec *wire.Codec, args []wire.Arg) (strin
 	for rest := route.Text; rest != ""; {
 		literal, placeholder, after, _ := pattern.Cut(rest) // Fill has checked the route
 		path.WriteString((&url.URL{Path: literal}).EscapedPath())
-		if rest = after; placeholder == "" {
+		rest = after
+		if placeholder == "" {
 			break
 		}
-		name, _, _ := strings.Cut(placeholder, ":")
+		name, _, _ := strings.Cut(placeholder, ":") // as in id:[0-9]+
 		name, takesRest := strings.CutSuffix(name, "...")
 		value, err := codec.PathValue(args, name)
 		if err != nil {
@@ -61,7 +63,8 @@ func fillRoute(route pattern.Pattern, codec *wire.Codec, args []wire.Arg) (strin
 
 // checkPath reads the path back as the server will. In /{a}-{b}, an a of "x-y" would arrive as "x", with the rest in b.
 func checkPath(route pattern.Pattern, path string, values []string) error {
-	read, ok := route.Match(pattern.PathOf(&url.URL{Path: pattern.Unescape(path), RawPath: path}))
+	sent := &url.URL{Path: pattern.Unescape(path), RawPath: path}
+	read, ok := route.Match(pattern.PathOf(sent))
 	if !ok || !slices.Equal(read, values) {
 		return fmt.Errorf("the arguments do not fit the route %s: one breaks its placeholder's pattern, "+
 			"or holds the text that follows it", route.Text)
@@ -69,7 +72,8 @@ func checkPath(route pattern.Pattern, path string, values []string) error {
 	return nil
 }
 
-// escapePath keeps the slashes of a value that takes the rest of the path, but for those that a router would clean away.
+// escapePath escapes a placeholder's value, so that no router takes a part of it for "." or "..". The value of {name...}
+// keeps its slashes, unless it has an empty segment, which a router would remove.
 func escapePath(value string, takesRest bool) string {
 	segments := []string{value}
 	if takesRest && !strings.Contains("/"+value+"/", "//") {

@@ -8,7 +8,7 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// Param is an argument's name and type. A struct with no name is spread: its fields are parameters themselves.
+// Param is an argument's name and type. One with no name is a struct, whose fields are parameters themselves.
 type Param struct {
 	Name string
 	Type reflect.Type
@@ -23,36 +23,40 @@ const (
 func (c *Codec) Check(params []Param, inQuery bool) []error {
 	k := checker{inQuery: inQuery, seen: map[visit]bool{}, names: map[string]bool{}}
 	for _, p := range params {
+		n := c.model.Input(p.Type)
 		if p.Name != "" {
-			k.claim(p.Name)
-			k.check(c.model.Input(p.Type), fmt.Sprintf("the parameter %q", p.Name), false)
+			k.addName(p.Name)
+			k.check(n, fmt.Sprintf("the parameter %q", p.Name), false)
 			continue
 		}
-		for _, f := range c.model.Input(p.Type).Deref().Fields {
+		for _, f := range n.Deref().Fields {
 			if !f.HasOwnSource() {
-				k.claim(f.Name)
+				k.addName(f.Name)
 			}
 		}
-		k.check(c.model.Input(p.Type), "the unnamed parameter", false)
+		k.check(n, "the unnamed parameter", false)
 	}
 	return k.errs
 }
 
+// checker collects the mistakes in the parameters of one func.
 type checker struct {
 	inQuery bool
 	seen    map[visit]bool
-	names   map[string]bool
-	errs    []error
+	// names has the parameters' names in lower case.
+	names map[string]bool
+	errs  []error
 }
 
+// visit includes isItem, because a type with a file can be sent by itself but not in a list.
 type visit struct {
 	node   *shape.Node
 	isItem bool
 }
 
-func (k *checker) claim(name string) {
+func (k *checker) addName(name string) {
 	if k.names[strings.ToLower(name)] {
-		k.errs = append(k.errs, fmt.Errorf("two parameters have the name %q, whatever its case: rename one", name))
+		k.addMistake("two parameters have the name %q, whatever its case: rename one", name)
 	}
 	k.names[strings.ToLower(name)] = true
 }
@@ -62,21 +66,22 @@ func (k *checker) check(n *shape.Node, where string, isItem bool) {
 	if k.seen[visit{n, isItem}] {
 		return
 	}
-	flaw := flawOf(n)
+	reason := whyUnsendable(n)
 	switch {
-	case flaw != "":
-	case isFiles(n) && isItem:
-		flaw = filesTooDeep
-	case isFiles(n) && k.inQuery:
-		flaw = filesNeedBody
-	case isFiles(n):
-	default:
+	case reason != "":
+		k.addMistake("%s %s", where, reason)
+	case !isFiles(n):
 		k.seen[visit{n, isItem}] = true
 		k.checkParts(n, where, isItem)
+	case isItem:
+		k.addMistake("%s %s", where, filesTooDeep)
+	case k.inQuery:
+		k.addMistake("%s %s", where, filesNeedBody)
 	}
-	if flaw != "" {
-		k.errs = append(k.errs, fmt.Errorf("%s %s", where, flaw))
-	}
+}
+
+func (k *checker) addMistake(format string, args ...any) {
+	k.errs = append(k.errs, fmt.Errorf(format, args...))
 }
 
 func (k *checker) checkParts(n *shape.Node, where string, isItem bool) {
@@ -94,9 +99,7 @@ func (k *checker) checkParts(n *shape.Node, where string, isItem bool) {
 		}
 	case shape.Struct:
 		for _, f := range n.AllFields() {
-			if flaw := ownSourceFlaw(f); flaw != "" {
-				k.errs = append(k.errs, fmt.Errorf("the %s %s", f, flaw))
-			}
+			k.checkSourceTags(f)
 			k.check(f.Node, "the "+f.String(), isItem)
 		}
 	default:
@@ -105,15 +108,14 @@ func (k *checker) checkParts(n *shape.Node, where string, isItem bool) {
 
 // isFiles reports whether n is an upload or a list of them.
 func isFiles(n *shape.Node) bool {
-	return n.Kind == shape.File || n.Kind == shape.List && n.Elem.Kind == shape.File
+	return n.Kind == shape.File || (n.Kind == shape.List && n.Elem.Kind == shape.File)
 }
 
-func ownSourceFlaw(f *shape.Property) string {
+func (k *checker) checkSourceTags(f *shape.Property) {
 	switch {
 	case f.Header != "" && f.Cookie != "":
-		return "has both a header and a cookie tag: keep one"
+		k.addMistake("the %s has both a header and a cookie tag: keep one", f)
 	case f.HasOwnSource() && !isToken(f.Label()):
-		return fmt.Sprintf("names the header or cookie %q: use letters, digits and hyphens", f.Label())
+		k.addMistake("the %s names the header or cookie %q: use letters, digits and hyphens", f, f.Label())
 	}
-	return ""
 }

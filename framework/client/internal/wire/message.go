@@ -14,7 +14,7 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// Arg is an argument. A struct with no name is spread.
+// Arg is an argument. One with no name is a struct, whose fields are sent as parameters.
 type Arg struct {
 	Name  string
 	Value reflect.Value
@@ -27,7 +27,8 @@ type Message struct {
 	Query       string
 	Body        []byte
 	ContentType string
-	Fields      []Field
+	// Fields are the values of header and cookie fields.
+	Fields []Field
 
 	// params hold text for a query, and otherwise JSON.
 	params []param
@@ -44,25 +45,15 @@ type param struct {
 func (c *Codec) Encode(args []Arg, inQuery bool, inPath []string) (*Message, error) {
 	e := &encoder{codec: c, inQuery: inQuery}
 	for _, arg := range args {
-		if arg.Name == "" {
-			if err := e.spread(arg.Value); err != nil {
-				return nil, err
-			}
-			continue
-		}
-		e.path = []string{arg.Name}
-		value := arg.Value
-		if arg.IsDynamic {
-			value = c.asDeclared(value)
-		}
-		if err := e.addParam(&shape.Property{Field: shape.Field{Name: arg.Name}, Node: c.model.Input(value.Type())}, value); err != nil {
-			return nil, at(arg.Name, err)
+		if err := e.addArg(arg); err != nil {
+			return nil, err
 		}
 	}
-	e.message.params = slices.DeleteFunc(e.message.params, func(p param) bool {
+	m := &e.message
+	m.params = slices.DeleteFunc(m.params, func(p param) bool {
 		return slices.ContainsFunc(inPath, func(name string) bool { return strings.EqualFold(name, p.name) })
 	})
-	switch m := &e.message; {
+	switch {
 	case inQuery:
 		m.writeQuery()
 	case len(m.files) > 0:
@@ -70,11 +61,27 @@ func (c *Codec) Encode(args []Arg, inQuery bool, inPath []string) (*Message, err
 	case len(m.params) > 0:
 		return m, m.writeJSON()
 	}
-	return &e.message, nil
+	return m, nil
 }
 
-// asDeclared puts a variant back into its union, whose type is lost when a value is passed as an any. For a parameter
-// of the variant's own type the server ignores the tag, unless it is strict.
+func (e *encoder) addArg(arg Arg) error {
+	if arg.Name == "" {
+		return e.spread(arg.Value)
+	}
+	value := arg.Value
+	if arg.IsDynamic {
+		value = e.codec.asDeclared(value)
+	}
+	e.path = []string{arg.Name}
+	property := &shape.Property{Field: shape.Field{Name: arg.Name}, Node: e.codec.model.Input(value.Type())}
+	if err := e.addParam(property, value); err != nil {
+		return errorAt(arg.Name, err)
+	}
+	return nil
+}
+
+// asDeclared converts a union's variant to the union's type, which was lost when the value was passed as an any. So the
+// value is sent with its tag. If the parameter has the variant's own type, the server ignores the tag, unless it is strict.
 func (c *Codec) asDeclared(v reflect.Value) reflect.Value {
 	for _, d := range slices.Backward(c.model.Declarations()) {
 		union := c.model.Input(d.Type())
@@ -85,29 +92,33 @@ func (c *Codec) asDeclared(v reflect.Value) reflect.Value {
 	return v
 }
 
+// spread adds the fields of a struct as parameters. A nil pointer adds none.
 func (e *encoder) spread(v reflect.Value) error {
-	if v, e.path = reflect.Indirect(v), nil; !v.IsValid() {
+	e.path = nil
+	v = reflect.Indirect(v)
+	if !v.IsValid() {
 		return nil
 	}
 	n := e.codec.model.Input(v.Type())
-	switch {
-	case flawOf(n) != "":
-		return at("struct", errors.New(flawOf(n)))
-	case n.Kind == shape.JSON && !e.inQuery:
+	if reason := whyUnsendable(n); reason != "" {
+		return errorAt("struct", errors.New(reason))
+	}
+	if n.Kind == shape.JSON && !e.inQuery {
 		return e.spreadJSON(n, v)
 	}
 	return e.eachField(n, v, e.addParam)
 }
 
-// spreadJSON serves a struct with UnmarshalJSON, which the server hands the whole body.
+// spreadJSON is spread for a struct with UnmarshalJSON. The server gives that method the whole body, so the parameters are
+// the members of the JSON that the struct writes.
 func (e *encoder) spreadJSON(n *shape.Node, v reflect.Value) error {
 	encoded, err := marshal(v)
 	if err != nil {
-		return at("struct", err)
+		return errorAt("struct", err)
 	}
 	var members map[string]jsontext.Value
 	if jsonv2.Unmarshal(encoded, &members) != nil {
-		return at("struct", errors.New("must write itself as a JSON object, or else have a name"))
+		return errorAt("struct", errors.New("must write itself as a JSON object, or else have a name"))
 	}
 	for _, f := range n.Fields {
 		if f.HasOwnSource() {
@@ -117,21 +128,22 @@ func (e *encoder) spreadJSON(n *shape.Node, v reflect.Value) error {
 	for _, name := range slices.Sorted(maps.Keys(members)) {
 		e.message.params = append(e.message.params, param{name, members[name]})
 	}
+	// This collects the header and cookie fields, and skips the rest.
 	return e.eachField(n, v, func(*shape.Property, reflect.Value) error { return nil })
 }
 
+// addParam adds one parameter, unless the server would take its value as absent.
 func (e *encoder) addParam(f *shape.Property, v reflect.Value) error {
-	name := f.Name
 	if e.inQuery {
 		text, ok, err := e.text(f.Node, v)
 		if ok {
-			e.message.params = append(e.message.params, param{name, []byte(text)})
+			e.message.params = append(e.message.params, param{f.Name, []byte(text)})
 		}
 		return err
 	}
 	encoded, err := e.appendField(nil, f, v)
 	if len(encoded) > 0 {
-		e.message.params = append(e.message.params, param{name, encoded})
+		e.message.params = append(e.message.params, param{f.Name, encoded})
 	}
 	return err
 }
@@ -148,12 +160,16 @@ func (m *Message) writeQuery() {
 func (m *Message) writeJSON() (err error) {
 	body := []byte{'{'}
 	for _, p := range m.params {
-		if body, err = appendQuoted(body, p.name); err != nil {
-			return at("name", err)
+		body, err = appendQuoted(body, p.name)
+		if err != nil {
+			return errorAt("name", err)
 		}
-		body = append(append(append(body, ':'), p.value...), ',')
+		body = append(body, ':')
+		body = append(body, p.value...)
+		body = append(body, ',')
 	}
-	body[len(body)-1] = '}'
-	m.Body, m.ContentType = body, "application/json"
+	body[len(body)-1] = '}' // in place of the last comma
+	m.Body = body
+	m.ContentType = "application/json"
 	return nil
 }

@@ -13,25 +13,26 @@ import (
 	"strings"
 )
 
+// file is an upload, with the name of its part in the form.
 type file struct {
 	name string
 	*multipart.FileHeader
 }
 
-// addFiles notes an upload, or a list of them, under the key of its field.
+// addFiles adds an upload, or a list of them, under the path of its field.
 func (e *encoder) addFiles(v reflect.Value) error {
 	upload, isOne := reflect.TypeAssert[*multipart.FileHeader](v)
 	switch {
 	case !isOne:
 		for i := range v.Len() {
 			if err := e.addFiles(v.Index(i)); err != nil {
-				return at(fmt.Sprintf("[%d]", i), err)
+				return errorAt(fmt.Sprintf("[%d]", i), err)
 			}
 		}
 		return nil
 	case e.inQuery:
 		return errors.New(filesNeedBody)
-	case e.items > 0:
+	case e.itemDepth > 0:
 		return errors.New(filesTooDeep)
 	case upload == nil:
 		return errors.New("is nil, so the server would drop it: leave it out")
@@ -52,11 +53,12 @@ func (m *Message) writeMultipart() error {
 	}
 	for _, f := range m.files {
 		if err := f.write(form); err != nil {
-			return at(f.name, err)
+			return errorAt(f.name, err)
 		}
 	}
 	_ = form.Close()
-	m.Body, m.ContentType = body.Bytes(), form.FormDataContentType()
+	m.Body = body.Bytes()
+	m.ContentType = form.FormDataContentType()
 	return nil
 }
 

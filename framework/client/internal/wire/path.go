@@ -24,26 +24,29 @@ func (c *Codec) PathValue(args []Arg, name string) (string, error) {
 	if !v.IsValid() {
 		return "", nil
 	}
-	text, _, err := (&encoder{codec: c, inQuery: true}).text(n, v)
+	e := &encoder{codec: c, inQuery: true}
+	text, _, err := e.text(n, v)
 	if err != nil {
-		return "", at(name, err)
+		return "", errorAt(name, err)
 	}
 	return text, nil
 }
 
-// find returns a value that is not valid if a nil pointer is on the way.
+// find returns the type and the value that a placeholder names. The node is nil if it names nothing. The value is not
+// valid if a nil pointer is on the way to it.
 func (c *Codec) find(args []Arg, name string) (*shape.Node, reflect.Value) {
 	first, rest, _ := strings.Cut(name, ".")
 	for _, arg := range args {
 		n, v := c.model.Input(arg.Value.Type()), arg.Value
 		switch {
 		case strings.EqualFold(arg.Name, name):
+			return n, v
 		case strings.EqualFold(arg.Name, first):
 			n, v = fieldAt(n, v, rest)
 		case arg.Name == "":
 			n, v = fieldAt(n, v, name)
 		default:
-			n = nil
+			continue
 		}
 		if n != nil {
 			return n, v
@@ -52,6 +55,7 @@ func (c *Codec) find(args []Arg, name string) (*shape.Node, reflect.Value) {
 	return nil, reflect.Value{}
 }
 
+// fieldAt is find for the fields of one struct. A field's own name may have a dot, so the whole name is tried first.
 func fieldAt(n *shape.Node, v reflect.Value, name string) (*shape.Node, reflect.Value) {
 	for ; n.Kind == shape.Pointer; n = n.Elem {
 		v = reflect.Indirect(v)
@@ -63,7 +67,7 @@ func fieldAt(n *shape.Node, v reflect.Value, name string) (*shape.Node, reflect.
 			field, _ = v.FieldByIndexErr(f.Index)
 		}
 		switch {
-		case f.HasOwnSource():
+		case f.HasOwnSource(): // a header or a cookie cannot come from the path
 		case publicname.Matches(name, f.Name, f.Aliases):
 			return f.Node, field
 		case publicname.Matches(first, f.Name, f.Aliases):

@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"cmp"
 	"encoding"
 	"encoding/base64"
 	"errors"
@@ -21,15 +20,21 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// marshal serves the values that the binder hands over as JSON.
+// marshal leaves v to the JSON library. It is for values that the binder reads with that library too: an any, or a type
+// with UnmarshalJSON.
 func marshal(v reflect.Value) ([]byte, error) {
-	encoded, err := jsonv2.Marshal(addressable(v).Addr().Interface(), json.DefaultOptionsV1(),
-		json.CallMethodsWithLegacySemantics(false), json.FormatBytesWithLegacySemantics(false),
-		jsontext.AllowInvalidUTF8(false), jsontext.EscapeForHTML(false))
+	encoded, err := jsonv2.Marshal(addressable(v).Addr().Interface(),
+		json.DefaultOptionsV1(),
+		json.CallMethodsWithLegacySemantics(false),
+		json.FormatBytesWithLegacySemantics(false),
+		jsontext.AllowInvalidUTF8(false),
+		jsontext.EscapeForHTML(false),
+	)
 	return encoded, cannotWrite(err)
 }
 
-// cannotWrite does not wrap: whatever code a marshaler's error has, it is not for the program's own callers.
+// cannotWrite keeps only the text of a marshaler's error. If it wrapped the error, a handler.Code in that could become the
+// status of a method that returns the client's error.
 func cannotWrite(err error) error {
 	if err == nil {
 		return nil
@@ -37,12 +42,14 @@ func cannotWrite(err error) error {
 	return errors.New("cannot be written: " + err.Error())
 }
 
+// appendScalar appends a single value as JSON. It appends nothing for blank text, which the server takes as absent, unless
+// that is a string or stands for an enum's member.
 func (c *Codec) appendScalar(dst []byte, n *shape.Node, v reflect.Value) ([]byte, error) {
 	text, err := c.scalarText(n, v)
 	switch {
 	case err != nil:
 		return nil, err
-	case n.Kind != shape.String && isBlank(text) && !slices.ContainsFunc(n.Members, isSpelt(text)):
+	case n.Kind != shape.String && isBlank(text) && !spellsMember(n, text):
 		return dst, nil
 	case n.Kind == shape.Bool, n.Kind == shape.Int, n.Kind == shape.Uint, n.Kind == shape.Float,
 		n.Kind == shape.Number && isJSONNumber(text):
@@ -51,8 +58,8 @@ func (c *Codec) appendScalar(dst []byte, n *shape.Node, v reflect.Value) ([]byte
 	return appendQuoted(dst, text)
 }
 
-func isSpelt(text string) func(shape.Member) bool {
-	return func(m shape.Member) bool { return slices.Contains(m.Spellings, text) }
+func spellsMember(n *shape.Node, text string) bool {
+	return slices.ContainsFunc(n.Members, func(m shape.Member) bool { return slices.Contains(m.Spellings, text) })
 }
 
 func isJSONNumber(text string) bool {
@@ -66,14 +73,18 @@ func appendQuoted(dst []byte, text string) ([]byte, error) {
 	return jsontext.AppendQuote(dst, text)
 }
 
+// scalarText returns the text from which the binder reads v.
 func (c *Codec) scalarText(n *shape.Node, v reflect.Value) (string, error) {
 	switch n.Kind {
 	case shape.Enum:
 		if spelling, isMember := c.spellingOf(n, v); isMember || v.IsZero() {
-			return spelling, nil // a zero that is no member was never set
+			return spelling, nil // a zero that is no member was never set, so it is blank
 		}
 	case shape.Bytes:
-		return cmp.Or(base64.StdEncoding.EncodeToString(v.Bytes()), "="), nil // padding alone is empty but not blank
+		if v.Len() == 0 {
+			return "=", nil // "" would count as absent, and padding alone decodes to no bytes
+		}
+		return base64.StdEncoding.EncodeToString(v.Bytes()), nil
 	case shape.Duration:
 		return strings.Replace(time.Duration(v.Int()).String(), "µ", "u", 1), nil
 	case shape.Time:
@@ -108,7 +119,7 @@ func basicText(v reflect.Value) (string, error) {
 	case v.CanUint():
 		return strconv.FormatUint(v.Uint(), 10), nil
 	case !v.CanFloat():
-		return fmt.Sprint(v), nil // of no enum's members, so the server will list those
+		return fmt.Sprint(v), nil // an enum's value that is no member: the server refuses it, and lists the members
 	case math.IsNaN(v.Float()), math.IsInf(v.Float(), 0):
 		return "", fmt.Errorf("is %v, which no request can hold", v.Float())
 	}

@@ -8,7 +8,6 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/goccy/go-json/jsontext"
 	jsonv2 "github.com/goccy/go-json/v2"
@@ -16,7 +15,7 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// maxDepth ends the walk round a value that contains itself.
+// maxDepth limits nesting, so that a value which contains itself is an error and not an endless loop.
 const maxDepth = 1000
 
 var (
@@ -25,34 +24,36 @@ var (
 	errDropped = errors.New("is blank or null, so the server would drop it: leave it out, or make the items pointers")
 )
 
-// encoder writes values by the rules of binding, which differ from those of a JSON library: a field may belong in a
-// header, an enum goes by its name, and a marshaler counts only if the type also reads itself.
+// encoder builds the Message of one call.
 type encoder struct {
 	codec   *Codec
 	inQuery bool
 	message Message
-	// path has the names of the fields that are being written; items counts the lists and maps among them.
-	path         []string
-	items, depth int
+	// path has the names of the fields that lead to the current value. A file's part is named by it.
+	path []string
+	// itemDepth counts the lists and maps that the current value lies in, and depth all levels.
+	itemDepth, depth int
 }
 
-// appendValue appends v as JSON. It appends nothing for a value that the server would take as absent.
+// appendValue appends v as JSON. It appends nothing for a value that the server would take as absent, and for a file,
+// which it adds to the message instead.
 func (e *encoder) appendValue(dst []byte, n *shape.Node, v reflect.Value) ([]byte, error) {
 	e.depth++
 	defer func() { e.depth-- }()
-	switch flaw := flawOf(n); {
+	reason := whyUnsendable(n)
+	switch {
 	case e.depth > maxDepth:
 		return nil, errCycle
-	case flaw != "":
-		return nil, errors.New(flaw)
+	case reason != "":
+		return nil, errors.New(reason)
 	case isNil(v):
 		return dst, nil
 	case isFiles(n):
 		return dst, e.addFiles(v)
 	case n.Kind == shape.Pointer:
-		return e.appendPointed(dst, n.Elem, v.Elem())
-	case n.Kind == shape.Optional, isSentAsHeld(n):
-		return e.appendHeld(dst, n, v)
+		return e.appendPointee(dst, n.Elem, v.Elem())
+	case n.Kind == shape.Optional, isSentUnwrapped(n):
+		return e.appendUnwrapped(dst, n, v)
 	case n.Kind == shape.Struct:
 		return e.appendStruct(dst, n, v)
 	case n.Kind == shape.OneOf:
@@ -70,30 +71,34 @@ func (e *encoder) appendValue(dst []byte, n *shape.Node, v reflect.Value) ([]byt
 	return e.codec.appendScalar(dst, n, v)
 }
 
-// appendPointed sends a blank that stands behind a pointer, which would else arrive as nil.
-func (e *encoder) appendPointed(dst []byte, n *shape.Node, v reflect.Value) ([]byte, error) {
+// appendPointee appends the value behind a pointer. If that writes itself as blank text, it sends "", because leaving it
+// out would make the pointer arrive as nil.
+func (e *encoder) appendPointee(dst []byte, n *shape.Node, v reflect.Value) ([]byte, error) {
 	written, err := e.appendValue(dst, n, v)
-	if err == nil && len(written) == len(dst) && n.Kind == shape.Text && n.WritesText {
+	wasLeftOut := err == nil && len(written) == len(dst)
+	if wasLeftOut && n.Kind == shape.Text && n.WritesText {
 		return append(written, `""`...), nil
 	}
 	return written, err
 }
 
-func heldBy(n *shape.Node) *shape.Node { return cmp.Or(n.Look().Like, n.Elem) }
+// innerNode returns the type within a wrapper or an Optional.
+func innerNode(n *shape.Node) *shape.Node { return cmp.Or(n.Look().Like, n.Elem) }
 
-// appendHeld appends the value within an Optional or a wrapper. One that holds nil is null.
-func (e *encoder) appendHeld(dst []byte, n *shape.Node, v reflect.Value) ([]byte, error) {
-	value, isThere := n.Value(v)
+// appendUnwrapped appends the value within an Optional or a wrapper. A nil slice or map within is sent as empty,
+// and a nil pointer as null.
+func (e *encoder) appendUnwrapped(dst []byte, n *shape.Node, v reflect.Value) ([]byte, error) {
+	value, hasValue := n.Value(v)
 	switch {
-	case isThere && !isNil(value):
-		return e.appendValue(dst, heldBy(n), value)
-	case isThere && value.Kind() == reflect.Slice:
+	case hasValue && !isNil(value):
+		return e.appendValue(dst, innerNode(n), value)
+	case hasValue && value.Kind() == reflect.Slice:
 		return append(dst, "[]"...), nil
-	case isThere && value.Kind() == reflect.Map:
+	case hasValue && value.Kind() == reflect.Map:
 		return append(dst, "{}"...), nil
 	case v.IsZero():
 		return dst, nil
-	case isThere || n.IsNull(v):
+	case hasValue || n.IsNull(v):
 		return append(dst, "null"...), nil
 	}
 	return nil, fmt.Errorf("has the type %s, which hides its value and cannot write it: add MarshalJSON", n.Type)
@@ -105,7 +110,8 @@ func (e *encoder) appendVariant(dst []byte, n *shape.Node, v reflect.Value) ([]b
 	if !ok {
 		return nil, fmt.Errorf("is a %s, which is no variant of %s: add it to shape.Union", v.Type(), n.Type)
 	}
-	if v = reflect.Indirect(v); !v.IsValid() {
+	v = reflect.Indirect(v)
+	if !v.IsValid() {
 		return dst, nil
 	}
 	object, err := e.appendValue(nil, variant.Node.Deref(), v)
@@ -117,7 +123,8 @@ func (e *encoder) appendVariant(dst []byte, n *shape.Node, v reflect.Value) ([]b
 		return nil, errors.New("must write itself as a JSON object")
 	}
 	maps.DeleteFunc(members, func(name string, _ jsontext.Value) bool { return strings.EqualFold(name, n.Tag) })
-	if members[n.Tag], err = appendQuoted(nil, variant.Name); err != nil {
+	members[n.Tag], err = appendQuoted(nil, variant.Name)
+	if err != nil {
 		return nil, err
 	}
 	object, err = jsonv2.Marshal(members, jsonv2.Deterministic(true))
@@ -125,81 +132,33 @@ func (e *encoder) appendVariant(dst []byte, n *shape.Node, v reflect.Value) ([]b
 }
 
 func isNil(v reflect.Value) bool {
-	kind := v.Kind()
-	return (kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map || kind == reflect.Interface) && v.IsNil()
-}
-
-func isBlank(text string) bool { return strings.TrimSpace(text) == "" }
-
-// text returns v as one value of a query or a header. It reports false for one that the server would take as absent.
-func (e *encoder) text(n *shape.Node, v reflect.Value) (text string, ok bool, err error) {
-	switch flaw := flawOf(n); {
-	case flaw != "":
-		return "", false, errors.New(flaw)
-	case isNil(v):
-		return "", false, nil
-	case n.Kind == shape.Pointer:
-		return e.text(n.Elem, v.Elem())
-	case n.Kind == shape.Optional:
-		return e.optionalText(n, v)
-	case n.Kind == shape.Any && v.Elem().Type() == reflect.TypeFor[string]():
-		return e.text(e.codec.model.Input(v.Elem().Type()), v.Elem())
-	case n.Kind == shape.Any:
-		return "", false, fmt.Errorf("is an interface that holds a %s, which would arrive as text: "+
-			"give it a type of its own, or send it in a body", v.Elem().Type())
-	case n.Kind == shape.Text && isSentAsHeld(n):
-		value, isThere := n.Value(v)
-		text, ok, err = e.text(heldBy(n), value)
-		return text, ok && isThere, err
-	case n.IsText(), n.Kind == shape.Bytes:
-		if text, err = e.codec.scalarText(n, v); err == nil && !utf8.ValidString(text) {
-			err = errNotUTF8
-		}
-		return text, n.Kind == shape.String || !isBlank(text), err
+	switch v.Kind() {
+	case reflect.Pointer, reflect.Slice, reflect.Map, reflect.Interface:
+		return v.IsNil()
+	default:
+		return false
 	}
-	encoded, err := e.appendValue(nil, n, v)
-	return string(encoded), len(encoded) > 0 && string(encoded) != "null", err
 }
 
-// optionalText writes null as that word, which the binder takes so wherever it is no value.
-func (e *encoder) optionalText(n *shape.Node, v reflect.Value) (text string, ok bool, err error) {
-	value, isThere := n.Value(v)
-	switch base := n.Base(); {
-	case isThere && !isNil(value):
-		text, ok, err = e.text(n.Elem, value)
-		if err == nil && !ok && base.IsOpaque() {
-			err = errors.New("is blank or null, which a URL cannot tell from absent: send it in a body")
-		}
-		return text, ok, err
-	case v.IsZero():
-		return "", false, nil
-	case isThere && value.Kind() != reflect.Pointer && value.Kind() != reflect.Interface:
-		encoded, err := e.appendHeld(nil, n, v)
-		return string(encoded), true, err
-	case takesAnyText(base) || base.Kind == shape.List && takesAnyText(base.Elem.Base()):
-		return "", false, errors.New("is null, which would arrive as text: send it in a body")
-	}
-	return "null", true, nil
-}
-
-func takesAnyText(n *shape.Node) bool {
-	return n.Kind == shape.String || n.Kind == shape.Any || n.Kind == shape.Bytes || n.IsOpaque() && n.Look().Format == ""
-}
+func isAbsentOrNull(encoded []byte) bool { return len(encoded) == 0 || string(encoded) == "null" }
 
 func (e *encoder) appendStruct(dst []byte, n *shape.Node, v reflect.Value) ([]byte, error) {
 	dst = append(dst, '{')
-	opening := len(dst)
+	firstMember := len(dst)
 	err := e.eachField(n, v, func(f *shape.Property, field reflect.Value) (err error) {
-		mark := len(dst)
-		if mark > opening {
+		memberStart := len(dst)
+		if memberStart > firstMember {
 			dst = append(dst, ',')
 		}
-		if dst, err = appendQuoted(dst, f.Name); err != nil {
+		dst, err = appendQuoted(dst, f.Name)
+		if err != nil {
 			return err
 		}
-		start := len(dst) + 1
-		if dst, err = e.appendField(append(dst, ':'), f, field); err == nil && len(dst) == start {
-			dst = dst[:mark]
+		dst = append(dst, ':')
+		valueStart := len(dst)
+		dst, err = e.appendField(dst, f, field)
+		if err == nil && len(dst) == valueStart {
+			dst = dst[:memberStart] // the value is absent, so take its name back
 		}
 		return err
 	})
@@ -213,32 +172,39 @@ func (e *encoder) appendField(dst []byte, f *shape.Property, v reflect.Value) ([
 	if err != nil {
 		return nil, err
 	}
-	switch written := string(dst[start:]); {
-	case written == "null" && f.Owner != nil && !f.HasDefault && v.IsZero():
-		return dst[:start], nil // a type may tell absent from null, and its zero value is absent
-	case f.IsQuoted && f.Node.Deref().Kind == shape.String && (strings.HasPrefix(written, `"\"`) || strings.HasPrefix(written, `"null`)):
-		return appendQuoted(dst[:start], written) // the server would take the text for JSON
+	written := string(dst[start:])
+	// A type may tell absent from null, and its zero value is then absent, even if it writes null. A struct's field that
+	// is left out arrives as zero, unless it has a default.
+	zeroIfLeftOut := f.Owner != nil && !f.HasDefault
+	if written == "null" && zeroIfLeftOut && v.IsZero() {
+		return dst[:start], nil
+	}
+	// Under the json option string, the server takes a string that begins with a quote or with null for JSON, and decodes
+	// it again. So such a string is quoted twice.
+	if f.IsQuoted && f.Node.Deref().Kind == shape.String {
+		if strings.HasPrefix(written, `"\"`) || strings.HasPrefix(written, `"null`) {
+			return appendQuoted(dst[:start], written)
+		}
 	}
 	return dst, nil
 }
 
-// eachField notes v's header and cookie fields, and calls write for those of the rest that are not to be omitted.
+// eachField adds v's header and cookie fields to the message, and calls write for each other field that is not omitted.
 func (e *encoder) eachField(n *shape.Node, v reflect.Value, write func(*shape.Property, reflect.Value) error) error {
 	for _, f := range n.AllFields() {
-		field, inNilStruct := v.FieldByIndexErr(f.Index)
-		if inNilStruct != nil || isOmitted(f, field) {
+		field, err := v.FieldByIndexErr(f.Index) // it fails for a field of an embedded pointer that is nil
+		if err != nil || isOmitted(f, field) {
 			continue
 		}
-		var err error
 		e.path = append(e.path, f.Name)
 		if f.HasOwnSource() {
-			err = e.addField(f, field)
+			err = e.addHeaderField(f, field)
 		} else {
 			err = write(f, field)
 		}
 		e.path = e.path[:len(e.path)-1]
 		if err != nil {
-			return at("."+f.Label(), err)
+			return errorAt("."+f.Label(), err)
 		}
 	}
 	return nil
@@ -249,11 +215,14 @@ func isOmitted(f *shape.Property, v reflect.Value) bool {
 	if !f.OmitsEmpty && !f.OmitsZero {
 		return false
 	}
-	if v.IsZero() || !v.CanInterface() || !f.OmitsZero {
-		return v.IsZero()
+	if v.IsZero() {
+		return true
 	}
-	judge, ok := reflect.TypeAssert[interface{ IsZero() bool }](addressable(v).Addr())
-	return ok && judge.IsZero()
+	if !f.OmitsZero || !v.CanInterface() {
+		return false
+	}
+	zeroer, ok := reflect.TypeAssert[interface{ IsZero() bool }](addressable(v).Addr())
+	return ok && zeroer.IsZero()
 }
 
 func (e *encoder) appendList(dst []byte, n *shape.Node, v reflect.Value) (_ []byte, err error) {
@@ -262,8 +231,9 @@ func (e *encoder) appendList(dst []byte, n *shape.Node, v reflect.Value) (_ []by
 		if i > 0 {
 			dst = append(dst, ',')
 		}
-		if dst, err = e.appendItem(dst, n.Elem, v.Index(i)); err != nil {
-			return nil, at(fmt.Sprintf("[%d]", i), err)
+		dst, err = e.appendItem(dst, n.Elem, v.Index(i))
+		if err != nil {
+			return nil, errorAt(fmt.Sprintf("[%d]", i), err)
 		}
 	}
 	return append(dst, ']'), nil
@@ -289,24 +259,27 @@ func (e *encoder) appendMap(dst []byte, n *shape.Node, v reflect.Value) (_ []byt
 		if i > 0 {
 			dst = append(dst, ',')
 		}
-		dst, _ = appendQuoted(dst, entry.key) // text has checked it
-		if dst, err = e.appendItem(append(dst, ':'), n.Elem, entry.value); err != nil {
-			return nil, at(fmt.Sprintf("[%.64q]", entry.key), err)
+		dst, _ = appendQuoted(dst, entry.key) // e.text has checked that it is UTF-8
+		dst = append(dst, ':')
+		dst, err = e.appendItem(dst, n.Elem, entry.value)
+		if err != nil {
+			return nil, errorAt(fmt.Sprintf("[%.64q]", entry.key), err)
 		}
 	}
 	return append(dst, '}'), nil
 }
 
-// appendItem refuses an item that the server would drop, since the rest would then arrive in other places.
+// appendItem appends an element of a list or a map. It refuses one that the server would drop, since the later elements
+// of a list would then arrive at other indexes.
 func (e *encoder) appendItem(dst []byte, n *shape.Node, v reflect.Value) ([]byte, error) {
-	e.items++
-	defer func() { e.items-- }()
+	e.itemDepth++
+	defer func() { e.itemDepth-- }()
 	start := len(dst)
 	dst, err := e.appendValue(dst, n, v)
 	if err != nil {
 		return nil, err
 	}
-	if written := dst[start:]; len(written) > 0 && string(written) != "null" {
+	if !isAbsentOrNull(dst[start:]) {
 		return dst, nil
 	}
 	if !n.HasNull() {
@@ -325,7 +298,8 @@ func (e *valueError) Error() string {
 	return fmt.Sprintf("the argument %.200s %s", strings.TrimPrefix(e.path, "."), e.cause)
 }
 
-func at(segment string, err error) error {
+// errorAt puts segment in front of the error's path. So the path grows as the error returns through the levels of a value.
+func errorAt(segment string, err error) error {
 	if inner, ok := errors.AsType[*valueError](err); ok {
 		return &valueError{segment + inner.path, inner.cause}
 	}

@@ -1,4 +1,3 @@
-// Package wire writes arguments so that the binder reads back the same values, and reads results as replies write them.
 package wire
 
 import (
@@ -26,8 +25,9 @@ func (c *Codec) With(declarations []shape.Declaration) (*Codec, error) {
 	return &Codec{model: model}, err
 }
 
-// flawOf completes a sentence about a value that cannot be sent. It is empty if the type itself is sound.
-func flawOf(n *shape.Node) string {
+// whyUnsendable says why no value of n's type can be sent, in words that follow the value's name. It returns "" if one
+// can. It does not look at the type's fields or elements.
+func whyUnsendable(n *shape.Node) string {
 	switch {
 	case n.Kind == shape.Unsupported && n.Type.Kind() == reflect.Interface:
 		return fmt.Sprintf(`has the type %s, which no request can hold: give its shape.Union to client.Types, use a data type, `+
@@ -38,8 +38,9 @@ func flawOf(n *shape.Node) string {
 		return fmt.Sprintf("is a map with %s keys: use strings, numbers or a type with MarshalText", n.Key.Type)
 	case n.Flaw != "" && n.Kind != shape.Enum:
 		return "cannot be sent: it " + n.Flaw
-	case isSentAsHeld(n):
-	case n.Kind == shape.Text && !n.WritesText && !isJSONBothWays(n) && n.Type.Kind() != reflect.String:
+	case isSentUnwrapped(n):
+		return ""
+	case n.Kind == shape.Text && !canWriteText(n):
 		return fmt.Sprintf("has the type %s, which reads itself from text but cannot write it: add MarshalText", n.Type)
 	case n.Kind == shape.JSON && !n.WritesJSON && n.HasOnlyHiddenFields():
 		return fmt.Sprintf("has the type %s, which reads itself from JSON but cannot write it: add MarshalJSON", n.Type)
@@ -47,13 +48,20 @@ func flawOf(n *shape.Node) string {
 	return ""
 }
 
-func isJSONBothWays(n *shape.Node) bool { return n.WritesJSON && n.ReadsJSON }
-
-// isSentAsHeld reports whether n is a wrapper that cannot write itself, so that the value within it is sent.
-func isSentAsHeld(n *shape.Node) bool {
-	return n.IsOpaque() && !n.WritesJSON && !n.WritesText && n.Look().IsWrapper
+// canWriteText reports whether there is a way to get the text that a Text node reads.
+func canWriteText(n *shape.Node) bool {
+	return n.WritesText || isJSONBothWays(n) || n.Type.Kind() == reflect.String
 }
 
+func isJSONBothWays(n *shape.Node) bool { return n.WritesJSON && n.ReadsJSON }
+
+// isSentUnwrapped reports whether n is a wrapper that cannot write itself, so that the value within it is sent.
+func isSentUnwrapped(n *shape.Node) bool {
+	writesItself := n.WritesJSON || n.WritesText
+	return n.IsOpaque() && !writesItself && n.Look().IsWrapper
+}
+
+// spellingOf returns the text to send for a value of the enum n, and false if the value is none of its members.
 func (c *Codec) spellingOf(n *shape.Node, member reflect.Value) (string, bool) {
 	stored, ok := c.spellings.Load(n)
 	if !ok {
@@ -64,15 +72,17 @@ func (c *Codec) spellingOf(n *shape.Node, member reflect.Value) (string, bool) {
 	return spelling, isMember
 }
 
-// spellingsOf prefers each member's name, but not if it is blank or an earlier member has it too.
+// spellingsOf chooses a spelling for each member. That is its name, unless the name is blank or the server would take it
+// for an earlier member.
 func spellingsOf(members []shape.Member) map[any]string {
 	spellings := make(map[any]string, len(members))
 	for _, m := range members {
-		standsForIt := func(spelling string) bool {
+		isUsable := func(spelling string) bool {
 			named := slices.IndexFunc(members, func(other shape.Member) bool { return other.Name == spelling })
 			return !isBlank(spelling) && (named < 0 || members[named].Value.Equal(m.Value))
 		}
-		spellings[m.Value.Interface()] = m.Spellings[max(0, slices.IndexFunc(m.Spellings, standsForIt))]
+		chosen := max(0, slices.IndexFunc(m.Spellings, isUsable)) // the name, if none is usable
+		spellings[m.Value.Interface()] = m.Spellings[chosen]
 	}
 	return spellings
 }
