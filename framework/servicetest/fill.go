@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/http"
 	"reflect"
 	"slices"
 	"strings"
@@ -18,38 +17,45 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// Fill is [client.Client.Fill] for a struct that needs no tags: what they leave out comes from the server. Every field
-// must stand for a method of the service, or the test ends. To test the tags of a client that you ship, use [Client].
+// Fill is [client.Client.Fill] for a struct that needs no tags: whatever its tags leave out comes from the server. Every
+// field must stand for a method of the service, or the test ends. To test the tags of a client that you ship, use
+// [Client].
 func Fill(tb testing.TB, srv *framework.Server, service string, funcs any, opts ...client.Option) {
 	tb.Helper()
 	described, err := findService(srv, service)
-	check(tb, err)
-	f := filler{client: Client(tb, srv, opts...), service: described, name: service, srv: srv}
-	f.clientFor = func(h http.Handler) *client.Client { return clientOf(tb, srv, h, opts...) }
-	if v := reflect.ValueOf(funcs); v.Kind() != reflect.Pointer || v.Elem().Kind() != reflect.Struct {
+	must(tb, err)
+	f := filler{tb: tb, srv: srv, opts: opts, client: Client(tb, srv, opts...), service: described, name: service}
+	target := reflect.ValueOf(funcs)
+	if target.Kind() != reflect.Pointer || target.Elem().Kind() != reflect.Struct {
 		tb.Fatalf("servicetest: got a %T: pass the address of a struct of funcs", funcs)
 	}
-	check(tb, f.fill(reflect.ValueOf(funcs).Elem()))
+	must(tb, f.fill(target.Elem()))
 }
 
+// filler fills one struct of funcs.
 type filler struct {
-	srv    *framework.Server
-	client *client.Client
-	// clientFor is for a method that srv is not to route to.
-	clientFor func(http.Handler) *client.Client
-	service   *framework.Service
+	tb   testing.TB
+	srv  *framework.Server
+	opts []client.Option
+	// client serves every field but those of RoutesOnly methods, which each need one with a handler of their own.
+	client  *client.Client
+	service *framework.Service
 	// name is the service's name or alias, as the test gave it.
 	name string
 }
 
+// fill skips the same fields as client.Client.Fill.
 func (f filler) fill(funcs reflect.Value) error {
 	var mistakes []error
 	for field, value := range funcs.Fields() {
-		switch kind := field.Type.Kind(); {
-		case field.Tag.Get("name") == "-", !field.IsExported() && kind != reflect.Func && !field.Anonymous:
-		case field.Anonymous && kind == reflect.Struct:
+		isFunc := field.Type.Kind() == reflect.Func
+		isPrivateData := !field.IsExported() && !isFunc && !field.Anonymous
+		switch {
+		case field.Tag.Get("name") == "-", isPrivateData:
+			continue
+		case field.Anonymous && field.Type.Kind() == reflect.Struct:
 			mistakes = append(mistakes, f.fill(value))
-		case kind != reflect.Func || !field.IsExported():
+		case !isFunc || !field.IsExported():
 			mistakes = append(mistakes, fmt.Errorf(`%s is not an exported func: make it one, or tag it name:"-"`, field.Name))
 		default:
 			mistakes = append(mistakes, f.fillField(field, value))
@@ -58,34 +64,30 @@ func (f filler) fill(funcs reflect.Value) error {
 	return errors.Join(mistakes...)
 }
 
+// fillField puts the tags that the method needs in front of the field's own. Of two tags with one key, the first counts.
 func (f filler) fillField(field reflect.StructField, value reflect.Value) error {
 	verb := field.Tag.Get("verb")
 	found, err := findMethod(f.service, cmp.Or(field.Tag.Get("name"), field.Name), verb)
 	if err != nil {
 		return err
 	}
-	found.service, found.verb = f.name, verb
-	params, isTagged := field.Tag.Lookup("params")
-	if !isTagged {
-		count := countArgs(field.Type)
-		if err := found.checkCount(count); err != nil {
-			return fmt.Errorf("the field %s: %w", field.Name, err)
-		}
-		params = namesOf(found.args()[:count])
-	} else if err := found.checkNames(params); err != nil {
+	found.service = f.name
+	found.verb = verb
+	params, err := found.paramsTag(field)
+	if err != nil {
 		return fmt.Errorf("the field %s: %w", field.Name, err)
 	}
+
 	c := f.client
-	if route, isTagged := field.Tag.Lookup("route"); isTagged {
-		named, _ := pattern.CutVerb(route)
-		found.verb = cmp.Or(verb, named)
-		field.Tag = reflect.StructTag(fmt.Sprintf("route:%q ", route)) + found.tag(params) + " " + field.Tag
-	} else {
-		field.Tag = found.tag(params) + " " + field.Tag // of two, the first counts
-		if found.method.RoutesOnly() {
-			c = f.clientFor(found.handler(f.srv))
-		}
+	var routeTag reflect.StructTag
+	if route, hasRoute := field.Tag.Lookup("route"); hasRoute { // the test wants routing, so its own route must win
+		routeVerb, _ := pattern.CutVerb(route)
+		found.verb = cmp.Or(verb, routeVerb)
+		routeTag = reflect.StructTag(fmt.Sprintf("route:%q ", route))
+	} else if found.method.RoutesOnly() {
+		c = newClient(f.tb, f.srv, found.handler(f.srv), f.opts...)
 	}
+	field.Tag = routeTag + found.tag(params) + " " + field.Tag
 	fn, err := makeFunc(c, f.name, field)
 	if err == nil {
 		value.Set(fn)
@@ -93,6 +95,19 @@ func (f filler) fillField(field reflect.StructField, value reflect.Value) error 
 	return err
 }
 
+// paramsTag returns the field's own params tag, or else the names of as many parameters as its func takes.
+func (t target) paramsTag(field reflect.StructField) (string, error) {
+	if tag, ok := field.Tag.Lookup("params"); ok {
+		return tag, t.checkNames(tag)
+	}
+	count := countArgs(field.Type)
+	if err := t.checkCount(count); err != nil {
+		return "", err
+	}
+	return namesOf(t.args()[:count]), nil
+}
+
+// countArgs leaves out the context and the options.
 func countArgs(fn reflect.Type) (count int) {
 	for t := range fn.Ins() {
 		if !handler.IsSupplied(t) && t != reflect.TypeFor[[]client.CallOption]() {

@@ -3,20 +3,20 @@ package servicetest
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"net/http"
 	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/structrpc/structrpc/binder"
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/internal/pattern"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
 	"github.com/structrpc/structrpc/handler"
 )
 
-// target is a method and the names by which it is called. An alias stays, so that the server sees it.
+// target is a method and the names by which it is called. If the test uses an alias, so does the call.
 type target struct {
 	method        *handler.Method
 	service, name string
@@ -49,7 +49,8 @@ func findService(srv *framework.Server, name string) (*framework.Service, error)
 	return nil, fmt.Errorf("there is no service %q: the server has [%s]", name, strings.Join(known, ", "))
 }
 
-// findMethod prefers a public name to a Go name. Of methods that share one, the verb or the Go name picks.
+// findMethod prefers a public name to a Go name. To choose among methods that share a public name, a test gives the verb
+// or the Go name.
 func findMethod(service *framework.Service, name, verb string) (target, error) {
 	var known, sharing []string
 	var public, byGoName target
@@ -59,7 +60,8 @@ func findMethod(service *framework.Service, name, verb string) (target, error) {
 			continue
 		}
 		if publicname.Matches(name, m.Name(), m.Aliases()) {
-			public, sharing = target{method: m, name: name}, append(sharing, m.GoName())
+			public = target{method: m, name: name}
+			sharing = append(sharing, m.GoName())
 		}
 		if m.GoName() == name {
 			byGoName = target{method: m, name: m.Name()}
@@ -80,18 +82,21 @@ func findMethod(service *framework.Service, name, verb string) (target, error) {
 	return target{}, fmt.Errorf("%s has no method %q: it has [%s]", service.Name(), name, strings.Join(slices.Compact(known), ", "))
 }
 
-// tag tells client.Fill how to call the method.
+// tag returns the struct tag that tells client.Client.Fill how to call the method. params is the value of its params key.
 func (t target) tag(params string) reflect.StructTag {
-	verbs, route := t.method.Verbs(), ""
+	verbs := t.method.Verbs()
+	var routeTag string
 	if t.method.RoutesOnly() {
-		named, path := pattern.CutVerb(t.route())
-		verbs = pattern.Verbs(named, verbs)
+		routeVerb, path := pattern.CutVerb(t.route())
+		verbs = pattern.Verbs(routeVerb, verbs)
+		// A test may leave out the placeholders of a method that reads the request itself. The call then has the usual URL.
 		lacksValues := t.method.ReadsBody() && params == "" && strings.Contains(path, "{")
 		if !lacksValues {
-			route = fmt.Sprintf(" route:%q", t.withCurrentNames(withoutRestrictions(path)))
+			routeTag = fmt.Sprintf(" route:%q", t.withCurrentNames(withoutRestrictions(path)))
 		}
 	}
-	return reflect.StructTag(fmt.Sprintf("name:%q verb:%q params:%q%s", t.name, cmp.Or(t.verb, bestVerb(verbs)), params, route))
+	verb := cmp.Or(t.verb, bestVerb(verbs))
+	return reflect.StructTag(fmt.Sprintf("name:%q verb:%q params:%q%s", t.name, verb, params, routeTag))
 }
 
 // bestVerb prefers a verb with a body, which can hold any argument.
@@ -102,31 +107,6 @@ func bestVerb(verbs []string) string {
 		}
 	}
 	return verbs[0]
-}
-
-// route returns the first of those that have the verb, and then the fewest placeholders to fill.
-func (t target) route() string {
-	cost := func(route string) int {
-		parsed, _ := pattern.ParseRoute(route) // registration has checked it
-		if t.verb != "" && !slices.Contains(pattern.Verbs(parsed.Verb, t.method.Verbs()), strings.ToUpper(t.verb)) {
-			return math.MaxInt
-		}
-		return len(parsed.Names)
-	}
-	return slices.MinFunc(t.method.Routes(), func(a, b string) int { return cmp.Compare(cost(a), cost(b)) })
-}
-
-// withCurrentNames replaces the placeholders that are a parameter's alias.
-func (t target) withCurrentNames(path string) string {
-	return mapPlaceholders(path, func(placeholder string) string {
-		name := strings.TrimSuffix(placeholder, "...")
-		for _, p := range t.method.Params() {
-			if publicname.Matches(name, p.Name, p.Aliases) {
-				return p.Name + placeholder[len(name):]
-			}
-		}
-		return placeholder
-	})
 }
 
 // args returns what a test may pass. For a RoutesOnly method that reads the request itself, that is its route's placeholders.
@@ -142,6 +122,7 @@ func (t target) args() []binder.Param {
 	return args
 }
 
+// namesOf returns the value of a params tag, in which an unnamed struct has no place.
 func namesOf(params []binder.Param) string {
 	var names []string
 	for _, p := range params {
@@ -161,28 +142,30 @@ func (t target) signature() string {
 	return fmt.Sprintf("%s(%s)", t.method, strings.Join(params, ", "))
 }
 
-// checkCount lets optional parameters be left off the end.
+// checkCount reports too many arguments, or too few. Optional parameters may be left off the end.
 func (t target) checkCount(given int) error {
-	fits := given <= len(t.args())
-	for _, p := range t.method.Params() {
-		fits = fits && (p.Index[0] < given || !p.Required)
-	}
-	if !fits {
+	lacksRequired := slices.ContainsFunc(t.method.Params(), func(p shape.Field) bool {
+		position := p.Index[0]
+		return p.Required && position >= given
+	})
+	if lacksRequired || given > len(t.args()) {
 		return fmt.Errorf("%s takes %d arguments, not %d", t.signature(), len(t.args()), given)
 	}
 	return nil
 }
 
-// checkResult judges only the kind of reply: a test may well decode a value into a type of its own.
+// checkResult compares only the kind of reply, and not the type, because a test may decode a value into a type of its own.
 func (t target) checkResult(result reflect.Type) error {
 	ignores := result == reflect.TypeFor[struct{}]()
 	isFile := result == reflect.TypeFor[handler.File]() || result == reflect.TypeFor[*handler.File]()
-	switch reply := t.method.Reply(); {
+	reply := t.method.Reply()
+	hasNoResult := reply == handler.NoReply && !t.method.TakesWriter()
+	switch {
 	case reply == handler.StreamReply:
 		return fmt.Errorf("%s streams: use servicetest.Stream[%s]", t.method, t.method.Result())
 	case reply == handler.FileReply && !isFile && !ignores:
 		return fmt.Errorf("%s returns a download, not %s: ask for handler.File", t.method, result)
-	case reply == handler.NoReply && !t.method.TakesWriter() && !ignores && result != reflect.TypeFor[any]():
+	case hasNoResult && !ignores && result != reflect.TypeFor[any]():
 		return fmt.Errorf("%s has no result, so no %s: ask for struct{}", t.method, result)
 	}
 	return nil

@@ -23,12 +23,12 @@ import (
 // stand anywhere among them. T is as for [client.Call].
 func Call[T any](tb testing.TB, srv *framework.Server, name string, args ...any) T {
 	tb.Helper()
-	c := plan(tb, srv, name, args)
+	c := newCall(tb, srv, name, args)
 	result := reflect.TypeFor[T]()
-	check(tb, c.checkResult(result))
+	must(tb, c.checkResult(result))
 	out := c.run(tb, result, reflect.TypeFor[error]())
 	err, _ := reflect.TypeAssert[error](out[1])
-	check(tb, err)
+	must(tb, err)
 	value, _ := reflect.TypeAssert[T](out[0]) // it fails only for a nil interface
 	return value
 }
@@ -37,19 +37,21 @@ func Call[T any](tb testing.TB, srv *framework.Server, name string, args ...any)
 // A stream is read until it fails.
 func Fail(tb testing.TB, srv *framework.Server, name string, args ...any) *client.Error {
 	tb.Helper()
-	c := plan(tb, srv, name, args)
+	c := newCall(tb, srv, name, args)
 	var err error
 	if c.method.Reply() == handler.StreamReply {
-		for _, err = range streamOf[any](tb, c) { //nolint:revive // only the last pair matters
+		for _, itemErr := range streamOf[any](tb, c) {
+			err = itemErr // only the last pair can have one
 		}
 	} else {
-		err, _ = reflect.TypeAssert[error](c.run(tb, reflect.TypeFor[error]())[0])
+		out := c.run(tb, reflect.TypeFor[error]())
+		err, _ = reflect.TypeAssert[error](out[0])
 	}
 	refusal, isRefusal := errors.AsType[*client.Error](err)
 	if err == nil {
 		tb.Fatalf("servicetest: %s succeeded, but was meant to fail", c.method)
 	} else if !isRefusal {
-		check(tb, err)
+		must(tb, err)
 	}
 	return refusal
 }
@@ -58,7 +60,7 @@ func Fail(tb testing.TB, srv *framework.Server, name string, args ...any) *clien
 // step with the loop. An error is the last pair, as with [client.Stream].
 func Stream[E any](tb testing.TB, srv *framework.Server, name string, args ...any) iter.Seq2[E, error] {
 	tb.Helper()
-	c := plan(tb, srv, name, args)
+	c := newCall(tb, srv, name, args)
 	if c.method.Reply() != handler.StreamReply {
 		tb.Fatalf("servicetest: %s does not stream: use servicetest.Call", c.method)
 	}
@@ -67,7 +69,8 @@ func Stream[E any](tb testing.TB, srv *framework.Server, name string, args ...an
 
 func streamOf[E any](tb testing.TB, c *call) iter.Seq2[E, error] {
 	tb.Helper()
-	items, _ := reflect.TypeAssert[iter.Seq2[E, error]](c.run(tb, reflect.TypeFor[iter.Seq2[E, error]]())[0])
+	out := c.run(tb, reflect.TypeFor[iter.Seq2[E, error]]())
+	items, _ := reflect.TypeAssert[iter.Seq2[E, error]](out[0])
 	return items
 }
 
@@ -75,20 +78,25 @@ func streamOf[E any](tb testing.TB, c *call) iter.Seq2[E, error] {
 // Calls that are still open when the test ends are canceled and waited for.
 func Client(tb testing.TB, srv *framework.Server, opts ...client.Option) *client.Client {
 	tb.Helper()
-	return clientOf(tb, srv, srv, opts...)
+	return newClient(tb, srv, srv, opts...)
 }
 
-// clientOf returns a client for srv whose requests go to h.
-func clientOf(tb testing.TB, srv *framework.Server, h http.Handler, opts ...client.Option) *client.Client {
+// newClient returns a client for srv whose requests go to h.
+func newClient(tb testing.TB, srv *framework.Server, h http.Handler, opts ...client.Option) *client.Client {
 	tb.Helper()
 	prefix, err := prefixOf(srv)
-	check(tb, err)
-	wiring := []client.Option{client.HTTPClient(&http.Client{Transport: newTransport(tb, h)}), client.Prefix(prefix), typesOf(srv)}
-	c, err := client.New("http://servicetest.invalid", append(wiring, opts...)...)
-	check(tb, err)
+	must(tb, err)
+	defaults := []client.Option{
+		client.HTTPClient(&http.Client{Transport: newTransport(tb, h)}),
+		client.Prefix(prefix),
+		typesOf(srv),
+	}
+	c, err := client.New("http://servicetest.invalid", append(defaults, opts...)...)
+	must(tb, err)
 	return c
 }
 
+// prefixOf takes the server's prefix from the path of its first method.
 func prefixOf(srv *framework.Server) (string, error) {
 	for _, service := range srv.Services() {
 		for _, m := range service.Methods() {
@@ -99,7 +107,7 @@ func prefixOf(srv *framework.Server) (string, error) {
 }
 
 // As makes calls come from the given principal, in place of the one that auth.Identify would find. Rules such as
-// auth.Require still judge it. It has no effect on a client that sends requests over a network.
+// auth.Require still apply to it. It has no effect on a client that sends requests over a network.
 func As(name string, roles ...string) client.Option {
 	roles = slices.Clone(roles)
 	return client.Use(func(next http.RoundTripper) http.RoundTripper {
@@ -110,13 +118,15 @@ func As(name string, roles ...string) client.Option {
 	})
 }
 
+// principalKey carries the principal of [As] to the transport, which gives it to the server.
 type principalKey struct{}
 
 type roundTripFunc func(*http.Request) (*http.Response, error)
 
 func (f roundTripFunc) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }
 
-func check(tb testing.TB, err error) {
+// must ends the test if err is not nil.
+func must(tb testing.TB, err error) {
 	tb.Helper()
 	if err != nil {
 		tb.Fatalf("servicetest: %v", err)

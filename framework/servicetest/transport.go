@@ -15,8 +15,8 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// patience is how long a test's end waits for a canceled call.
-const patience = 10 * time.Second
+// cancelTimeout is how long a test's end waits for a canceled call.
+const cancelTimeout = 10 * time.Second
 
 var errTestEnded = errors.New("servicetest: the test has ended")
 
@@ -24,7 +24,7 @@ var errTestEnded = errors.New("servicetest: the test has ended")
 type transport struct {
 	tb      testing.TB
 	handler http.Handler
-	// server never listens. Handlers look for one before they break a connection.
+	// server never listens. Package handler aborts a reply that fails halfway only if the context has a server.
 	server *http.Server
 
 	mu    sync.Mutex
@@ -35,37 +35,39 @@ type transport struct {
 }
 
 func newTransport(tb testing.TB, h http.Handler) *transport {
-	t := &transport{tb: tb, handler: h, server: &http.Server{ReadHeaderTimeout: patience}, open: map[*pipeWriter]bool{}}
+	t := &transport{tb: tb, handler: h, server: new(http.Server), open: map[*pipeWriter]bool{}}
 	tb.Cleanup(t.end)
 	return t
 }
 
 func (t *transport) RoundTrip(sent *http.Request) (*http.Response, error) {
-	ctx, cancel := context.WithCancel(t.serverContext(sent.Context()))
 	received, err := receive(sent)
-	if err == nil {
-		err = sent.Context().Err()
-	}
-	w := newPipeWriter(sent, cancel)
-	if err == nil {
-		err = t.start(w, received.WithContext(ctx))
-	}
 	if err != nil {
+		return nil, err
+	}
+	if err := sent.Context().Err(); err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithCancel(t.serverContext(sent.Context()))
+	w := newPipeWriter(sent, cancel)
+	if err := t.start(w, received.WithContext(ctx)); err != nil {
 		cancel()
 		return nil, err
 	}
 	return w.await()
 }
 
-// serverContext keeps the values that a test has put in its context, but no deadline, which a request does not carry.
-// The context of a running call keeps nothing: its principal and its transaction would not cross a network either.
+// serverContext returns the context that the server sees. It has the values that a test has put in the caller's, but no
+// deadline, since a request does not carry one. If the caller is itself a running method, no value is kept: its
+// principal and its transaction would not cross a network either.
 func (t *transport) serverContext(caller context.Context) context.Context {
 	ctx := context.WithoutCancel(caller)
 	if handler.CallFrom(caller) != nil {
 		ctx = context.Background()
 	}
 	if principal, _ := caller.Value(principalKey{}).(*handler.Principal); principal != nil {
-		ctx = context.WithValue(handler.WithPrincipal(ctx, principal), principalKey{}, nil)
+		ctx = handler.WithPrincipal(ctx, principal)
+		ctx = context.WithValue(ctx, principalKey{}, nil) // so that calls which the method makes do not inherit it
 	}
 	return context.WithValue(ctx, http.ServerContextKey, t.server)
 }
@@ -95,14 +97,17 @@ func (t *transport) start(w *pipeWriter, r *http.Request) error {
 	return nil
 }
 
+// serve runs the handler, and disconnects it when the caller's context ends.
 func (t *transport) serve(w *pipeWriter, r *http.Request) {
 	caller := w.request.Context()
-	stop := context.AfterFunc(caller, func() { w.hangUp(context.Cause(caller)) })
+	stop := context.AfterFunc(caller, func() { w.disconnect(context.Cause(caller)) })
 	outcome := io.ErrUnexpectedEOF // unless the handler returns: it may panic, or a mock may end its goroutine
 	defer func() {
 		value := recover()
+		err, _ := value.(error)
+		panicked := value != nil && !errors.Is(err, http.ErrAbortHandler)
 		t.mu.Lock()
-		if err, _ := value.(error); value != nil && !errors.Is(err, http.ErrAbortHandler) && !t.ended {
+		if panicked && !t.ended { // a test that has ended must not be failed
 			t.tb.Errorf("servicetest: the handler of %s panicked: %v\n%s", r.URL.Path, value, debug.Stack())
 		}
 		delete(t.open, w)
@@ -114,12 +119,12 @@ func (t *transport) serve(w *pipeWriter, r *http.Request) {
 	outcome = nil
 }
 
-// end hangs up on every open call, and waits so that none outlives what it uses.
+// end runs when the test ends. It disconnects every open call and waits for it, so that none outlives what the test has set up.
 func (t *transport) end() {
 	t.mu.Lock()
 	t.ended = true
 	for w := range t.open {
-		w.hangUp(errTestEnded)
+		w.disconnect(errTestEnded)
 	}
 	t.mu.Unlock()
 	done := make(chan struct{})
@@ -129,7 +134,7 @@ func (t *transport) end() {
 	}()
 	select {
 	case <-done:
-	case <-time.After(patience):
-		t.tb.Errorf("servicetest: a call still runs %s after it was canceled: make the method watch its context", patience)
+	case <-time.After(cancelTimeout):
+		t.tb.Errorf("servicetest: a call still runs %s after it was canceled: make the method watch its context", cancelTimeout)
 	}
 }

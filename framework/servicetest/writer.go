@@ -18,15 +18,21 @@ type pipeWriter struct {
 
 	reader *io.PipeReader
 	writer *io.PipeWriter
+	// cancel ends the handler's context.
 	cancel func()
-	// begun gets nil when the response is ready, or the error that came before that. Only the first counts.
-	begun chan error
+	// ready gets nil when the response is ready, or the error that came before that. Only the first counts.
+	ready chan error
 }
 
 func newPipeWriter(request *http.Request, cancel func()) *pipeWriter {
 	reader, writer := io.Pipe()
 	return &pipeWriter{
-		request: request, header: http.Header{}, reader: reader, writer: writer, cancel: cancel, begun: make(chan error, 1),
+		request: request,
+		header:  http.Header{},
+		reader:  reader,
+		writer:  writer,
+		cancel:  cancel,
+		ready:   make(chan error, 1),
 	}
 }
 
@@ -41,12 +47,19 @@ func (w *pipeWriter) WriteHeader(status int) {
 		length = -1
 	}
 	w.response = &http.Response{
-		Status: fmt.Sprintf("%d %s", status, http.StatusText(status)), StatusCode: status,
-		Proto: "HTTP/1.1", ProtoMajor: 1, ProtoMinor: 1,
-		Header: w.header.Clone(), ContentLength: length, Body: pipeBody{w}, Request: w.request,
+		Status:        fmt.Sprintf("%d %s", status, http.StatusText(status)),
+		StatusCode:    status,
+		Proto:         "HTTP/1.1",
+		ProtoMajor:    1,
+		ProtoMinor:    1,
+		Header:        w.header.Clone(),
+		ContentLength: length,
+		Body:          pipeBody{w},
+		Request:       w.request,
 	}
 }
 
+// Write follows the rules of net/http's server, including its guess at a missing Content-Type.
 func (w *pipeWriter) Write(p []byte) (int, error) {
 	w.WriteHeader(http.StatusOK)
 	switch length := w.response.ContentLength; {
@@ -71,7 +84,8 @@ func (w *pipeWriter) hasBody() bool {
 }
 
 func (w *pipeWriter) Flush() {
-	if w.WriteHeader(http.StatusOK); !w.sent {
+	w.WriteHeader(http.StatusOK)
+	if !w.sent {
 		w.sent = true
 		w.signal(nil)
 	}
@@ -79,32 +93,34 @@ func (w *pipeWriter) Flush() {
 
 func (w *pipeWriter) signal(err error) {
 	select {
-	case w.begun <- err:
+	case w.ready <- err:
 	default:
 	}
 }
 
-// await returns the response once it has begun.
+// await returns the response once it has ready.
 func (w *pipeWriter) await() (*http.Response, error) {
-	if err := <-w.begun; err != nil {
+	if err := <-w.ready; err != nil {
 		return nil, err
 	}
 	return w.response, nil
 }
 
-// finish ends the reply after the handler: well if err is nil, and otherwise as a broken connection does.
+// finish ends the reply once the handler has returned. With an error, or with a body shorter than its Content-Length,
+// the caller sees a broken connection.
 func (w *pipeWriter) finish(err error) {
 	if err == nil {
-		if w.Flush(); w.hasBody() && w.written < w.response.ContentLength {
+		w.Flush()
+		if w.hasBody() && w.written < w.response.ContentLength {
 			err = io.ErrUnexpectedEOF
 		}
 	}
-	w.hangUp(err)
+	w.disconnect(err)
 }
 
-// hangUp gives the caller err, or with nil the body's end, and then ends the handler's writes and its context.
+// disconnect gives the caller err, or the end of the body if err is nil. The handler's writes then fail, and its context ends.
 // Any goroutine may call it, and the first call counts.
-func (w *pipeWriter) hangUp(err error) {
+func (w *pipeWriter) disconnect(err error) {
 	w.signal(err)
 	w.writer.CloseWithError(err)
 	w.cancel()
@@ -115,6 +131,6 @@ type pipeBody struct{ w *pipeWriter }
 func (b pipeBody) Read(p []byte) (int, error) { return b.w.reader.Read(p) }
 
 func (b pipeBody) Close() error {
-	b.w.hangUp(http.ErrBodyReadAfterClose)
+	b.w.disconnect(http.ErrBodyReadAfterClose)
 	return nil
 }
