@@ -28,11 +28,13 @@ func TestTheRateLimitSparesProbes(t *testing.T) {
 	defer s.Close()
 	var last answer
 	for i := range 5 { // enough even if the limiter's window turns meanwhile
-		if last = s.send(t, "GET Calc/Add?a=1&b=2", ""); i == 0 {
+		last = s.send(t, "GET Calc/Add?a=1&b=2", "")
+		if i == 0 {
 			last.want(t, http.StatusOK, "3")
 		}
 	}
-	if last.want(t, http.StatusTooManyRequests, "too_many_requests"); last.header.Get("Retry-After") == "" {
+	last.want(t, http.StatusTooManyRequests, "too_many_requests")
+	if last.header.Get("Retry-After") == "" {
 		t.Errorf("the headers are %v", last.header)
 	}
 	s.send(t, "GET /healthz", "").want(t, http.StatusOK, "ok")

@@ -67,7 +67,8 @@ func TestFiftyBuyersOfTheLastTenGetTen(t *testing.T) {
 				}
 			})
 		}
-		if buyers.Wait(); sold.Load() != 10 || s.stock(t, "teapot") != 0 {
+		buyers.Wait()
+		if sold.Load() != 10 || s.stock(t, "teapot") != 0 {
 			t.Errorf("sold %d, and %d are left", sold.Load(), s.stock(t, "teapot"))
 		}
 	})

@@ -149,7 +149,8 @@ func TestAnyPageCallsAPublicAPIButOnlyATrustedOneAsTheUser(t *testing.T) {
 	if entries := book.read(); !slices.Equal(entries, []string{"token: Bearer key", "fetch: nobody", "form: nobody"}) {
 		t.Errorf("an untrusted page signed as %q", entries)
 	}
-	if got = node(t, "web", "public.mjs", named(site, "eu.app.shop.localhost"), api); got != "Bearer key, user=Ada, user=Eve\n" {
+	got = node(t, "web", "public.mjs", named(site, "eu.app.shop.localhost"), api)
+	if got != "Bearer key, user=Ada, user=Eve\n" {
 		t.Errorf("a trusted page got %q", got)
 	}
 	if entries := book.read(); !slices.Equal(entries, []string{"token: Bearer key", "fetch: user=Ada", "form: user=Eve"}) {

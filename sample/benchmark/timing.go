@@ -29,7 +29,9 @@ func (sink) Write(p []byte) (int, error) { return len(p), nil }
 
 // repeater returns a function that serves r once, and allocates nothing itself.
 func repeater(h http.Handler, r request) func() {
-	template, current, text := r.build(), new(http.Request), new(strings.Reader)
+	template := r.build()
+	current := new(http.Request)
+	text := new(strings.Reader)
 	if r.body != "" {
 		template.Body = io.NopCloser(text)
 	}

@@ -42,12 +42,15 @@ func (c *cluster) eachRow(ctx context.Context, query string, targets []any, visi
 func (c *cluster) audit(ctx context.Context, confirmed []shop.Order, before stock) error {
 	var id, customer string
 	stored := map[string][]string{}
-	err := c.eachRow(ctx, `SELECT id, customer FROM orders`, []any{&id, &customer}, func() { stored[customer] = append(stored[customer], id) })
+	err := c.eachRow(ctx, `SELECT id, customer FROM orders`, []any{&id, &customer}, func() {
+		stored[customer] = append(stored[customer], id)
+	})
 	after, stockErr := c.storedStock(ctx)
 	if err := errors.Join(err, stockErr); err != nil {
 		return err
 	}
-	lost, duplicated, expected := 0, 0, maps.Clone(before)
+	var lost, duplicated int
+	expected := maps.Clone(before)
 	for _, order := range confirmed {
 		if !slices.Contains(stored[order.Customer], order.ID) {
 			lost++

@@ -38,7 +38,8 @@ type cluster struct {
 
 func startCluster(ctx context.Context, r *rig.Rig) (*cluster, error) {
 	c := &cluster{Rig: r}
-	for _, start := range []func(context.Context, string) error{c.startPostgres, c.startRedis, c.startReplica, c.startReplica, c.startNginx} {
+	parts := []func(context.Context, string) error{c.startPostgres, c.startRedis, c.startReplica, c.startReplica, c.startNginx}
+	for _, start := range parts {
 		address, err := r.FreeAddress()
 		if err == nil {
 			err = start(ctx, address)
@@ -77,7 +78,8 @@ func (c *cluster) startPostgres(ctx context.Context, address string) error {
 		return fmt.Errorf("initdb: %w: %s", err, output)
 	}
 	c.databaseURL = "postgres://postgres@" + address + "/postgres?sslmode=disable"
-	if c.db, err = sql.Open("pgx", c.databaseURL); err != nil {
+	c.db, err = sql.Open("pgx", c.databaseURL)
+	if err != nil {
 		return err
 	}
 	c.db.SetMaxIdleConns(0) // none would survive a restart

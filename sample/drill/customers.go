@@ -97,7 +97,8 @@ func (c *customers) order(ctx context.Context, enough func() bool) error {
 // browse reads the cached catalog, with no retries, until enough says so.
 func (c *customers) browse(ctx context.Context, enough func() bool) {
 	for !enough() && rig.Sleep(ctx, 10*time.Millisecond) {
-		if _, err := client.Call[[]shop.Product](ctx, c.shop, "Catalog.List", nil, client.Verb(http.MethodGet), client.Attempts(1)); err != nil {
+		_, err := client.Call[[]shop.Product](ctx, c.shop, "Catalog.List", nil, client.Verb(http.MethodGet), client.Attempts(1))
+		if err != nil {
 			c.failedReads.Add(1)
 		}
 	}

@@ -62,7 +62,10 @@ func (f fault) strike(ctx context.Context, buyers *customers, after int) error {
 			return context.Cause(ctx)
 		}
 	}
-	at, retries, replays, failedReads := buyers.count(), buyers.retries.Load(), buyers.replays.Load(), buyers.failedReads.Load()
+	at := buyers.count()
+	retries := buyers.retries.Load()
+	replays := buyers.replays.Load()
+	failedReads := buyers.failedReads.Load()
 	if err := f.run(ctx); err != nil {
 		return err
 	}

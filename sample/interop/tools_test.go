@@ -50,13 +50,13 @@ func typesIn(t *testing.T, srv *framework.Server) string {
 	return strings.Join(types, " ")
 }
 
-// verdict notes that a contract check has failed.
-type verdict struct {
+// failureRecorder notes that a contract check has failed.
+type failureRecorder struct {
 	testing.TB
 	hasFailed bool
 }
 
-func (v *verdict) Errorf(format string, args ...any) {
+func (v *failureRecorder) Errorf(format string, args ...any) {
 	v.hasFailed = true
 	v.Logf(format, args...)
 }
@@ -72,7 +72,7 @@ func recorded(t *testing.T, srv *framework.Server) string {
 func breaks(t *testing.T, srv *framework.Server, file string) bool {
 	t.Helper()
 	t.Setenv("STRUCTRPC_CONTRACT", "")
-	v := &verdict{TB: t}
+	v := &failureRecorder{TB: t}
 	contract.Check(v, srv, file)
 	return v.hasFailed
 }

@@ -21,7 +21,8 @@ func (c Chat) Join(w http.ResponseWriter, r *http.Request) error {
 	conn, err := websocket.Accept(w, r, nil)
 	for err == nil {
 		var message []byte
-		if _, message, err = conn.Read(r.Context()); err == nil {
+		_, message, err = conn.Read(r.Context())
+		if err == nil {
 			err = conn.Write(r.Context(), websocket.MessageText, message)
 		}
 	}

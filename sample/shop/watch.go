@@ -25,7 +25,8 @@ func (o *Orders) Watch(ctx context.Context) (iter.Seq2[*Order, error], error) {
 				return
 			}
 			for _, order := range changed {
-				if seen = order.revision; !yield(order, nil) {
+				seen = order.revision
+				if !yield(order, nil) {
 					return
 				}
 			}

@@ -30,15 +30,16 @@ const (
 func allCallers(ctx context.Context, address string, c *client.Client) ([]*crowd, error) {
 	order, err := place(ctx, c)
 	if err == nil {
-		_, err = client.Call[shop.Receipt](ctx, c, "Orders.Attach", shop.Upload{ID: order.ID, File: client.Upload("card", make([]byte, downloadBytes))})
+		card := client.Upload("card", make([]byte, downloadBytes))
+		_, err = client.Call[shop.Receipt](ctx, c, "Orders.Attach", shop.Upload{ID: order.ID, File: card})
 	}
 	const post = "POST /service/Orders/Place HTTP/1.1\r\nHost: shop\r\n"
 	download := "GET /service/Orders/Attachment?id=" + order.ID + " HTTP/1.1\r\nHost: shop\r\n\r\n"
 	return []*crowd{
 		{name: "ordinary visits", outcome: "served", size: 8, pause: 50 * time.Millisecond, act: visiting(c)},
-		{name: "slow headers", outcome: "cut off", size: 200, act: dawdling(address, post+"X-Slow: ")},
-		{name: "slow bodies", outcome: "cut off", size: 200, act: dawdling(address, post+"Content-Length: 4000000\r\n\r\n{\"customer\":\"")},
-		{name: "never reading", outcome: "cut off", size: 16, act: dawdling(address, strings.Repeat(download, downloads))},
+		{name: "slow headers", outcome: "cut off", size: 200, act: slowCaller(address, post+"X-Slow: ")},
+		{name: "slow bodies", outcome: "cut off", size: 200, act: slowCaller(address, post+"Content-Length: 4000000\r\n\r\n{\"customer\":\"")},
+		{name: "never reading", outcome: "cut off", size: 16, act: slowCaller(address, strings.Repeat(download, downloads))},
 		{name: "gzip bombs", outcome: "refused", size: 4, pause: 100 * time.Millisecond, act: bombing("http://"+address, newBomb())},
 	}, err
 }
@@ -60,8 +61,8 @@ func visiting(c *client.Client) func(context.Context) error {
 	}
 }
 
-// dawdling sends an opening and then two bytes a second, and reads nothing. A failed write shows that it was cut off.
-func dawdling(address, opening string) func(context.Context) error {
+// slowCaller sends an opening and then two bytes a second, and reads nothing. A failed write shows that it was cut off.
+func slowCaller(address, opening string) func(context.Context) error {
 	return func(ctx context.Context) error {
 		conn, err := new(net.Dialer).DialContext(ctx, "tcp", address)
 		if err != nil {

@@ -1,6 +1,6 @@
 //go:build linux
 
-// Soak runs the sample under a memory cap while bad callers pester it. It checks that they are cut off, that ordinary
+// Soak runs the sample under a memory cap while bad callers keep calling it. It checks that they are cut off, that ordinary
 // callers are served meanwhile, and that memory stays flat.
 package main
 

@@ -65,7 +65,9 @@ func reportMemory(gauges []*gauge) (err error) {
 		if third == 0 {
 			return errors.New("there are too few readings")
 		}
-		first, middle, last := median(g.values[:third]), median(g.values[third:2*third]), median(g.values[2*third:])
+		first := median(g.values[:third])
+		middle := median(g.values[third : 2*third])
+		last := median(g.values[2*third:])
 		fmt.Printf("%-16s medians by thirds: %.0f, %.0f, %.0f; peak %.0f\n", g.name, first, middle, last, slices.Max(g.values))
 		if last > middle*maxGrowth {
 			err = errors.Join(err, fmt.Errorf("%s grew from %.0f to %.0f", g.name, middle, last))

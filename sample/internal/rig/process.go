@@ -43,7 +43,9 @@ func (p *Process) Start(ctx context.Context) error {
 	}
 	defer log.Close()
 	cmd := exec.Command(p.Command[0], p.Command[1:]...) //nolint:gosec // the commands are this program's own
-	cmd.Dir, cmd.Stdout, cmd.Stderr = p.dir, log, log
+	cmd.Dir = p.dir
+	cmd.Stdout = log
+	cmd.Stderr = log
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: p.User, Pdeathsig: cmp.Or(p.KillSignal, syscall.SIGKILL)}
 	if err := cmd.Start(); err != nil {
 		return fmt.Errorf("start %s: %w", p.Name, err)
@@ -81,7 +83,8 @@ func (p *Process) Signal(signal syscall.Signal) {
 
 // Kill ends the program with no chance to tidy up, and waits for that.
 func (p *Process) Kill() {
-	if p.Signal(cmp.Or(p.KillSignal, syscall.SIGKILL)); p.running != nil {
+	p.Signal(cmp.Or(p.KillSignal, syscall.SIGKILL))
+	if p.running != nil {
 		<-p.exited
 	}
 }

@@ -83,7 +83,8 @@ func (r *Rig) FreeAddress() (string, error) {
 	for range 100 {
 		address := fmt.Sprintf("127.0.0.1:%d", 20000+rand.IntN(10000)) //nolint:gosec // a port is no secret
 		var listener net.Listener
-		if listener, err = net.Listen("tcp", address); err == nil && listener.Close() == nil && !slices.Contains(r.addresses, address) {
+		listener, err = net.Listen("tcp", address)
+		if err == nil && listener.Close() == nil && !slices.Contains(r.addresses, address) {
 			r.addresses = append(r.addresses, address)
 			return address, nil
 		}

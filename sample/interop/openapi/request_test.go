@@ -36,7 +36,8 @@ func TestListsInPathsAndHeadersArriveAsDescribed(t *testing.T) {
 		}
 		r, w := httptest.NewRequest(http.MethodGet, "/sift/"+url.PathEscape(spelt(0)), nil), httptest.NewRecorder()
 		r.Header.Set("X-List", spelt(1))
-		if srv.ServeHTTP(w, r); w.Body.String() != "[2,2]" {
+		srv.ServeHTTP(w, r)
+		if w.Body.String() != "[2,2]" {
 			t.Errorf("%T: got %s", service, w.Body)
 		}
 	}
@@ -57,7 +58,8 @@ func TestAnExampleRepeatsNoUniqueItem(t *testing.T) {
 	example, err := json.Marshal(describe(t, srv).at("paths /service/Crowd/Invite post requestBody content application/json example"))
 	must(t, err)
 	r, w := httptest.NewRequest(http.MethodPost, "/service/Crowd/Invite", bytes.NewReader(example)), httptest.NewRecorder()
-	if srv.ServeHTTP(w, r); w.Code != http.StatusNoContent {
+	srv.ServeHTTP(w, r)
+	if w.Code != http.StatusNoContent {
 		t.Errorf("%s: got %s", example, w.Body)
 	}
 }

@@ -73,12 +73,13 @@ func TestRealTrafficMatchesTheDocument(t *testing.T) {
 		{"GET Track", "", nil, 200},
 	} {
 		reply := httptest.NewRecorder()
-		if srv.ServeHTTP(reply, request(row.line, row.body, row.header...)); reply.Code != row.status {
+		srv.ServeHTTP(reply, request(row.line, row.body, row.header...))
+		if reply.Code != row.status {
 			t.Errorf("%s %s: got %d %s", row.line, row.body, reply.Code, reply.Body)
 		}
 		wellFormed := row.status != 400 && row.status != 401
 		if ok, faults := d.validator.ValidateHttpRequestSync(request(row.line, row.body, row.header...)); ok != wellFormed {
-			t.Errorf("%s %s gets %d, but the document's verdict is %t %v", row.line, row.body, row.status, ok, faults)
+			t.Errorf("%s %s gets %d, but the document accepts it: %t %v", row.line, row.body, row.status, ok, faults)
 		}
 		if ok, faults := d.validator.ValidateHttpResponse(request(row.line, ""), reply.Result()); !ok {
 			t.Errorf("%s: the reply %s does not match: %v", row.line, reply.Body, faults)
@@ -124,7 +125,8 @@ func TestExamplesAreValidCalls(t *testing.T) {
 		line, reply := verb+" "+strings.ReplaceAll(path, "{label}", "7"), httptest.NewRecorder()
 		srv.ServeHTTP(reply, request(line, string(body), "X-Tenant", "t"))
 		ok, faults := d.validator.ValidateHttpRequestSync(request(line, string(body), "X-Tenant", "t"))
-		if tried++; reply.Code >= 300 || !ok {
+		tried++
+		if reply.Code >= 300 || !ok {
 			t.Errorf("%s %s: %s %v", line, body, reply.Body, faults)
 		}
 	})
