@@ -16,6 +16,7 @@ import (
 // framework.Types, binder.Types or client.Types.
 type Declaration struct{ *declaration }
 
+// declaration describes a union if variants is set, and else a wire type.
 type declaration struct {
 	typ reflect.Type
 	err error
@@ -38,7 +39,7 @@ func (d Declaration) Type() reflect.Type {
 	return d.typ
 }
 
-func (d Declaration) mistake() error {
+func (d Declaration) check() error {
 	if d.declaration == nil {
 		return errors.New("a Declaration is empty: make it with shape.Union or shape.WireType")
 	}
@@ -89,7 +90,7 @@ func (d *declaration) checkVariant(name string, earlier []string) error {
 	switch {
 	case strings.TrimSpace(name) != name || name == "":
 		return fmt.Errorf("%q cannot name a variant: use a word", name)
-	case t == nil || !isObject(withoutPointer(t)):
+	case t == nil || !canBeVariant(withoutPointer(t)):
 		return fmt.Errorf("the variant %q is %v: use a struct, or a pointer to one", name, t)
 	}
 	for _, other := range earlier {
@@ -100,7 +101,8 @@ func (d *declaration) checkVariant(name string, earlier []string) error {
 	return nil
 }
 
-func isObject(t reflect.Type) bool {
+// canBeVariant reports whether t is a struct that can be a JSON object in both directions.
+func canBeVariant(t reflect.Type) bool {
 	isFit := func(kind Kind) bool { return kind == Struct || kind == JSON }
 	return t.Kind() == reflect.Struct && isFit(Input(t)) && isFit(Output(t))
 }
@@ -109,21 +111,25 @@ func isObject(t reflect.Type) bool {
 //
 //	shape.WireType[decimal.Decimal, string]("decimal")
 //
-// Schemas and the contract then describe T as a W, and built-in rules judge it as one. Make W a pointer if T can be
+// Schemas and the contract then describe T as a W, and built-in rules check it as one. Make W a pointer if T can be
 // null. The format, which may be empty, is that of JSON Schema. With "decimal", rules such as gt=0 compare numbers.
 func WireType[T, W any](format string) Declaration {
 	d := &declaration{typ: reflect.TypeFor[T](), wire: reflect.TypeFor[W](), format: format}
+	if err := d.checkWireType(); err != nil {
+		d.err = fmt.Errorf("shape.WireType[%s, %s]: %w", d.typ, d.wire, err)
+	}
+	return Declaration{d}
+}
+
+func (d *declaration) checkWireType() error {
 	isOpaque := func(t reflect.Type) bool {
 		return slices.ContainsFunc([]Kind{Input(t), Output(t)}, func(kind Kind) bool { return kind == Text || kind == JSON })
 	}
 	switch wire := Deref(d.wire); {
 	case !isOpaque(d.typ):
-		d.err = errors.New("the first type must read or write itself, as JSON or as text, and be no pointer or enum")
-	case isOpaque(wire) || Input(wire) == Unsupported || Input(wire) == File || Input(wire) == Optional:
-		d.err = errors.New("the second type must be plain data, such as a string, a number or a struct")
+		return errors.New("the first type must read or write itself, as JSON or as text, and be no pointer or enum")
+	case isOpaque(wire), slices.Contains([]Kind{Unsupported, File, Optional}, Input(wire)):
+		return errors.New("the second type must be plain data, such as a string, a number or a struct")
 	}
-	if d.err != nil {
-		d.err = fmt.Errorf("shape.WireType[%s, %s]: %w", d.typ, d.wire, d.err)
-	}
-	return Declaration{d}
+	return nil
 }

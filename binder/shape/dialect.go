@@ -24,9 +24,10 @@ type Speller func(v reflect.Value) []byte
 // In returns a model with m's declarations whose nodes write JSON in the dialect.
 func (m *Model) In(d Dialect) *Model { return &Model{declarations: m.declarations, dialect: d} }
 
-func (d Dialect) respells(t reflect.Type) bool { return d.Speller != nil && d.Speller(t) != nil }
+func (d Dialect) hasSpeller(t reflect.Type) bool { return d.Speller != nil && d.Speller(t) != nil }
 
-// marshalers shows every value to the dialect, so only a type that holds a value to respell should have them.
+// marshalers makes go-json offer every value to the dialect. That is slow, so a writer uses it only if its type may
+// hold a value that has a Speller.
 func (d Dialect) marshalers() *jsonv2.Marshalers {
 	var spellers sync.Map // of reflect.Type to Speller
 	return jsonv2.MarshalToFunc(func(to *jsontext.Encoder, pointer any) error {

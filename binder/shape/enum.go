@@ -33,6 +33,7 @@ func Members(t reflect.Type) []Member {
 	return members
 }
 
+// isEnum reports whether t is comparable and has a method Values() []T, on either receiver.
 func isEnum(t reflect.Type) bool {
 	method, ok := reflect.PointerTo(t).MethodByName("Values")
 	if !ok || method.Type.NumIn() != 1 || method.Type.NumOut() != 1 {
@@ -42,6 +43,7 @@ func isEnum(t reflect.Type) bool {
 	return list.Kind() == reflect.Slice && list.Elem() == t && t.Comparable()
 }
 
+// spellingsOf returns the texts that stand for a member, the preferred one first. There is at least one.
 func spellingsOf(value reflect.Value) []string {
 	var spellings []string
 	if stringer, ok := reflect.TypeAssert[fmt.Stringer](value.Addr()); ok {

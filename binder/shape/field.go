@@ -34,7 +34,8 @@ type Field struct {
 	// Options are the json tag's options, such as omitempty.
 	Options []string
 
-	tagged bool
+	// hasTagName says that Name comes from the json tag.
+	hasTagName bool
 }
 
 // Label is the name under which errors report the field: that of its header or cookie, else Name.
@@ -51,16 +52,17 @@ func (f Field) Label() string {
 // HasOwnSource reports whether the field comes from a header or a cookie, and not by its name.
 func (f Field) HasOwnSource() bool { return f.Header != "" || f.Cookie != "" }
 
-// hasEmbedOption reports whether the tag asks for the field's content to stand among its neighbours, as go-json does it.
-func (f Field) hasEmbedOption() bool { return !f.tagged && slices.Contains(f.Options, "embed") }
+// hasEmbedOption reports whether the json tag has go-json's option embed, and no name. The field's content then appears
+// in the object round it, as that of an embedded struct does.
+func (f Field) hasEmbedOption() bool { return !f.hasTagName && slices.Contains(f.Options, "embed") }
 
 // InputFields returns the fields of struct t that a request can fill, those of embedded structs included.
 // The error lists the fields that could never be filled; the rest are returned with it.
 func InputFields(t reflect.Type) ([]Field, error) {
-	var walk fieldWalk
-	walk.collect(t, nil)
-	fields, ambiguous := dominant(walk.fields)
-	errs := walk.errs
+	var collector fieldCollector
+	collector.collect(t, nil)
+	fields, ambiguous := resolveNames(collector.fields)
+	errs := collector.errs
 	for _, f := range ambiguous {
 		errs = append(errs, fmt.Errorf("field %s.%s shares the name %q with another field: rename one in its json tag",
 			f.Owner, f.GoName, f.Name))
@@ -70,55 +72,62 @@ func InputFields(t reflect.Type) ([]Field, error) {
 
 // OutputFields returns the fields of struct t that a reply holds.
 func OutputFields(t reflect.Type) []Field {
-	var walk fieldWalk
-	walk.collect(t, nil)
-	fields, _ := dominant(walk.fields)
+	var collector fieldCollector
+	collector.collect(t, nil)
+	fields, _ := resolveNames(collector.fields)
 	return slices.DeleteFunc(fields, func(f Field) bool { return f.Name == "" })
 }
 
-type fieldWalk struct {
+// fieldCollector lists a struct's fields, with those of embedded structs in their place. Names may still clash.
+type fieldCollector struct {
 	fields []Field
-	open   []reflect.Type
-	errs   []error
+	// enclosing holds the structs that are being collected, so that one which embeds a pointer to itself ends.
+	enclosing []reflect.Type
+	errs      []error
 }
 
-func (w *fieldWalk) collect(t reflect.Type, index []int) {
-	if slices.Contains(w.open, t) {
+func (c *fieldCollector) collect(t reflect.Type, index []int) {
+	if slices.Contains(c.enclosing, t) {
 		return
 	}
-	w.open = append(w.open, t)
+	c.enclosing = append(c.enclosing, t)
 	for i := range t.NumField() {
-		w.visit(t, t.Field(i), append(slices.Clone(index), i))
+		c.visit(t, t.Field(i), append(slices.Clone(index), i))
 	}
-	w.open = w.open[:len(w.open)-1]
+	c.enclosing = c.enclosing[:len(c.enclosing)-1]
 }
 
-func (w *fieldWalk) visit(owner reflect.Type, sf reflect.StructField, index []int) {
+func (c *fieldCollector) visit(owner reflect.Type, sf reflect.StructField, index []int) {
 	f := describe(owner, sf, index)
-	target := sf.Type
-	if target.Kind() == reflect.Pointer {
-		target = target.Elem()
-	}
-	embedsStruct := sf.Anonymous && target.Kind() == reflect.Struct
-	if f.Label() == "" || !sf.IsExported() && !embedsStruct {
+	target := withoutPointer(sf.Type)
+	isEmbeddedByGo := sf.Anonymous && target.Kind() == reflect.Struct
+	if f.Label() == "" || !sf.IsExported() && !isEmbeddedByGo {
 		return
 	}
 	if !sf.IsExported() && target != sf.Type {
-		w.errs = append(w.errs, fmt.Errorf("%s embeds a pointer to the unexported %s, which cannot be set: "+
+		c.errs = append(c.errs, fmt.Errorf("%s embeds a pointer to the unexported %s, which cannot be set: "+
 			"embed it by value or export it", owner, target))
 	}
-	isFlattened := embedsStruct || f.hasEmbedOption() && target.Kind() == reflect.Struct && Input(target) == Struct
-	if isFlattened && !f.tagged && !f.HasOwnSource() {
-		w.collect(target, index)
+	isEmbeddedByOption := f.hasEmbedOption() && Input(target) == Struct
+	hasOwnName := f.hasTagName || f.HasOwnSource()
+	if (isEmbeddedByGo || isEmbeddedByOption) && !hasOwnName {
+		c.collect(target, index)
 		return
 	}
-	w.fields = append(w.fields, f)
+	c.fields = append(c.fields, f)
 }
 
+// describe reads a field's tags.
 func describe(owner reflect.Type, sf reflect.StructField, index []int) Field {
 	f := Field{
-		Name: sf.Name, Type: sf.Type, Owner: owner, GoName: sf.Name, Index: index,
-		Header: tagName(sf, "header"), Cookie: tagName(sf, "cookie"), Rules: sf.Tag.Get("validate"),
+		Name:   sf.Name,
+		Type:   sf.Type,
+		Owner:  owner,
+		GoName: sf.Name,
+		Index:  index,
+		Header: tagName(sf, "header"),
+		Cookie: tagName(sf, "cookie"),
+		Rules:  sf.Tag.Get("validate"),
 	}
 	f.Default, f.HasDefault = sf.Tag.Lookup("default")
 	tag := sf.Tag.Get("json")
@@ -128,12 +137,13 @@ func describe(owner reflect.Type, sf reflect.StructField, index []int) Field {
 	case tag == "-":
 		f.Name = ""
 	case parts[0] != "":
-		f.Name, f.tagged = parts[0], true
+		f.Name, f.hasTagName = parts[0], true
 	}
 	f.Aliases = aliasesOf(sf, f.Name)
 	return f
 }
 
+// tagName returns the name in a tag such as form:"name,omitempty". It is empty if the tag is missing or "-".
 func tagName(sf reflect.StructField, key string) string {
 	name, _, _ := strings.Cut(sf.Tag.Get(key), ",")
 	if name == "-" {
@@ -142,6 +152,7 @@ func tagName(sf reflect.StructField, key string) string {
 	return strings.TrimSpace(name)
 }
 
+// aliasesOf returns the names in the tags alias, form, query and xml that differ from name in more than case.
 func aliasesOf(sf reflect.StructField, name string) []string {
 	candidates := append(strings.Split(sf.Tag.Get("alias"), ","), tagName(sf, "form"), tagName(sf, "query"), xmlAlias(sf))
 	var aliases []string
@@ -155,8 +166,9 @@ func aliasesOf(sf reflect.StructField, name string) []string {
 	return aliases
 }
 
-// dominant applies JSON's rule for fields of one name: the shallowest wins, then the one with a tag.
-func dominant(all []Field) (winners, ambiguous []Field) {
+// resolveNames applies encoding/json's rule for fields that share a name: the shallowest wins, then the one whose tag
+// gives the name. Fields that tie for the first place are ambiguous.
+func resolveNames(all []Field) (winners, ambiguous []Field) {
 	byName := make(map[string][]int, len(all))
 	for i, f := range all {
 		byName[f.Name] = append(byName[f.Name], i)
@@ -180,8 +192,9 @@ func dominant(all []Field) (winners, ambiguous []Field) {
 	return winners, ambiguous
 }
 
+// precedence orders the fields that share a name. The lowest wins.
 func (f Field) precedence() int {
-	if f.tagged {
+	if f.hasTagName {
 		return 2 * len(f.Index)
 	}
 	return 2*len(f.Index) + 1

@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// findFlaw judges n itself, once its parts are compiled.
+// findFlaw returns the text for n.Flaw, or "". n's parts must be compiled.
 func (n *Node) findFlaw() string {
 	switch {
 	case n.Kind == Optional && n.holdsOnlyItself():
@@ -19,6 +19,7 @@ func (n *Node) findFlaw() string {
 	return n.findOutputFlaw()
 }
 
+// holdsOnlyItself reports whether n's pointers and Optionals form a cycle, as with `type P *Optional[P]`.
 func (n *Node) holdsOnlyItself() bool {
 	for seen := map[*Node]bool{}; n.Kind == Pointer || n.Kind == Optional; n = n.Elem {
 		if seen[n] {
@@ -52,8 +53,15 @@ func (n *Node) findInputFlaw() string {
 
 // HasOnlyHiddenFields reports whether n is a struct whose content only its own methods can reach.
 func (n *Node) HasOnlyHiddenFields() bool {
-	isUsable := func(sf reflect.StructField) bool { return sf.IsExported() || sf.Anonymous }
-	return n.Type.Kind() == reflect.Struct && n.Type.NumField() > 0 && !slices.ContainsFunc(slices.Collect(n.Type.Fields()), isUsable)
+	if n.Type.Kind() != reflect.Struct {
+		return false
+	}
+	for field := range n.Type.Fields() {
+		if field.IsExported() || field.Anonymous {
+			return false
+		}
+	}
+	return n.Type.NumField() > 0
 }
 
 func (n *Node) findOutputFlaw() string {
@@ -71,22 +79,25 @@ func (n *Node) findOutputFlaw() string {
 	return ""
 }
 
-// isReader reports whether n has nothing to show but what it reads, as with io.Reader or *os.File.
+// isReader reports whether n is an io.Reader with no fields to write, as *os.File is. A reply would show it as {}.
 func (n *Node) isReader() bool {
-	return n.Kind == Any && n.Type.Implements(reflect.TypeFor[io.Reader]()) ||
-		n.Kind == Struct && implements[io.Reader](n.Type) && len(n.Fields) == 0
+	if n.Kind == Any {
+		return n.Type.Implements(reflect.TypeFor[io.Reader]())
+	}
+	return n.Kind == Struct && len(n.Fields) == 0 && implements[io.Reader](n.Type)
 }
 
 func (n *Node) canBeWrittenAsKey() bool {
-	return n.WritesText || slices.Contains([]Kind{String, Int, Uint}, underlying(n.Type)) || n.Type.Kind() == reflect.Uintptr
+	return n.WritesText || slices.Contains([]Kind{String, Int, Uint}, structuralKind(n.Type)) || n.Type.Kind() == reflect.Uintptr
 }
 
 // findOptionFlaw looks for the json options with which go-json fails every reply, or drops the field from it.
 func (n *Node) findOptionFlaw() string {
 	for _, p := range n.Fields {
+		// A struct that could be embedded has been replaced by its fields. One that is still here could not be.
+		isBadEmbed := p.hasEmbedOption() && withoutPointer(p.Type).Kind() == reflect.Struct
 		for _, option := range p.Options {
-			isLost := p.hasEmbedOption() && withoutPointer(p.Type).Kind() == reflect.Struct
-			if strings.HasPrefix(option, "format:") || option == "embed" && isLost {
+			if strings.HasPrefix(option, "format:") || option == "embed" && isBadEmbed {
 				return fmt.Sprintf("has the type %s, whose field %s no reply can hold with the json option %q: remove the option",
 					n.Type, p.GoName, option)
 			}

@@ -4,6 +4,7 @@ import (
 	"encoding"
 	"mime/multipart"
 	"reflect"
+	"slices"
 	"time"
 
 	json "github.com/goccy/go-json"
@@ -40,39 +41,41 @@ const (
 	OneOf    // an interface that is declared with [Union]
 )
 
-// maxPointers ends the walk along a type such as `type P *P`.
+// maxPointers is the longest chain of pointers that is supported. It ends the walk along a type such as `type P *P`.
 const maxPointers = 8
 
 // Input returns the kind of t as a parameter.
 func Input(t reflect.Type) Kind {
-	switch kind := wellKnown(t); {
+	switch special := specialKind(t); {
 	case t == reflect.TypeFor[*multipart.FileHeader]():
 		return File
-	case t == reflect.TypeFor[multipart.FileHeader](), t.Kind() == reflect.Interface && t.NumMethod() > 0:
+	case t == reflect.TypeFor[multipart.FileHeader]():
 		return Unsupported
-	case kind != Unsupported:
-		return kind
+	case t.Kind() == reflect.Interface && t.NumMethod() > 0: // only a declared union says which type to make
+		return Unsupported
+	case special != Unsupported:
+		return special
 	case implements[encoding.TextUnmarshaler](t):
 		return Text
 	case readsJSON(t):
 		return JSON
 	}
-	return underlying(t)
+	return structuralKind(t)
 }
 
 // Output returns the kind of t in a reply. An Enum is written as its type would be without Values.
 func Output(t reflect.Type) Kind {
-	switch kind := wellKnown(t); {
-	case kind != Unsupported:
-		return kind
+	switch special := specialKind(t); {
+	case special != Unsupported:
+		return special
 	case writesJSON(t):
 		return JSON
 	case writesText(t):
 		return Text
-	case underlying(t) == Bytes && t.Elem() != reflect.TypeFor[byte]():
+	case structuralKind(t) == Bytes && t.Elem() != reflect.TypeFor[byte]():
 		return List
 	}
-	return underlying(t)
+	return structuralKind(t)
 }
 
 // Deref returns t without its pointers. A file stays a pointer.
@@ -83,7 +86,9 @@ func Deref(t reflect.Type) reflect.Type {
 	return t
 }
 
-func wellKnown(t reflect.Type) Kind {
+// specialKind returns the kind of a type that the model treats specially in both directions, whatever marshaling
+// methods it has. For any other type it returns Unsupported.
+func specialKind(t reflect.Type) Kind {
 	switch t {
 	case reflect.TypeFor[time.Time]():
 		return Time
@@ -101,6 +106,7 @@ func wellKnown(t reflect.Type) Kind {
 	return Unsupported
 }
 
+// implements reports whether t has the methods of I, on a value or a pointer receiver.
 func implements[I any](t reflect.Type) bool {
 	return reflect.PointerTo(t).Implements(reflect.TypeFor[I]())
 }
@@ -117,7 +123,8 @@ func writesText(t reflect.Type) bool {
 	return implements[encoding.TextMarshaler](t) || implements[encoding.TextAppender](t)
 }
 
-func underlying(t reflect.Type) Kind {
+// structuralKind returns the kind that t would have if it had no methods.
+func structuralKind(t reflect.Type) Kind {
 	switch t.Kind() {
 	case reflect.Bool:
 		return Bool
@@ -154,9 +161,23 @@ func listKind(t reflect.Type) Kind {
 
 func pointerKind(t reflect.Type) Kind {
 	for range maxPointers {
-		if t = t.Elem(); t.Kind() != reflect.Pointer {
+		t = t.Elem()
+		if t.Kind() != reflect.Pointer {
 			return Pointer
 		}
 	}
 	return Unsupported
+}
+
+// isBasic reports whether t is a bool, a number or a string underneath.
+func isBasic(t reflect.Type) bool {
+	return slices.Contains([]Kind{Bool, Int, Uint, Float, String}, structuralKind(t))
+}
+
+// withoutPointer removes one level of pointer from t, if it has any.
+func withoutPointer(t reflect.Type) reflect.Type {
+	if t.Kind() == reflect.Pointer {
+		return t.Elem()
+	}
+	return t
 }

@@ -10,15 +10,16 @@ import (
 	"github.com/structrpc/structrpc/binder/internal/optional"
 )
 
-// Look is how a type that reads or writes itself appears on the wire.
+// Look is how an opaque type, one that reads or writes itself, appears on the wire. For example, a nullable string is
+// a wrapper that is Like a string and HasNull, and a decimal is Like a string with the Format "decimal" and IsNumber.
 type Look struct {
 	// Like is the type that it looks like, in the same direction. It is nil if that is not known.
 	Like *Node
 	// Format is one of JSON Schema's, such as decimal, uuid or date, or is empty. For a Number it may be "integer".
 	Format string
-	// HasNull says that null is a value of the type, and not only something that it lets pass.
+	// HasNull says that null is one of the type's values. Merely accepting null, and ignoring it, does not count.
 	HasNull bool
-	// HasAbsent says that its zero value is not its null, but stands for a value that was left out.
+	// HasAbsent says that the type has three states: its zero value means "left out", and differs from its null.
 	HasAbsent bool
 	// IsNumber says that its values are numbers, even if they are written as strings.
 	IsNumber bool
@@ -30,18 +31,19 @@ type Look struct {
 	IsDeclared bool
 }
 
-// look is a Look for both directions, with the means to get at a value.
+// look is what the prober found out about a type. It serves both directions, and [Node.Look] adapts it to one.
 type look struct {
 	Look
+	// like is the type of Look.Like, which is left nil here because a node belongs to one direction.
 	like reflect.Type
 	// sample is JSON that the type reads, if any is known.
 	sample string
-	// null is what the type makes of null. It is not valid unless HasNull.
+	// null is the value that the type makes of null. It is not valid if the type refuses null, or reads no JSON.
 	null reflect.Value
 	// held returns a wrapper's value. It is nil if that can only be had by writing the wrapper and reading it back.
 	held func(reflect.Value) reflect.Value
-	// readsMore says that the type takes JSON other than strings.
-	readsMore bool
+	// readsNonStrings says that the type takes some JSON other than strings.
+	readsNonStrings bool
 }
 
 // Look returns the look of a Text or JSON node. For other kinds it is zero.
@@ -55,21 +57,36 @@ func (n *Node) Look() Look {
 	}
 	found := n.look()
 	result, like := found.Look, found.like
-	isOnlyText := n.Kind == Text && (!n.isInput || !n.ReadsJSON || like == nil && !found.readsMore)
-	if isOnlyText && !result.IsDeclared && like != reflect.TypeFor[string]() {
-		like, result = reflect.TypeFor[string](), Look{HasNull: result.HasNull, IsNumber: result.IsNumber, IsMasked: result.IsMasked}
+	if n.isAlwaysString(found) && !result.IsDeclared && like != reflect.TypeFor[string]() {
+		// What the prober found describes the type's JSON methods, which this direction does not use.
+		like = reflect.TypeFor[string]()
+		result = Look{HasNull: result.HasNull, IsNumber: result.IsNumber, IsMasked: result.IsMasked}
 	}
-	result.HasNull = result.HasNull && (n.isInput || n.Kind == JSON)
-	result.HasAbsent = result.HasNull && result.IsWrapper && found.null.IsValid() && !found.null.IsZero()
+	if !n.isInput && n.Kind == Text {
+		result.HasNull = false // MarshalText cannot write null
+	}
+	nullDiffersFromZero := found.null.IsValid() && !found.null.IsZero()
+	result.HasAbsent = result.HasNull && result.IsWrapper && nullDiffersFromZero
 	if like != nil {
 		result.Like = n.model.node(nodeKey{like, n.isInput})
 	}
 	return result
 }
 
-// Value returns the value that v stands for, where n is an Optional or has a [Look]. That is of the type of n.Elem or
-// of Look.Like, and without a Like it is an interface that holds what v writes. Value reports false if v is absent or
-// null, or cannot be made to show its value.
+// isAlwaysString reports whether the values of an opaque node are JSON strings in n's direction.
+func (n *Node) isAlwaysString(found *look) bool {
+	switch {
+	case n.Kind != Text:
+		return false
+	case n.isInput && n.ReadsJSON:
+		return found.like == nil && !found.readsNonStrings
+	}
+	return true
+}
+
+// Value returns the value that v stands for, such as the string within a nullable string. n must be an Optional or
+// opaque. The result has the type of n.Elem or of Look.Like; without a Like, it is an interface that holds what v writes.
+// Value reports false if v is absent or null, or does not show its value.
 func (n *Node) Value(v reflect.Value) (reflect.Value, bool) {
 	if n.Kind == Optional {
 		return optional.Value(asOptional(v))
@@ -105,7 +122,7 @@ func (n *Node) IsNull(v reflect.Value) bool {
 	return found.HasNull && found.null.IsValid() && reflect.DeepEqual(v.Interface(), found.null.Interface())
 }
 
-// convert writes v and reads that as a t. It reports false for null.
+// convert writes v as JSON and reads that back as a t. It reports false for null, and if either step fails.
 func (m *Model) convert(v reflect.Value, t reflect.Type) (reflect.Value, bool) {
 	written, converted := m.written(v), reflect.New(t).Elem()
 	switch {

@@ -34,7 +34,7 @@ func NewModel(declarations ...Declaration) (*Model, error) {
 	m := &Model{}
 	var errs []error
 	for _, d := range declarations {
-		if err := d.mistake(); err != nil {
+		if err := d.check(); err != nil {
 			errs = append(errs, err)
 		} else {
 			m.declarations = append(m.declarations, d)
@@ -52,7 +52,8 @@ func (m *Model) Input(t reflect.Type) *Node { return m.node(nodeKey{t, true}) }
 // Output returns t as replies hold it.
 func (m *Model) Output(t reflect.Type) *Node { return m.node(nodeKey{t, false}) }
 
-// Params returns a node for requests that is the struct t with only the given fields, as a method's parameters are.
+// Params returns a request's node for the struct t, but with the given fields in place of t's own. The binder describes
+// a method's parameters this way. The node is not cached.
 func (m *Model) Params(t reflect.Type, fields []Field) *Node {
 	return m.compile(true, func(c *compiler) *Node {
 		n := c.newNode(t, Struct)
@@ -68,13 +69,15 @@ func (m *Model) node(key nodeKey) *Node {
 	return m.compile(key.isInput, func(c *compiler) *Node { return c.node(key.typ) })
 }
 
+// known returns the finished node for a key, or nil. It takes no lock.
 func (m *Model) known(key nodeKey) *Node {
 	stored, _ := m.compiled.Load(key)
 	n, _ := stored.(*Node)
 	return n
 }
 
-// compile shows new nodes to other goroutines only when all of them are finished.
+// compile runs build under the lock. It publishes the new nodes only when all of them are finished, so no other
+// goroutine can see part of a graph. Flaws are found last, since a node's flaw can depend on its parts.
 func (m *Model) compile(isInput bool, build func(*compiler) *Node) *Node {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -91,6 +94,7 @@ func (m *Model) compile(isInput bool, build func(*compiler) *Node) *Node {
 	return root
 }
 
+// declarationOf returns the last declaration for t, or nil.
 func (m *Model) declarationOf(t reflect.Type) *declaration {
 	for _, d := range slices.Backward(m.declarations) {
 		if d.typ == t {
@@ -100,11 +104,13 @@ func (m *Model) declarationOf(t reflect.Type) *declaration {
 	return nil
 }
 
-// compiler makes the nodes of one direction. Of a type's own methods it calls only an enum's.
+// compiler makes the nodes of one direction, under the model's lock. The only user code that it runs is that of enums:
+// Values, String and MarshalText.
 type compiler struct {
 	*Model
 	isInput bool
-	fresh   map[reflect.Type]*Node
+	// fresh holds the nodes that are not published yet.
+	fresh map[reflect.Type]*Node
 }
 
 func (c *compiler) node(t reflect.Type) *Node {
@@ -120,11 +126,17 @@ func (c *compiler) node(t reflect.Type) *Node {
 	return n
 }
 
+// newNode returns a node without parts.
 func (c *compiler) newNode(t reflect.Type, kind Kind) *Node {
 	n := &Node{
-		Type: t, Kind: kind, model: c.Model, isInput: c.isInput,
-		ReadsJSON: readsJSON(t), ReadsText: implements[encoding.TextUnmarshaler](t),
-		WritesJSON: writesJSON(t), WritesText: writesText(t),
+		Type:       t,
+		Kind:       kind,
+		ReadsJSON:  readsJSON(t),
+		ReadsText:  implements[encoding.TextUnmarshaler](t),
+		WritesJSON: writesJSON(t),
+		WritesText: writesText(t),
+		model:      c.Model,
+		isInput:    c.isInput,
 	}
 	n.look = sync.OnceValue(func() *look { return prober{model: n.model}.lookOf(t) })
 	n.writer = sync.OnceValue(func() *writer { return newWriter(n.model, needsOf(n)) })
@@ -141,6 +153,8 @@ func (c *compiler) kindOf(t reflect.Type) Kind {
 	return Output(t)
 }
 
+// addParts links n to the nodes of what it holds. The later cases go by the Go kind, so an opaque type gets parts too:
+// the validator looks inside it.
 func (c *compiler) addParts(n *Node) {
 	switch t := n.Type; {
 	case n.Kind == Unsupported, n.Kind == File:
@@ -169,7 +183,8 @@ func (c *compiler) addParts(n *Node) {
 	}
 }
 
-// key follows encoding/json, which asks a key for text and never for JSON, and writes a string as it is.
+// key returns the node of a map's key. As in encoding/json, a key's JSON methods do not count, and a key whose Go kind is
+// string is written as it is.
 func (c *compiler) key(t reflect.Type) *Node {
 	n := c.node(t)
 	switch {
@@ -180,24 +195,14 @@ func (c *compiler) key(t reflect.Type) *Node {
 	case !c.isInput && n.WritesText && t.Kind() != reflect.String:
 		return c.newNode(t, Text)
 	}
-	return c.newNode(t, underlying(t))
+	return c.newNode(t, structuralKind(t))
 }
 
 func (c *compiler) addFields(n *Node, fields []Field) {
 	for _, f := range fields {
-		p := &Property{
-			Field: f, Node: c.node(f.Type), Checks: ParseRules(f.Rules), Embeddings: embeddingsOf(n.Type, f.Index),
-			IsQuoted:   slices.Contains(f.Options, "string") && canBeQuoted(f.Type),
-			OmitsEmpty: slices.Contains(f.Options, "omitempty"), OmitsZero: slices.Contains(f.Options, "omitzero"),
-		}
-		if f.Owner != nil {
-			declared := n.Type.FieldByIndex(f.Index)
-			p.Example, p.XML = declared.Tag.Get("example"), xmlTagOf(declared)
-		}
-		if slices.ContainsFunc(p.Embeddings, func(e Embedding) bool { return e.Checks.SkipsInside() }) {
-			p.Checks = ParseRules("-")
-		}
-		if n.Rest == nil && f.hasEmbedOption() && !f.HasOwnSource() && holdsMembers(f.Type) {
+		p := c.property(n.Type, f)
+		isRest := f.hasEmbedOption() && !f.HasOwnSource() && canHoldRest(f.Type)
+		if isRest && n.Rest == nil {
 			n.Rest = p
 		} else {
 			n.Fields = append(n.Fields, p)
@@ -205,6 +210,29 @@ func (c *compiler) addFields(n *Node, fields []Field) {
 	}
 }
 
+// property compiles f, whose Index starts at the struct t.
+func (c *compiler) property(t reflect.Type, f Field) *Property {
+	p := &Property{
+		Field:      f,
+		Node:       c.node(f.Type),
+		Checks:     ParseRules(f.Rules),
+		Embeddings: embeddingsOf(t, f.Index),
+		IsQuoted:   slices.Contains(f.Options, "string") && canBeQuoted(f.Type),
+		OmitsEmpty: slices.Contains(f.Options, "omitempty"),
+		OmitsZero:  slices.Contains(f.Options, "omitzero"),
+	}
+	if f.Owner != nil {
+		declared := t.FieldByIndex(f.Index)
+		p.Example = declared.Tag.Get("example")
+		p.XML = xmlTagOf(declared)
+	}
+	if slices.ContainsFunc(p.Embeddings, func(e Embedding) bool { return e.Checks.SkipsInside() }) {
+		p.Checks = ParseRules("-")
+	}
+	return p
+}
+
+// embeddingsOf returns the structs that index passes through on the way from t to a field.
 func embeddingsOf(t reflect.Type, index []int) []Embedding {
 	var passed []Embedding
 	for i := 1; i < len(index); i++ {
@@ -223,11 +251,11 @@ func canBeQuoted(t reflect.Type) bool {
 	if t.Name() == "" {
 		t = withoutPointer(t)
 	}
-	return slices.Contains([]Kind{Bool, Int, Uint, Float, String}, underlying(t))
+	return isBasic(t)
 }
 
-// holdsMembers reports whether the option embed makes a field of type t the place for unknown members.
-func holdsMembers(t reflect.Type) bool {
+// canHoldRest reports whether a field of type t with the option embed collects the members that no other field names.
+func canHoldRest(t reflect.Type) bool {
 	t = withoutPointer(t)
 	return t == reflect.TypeFor[jsontext.Value]() || Input(t) == Map && Input(t.Key()) == String
 }

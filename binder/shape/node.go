@@ -1,7 +1,6 @@
 package shape
 
 import (
-	"fmt"
 	"iter"
 	"reflect"
 	"slices"
@@ -30,75 +29,21 @@ type Node struct {
 	Tag      string
 	Variants []Variant
 
-	// Flaw says why no request can fill the type, or no reply hold it, and how to mend that. It completes a sentence
-	// that begins with a field's name. It is empty if the type itself is sound, whatever its parts are.
+	// Flaw says why the type cannot be used in this direction, and how to fix that. It completes a sentence that begins
+	// with a field's name. It is about this node alone: a list of channels has no flaw, but its Elem has.
 	Flaw string
 
 	model   *Model
 	isInput bool
-	look    func() *look
-	writer  func() *writer
+	// look and writer are computed on first use, and once.
+	look   func() *look
+	writer func() *writer
 }
 
 // Variant is one of a union's types.
 type Variant struct {
 	Name string
 	Node *Node
-}
-
-// Property is a field, or a method's parameter, within a graph.
-type Property struct {
-	Field
-	Node *Node
-	// Checks are the rules in force: those of the validate tag, or "-" if an embedded struct turns them off.
-	Checks Rules
-	// Embeddings are the structs that Index passes through, the outermost first.
-	Embeddings []Embedding
-	// IsQuoted says that the json option string has its effect: the value is written inside a JSON string.
-	IsQuoted bool
-	// OmitsEmpty and OmitsZero are the json options omitempty and omitzero.
-	OmitsEmpty, OmitsZero bool
-	// Example is the text of the example tag, written as a default is.
-	Example string
-	// XML is the xml tag. It is zero for a plain parameter.
-	XML XMLTag
-	// Parsed is the default as the binder has read it. It is not valid if there is none, or outside a binder's plan.
-	Parsed reflect.Value
-}
-
-// Embedding is a struct whose fields count as those of the struct round it.
-type Embedding struct {
-	reflect.StructField
-	// HasOption says that it is a named field with the json option embed, and not embedded by Go.
-	HasOption bool
-	// Checks are the rules of its validate tag. Of an unexported struct's rules only "-" counts.
-	Checks Rules
-}
-
-// String names the field or parameter, for an error.
-func (p *Property) String() string {
-	if p.Owner == nil {
-		return fmt.Sprintf("parameter %q", p.Name)
-	}
-	return fmt.Sprintf("field %s.%s", p.Owner, p.GoName)
-}
-
-// IsBehindPointer reports whether the field lies in an embedded pointer, so that a reply lacks it while that is nil.
-func (p *Property) IsBehindPointer() bool {
-	return slices.ContainsFunc(p.Embeddings, func(e Embedding) bool { return e.Type.Kind() == reflect.Pointer })
-}
-
-// IsExcused reports whether the field's rules do not apply while an embedded struct that holds it is empty.
-func (p *Property) IsExcused() bool {
-	return slices.ContainsFunc(p.Embeddings, func(e Embedding) bool {
-		return e.Type.Kind() != reflect.Pointer && e.Checks.Has("omitempty", "omitzero")
-	})
-}
-
-// MayBeOmitted reports whether a reply leaves the field out for some of its values.
-func (p *Property) MayBeOmitted() bool {
-	isNeverEmpty := p.Type.Kind() == reflect.Struct || p.Type.Kind() == reflect.Array && p.Type.Len() > 0
-	return p.OmitsZero || p.OmitsEmpty && !isNeverEmpty || p.Node.Deref().Kind == Optional
 }
 
 // Model returns the model that n belongs to.
@@ -160,14 +105,7 @@ func (n *Node) Variant(t reflect.Type) (Variant, bool) {
 	return n.Variants[i], true
 }
 
-func withoutPointer(t reflect.Type) reflect.Type {
-	if t.Kind() == reflect.Pointer {
-		return t.Elem()
-	}
-	return t
-}
-
-// Fill makes dst, an Optional of n's type, hold a value, and returns the place of that value.
+// Fill marks dst, an addressable Optional of n's type, as holding a value. It returns that value, for the caller to set.
 func (*Node) Fill(dst reflect.Value) reflect.Value { return optional.Fill(asOptional(dst)) }
 
 func asOptional(v reflect.Value) optional.Any {
@@ -175,17 +113,18 @@ func asOptional(v reflect.Value) optional.Any {
 	return o
 }
 
-// All yields n and each node on the wire below it, once, with the first field that leads there. That is nil on the way
-// to n's first fields.
+// All yields n and each node below it that appears on the wire, once. With each node comes the nearest field on the
+// first path that leads to it, which is nil if that path has no field. An Unsupported node is yielded for each use.
 func (n *Node) All() iter.Seq2[*Node, *Property] {
 	return func(yield func(*Node, *Property) bool) { n.visit(nil, map[*Node]bool{}, yield) }
 }
 
+// visit walks the graph depth first. It reports false once yield has asked to stop.
 func (n *Node) visit(by *Property, seen map[*Node]bool, yield func(*Node, *Property) bool) bool {
 	if n == nil || seen[n] {
 		return true
 	}
-	seen[n] = n.Kind != Unsupported // each use of such a type is a mistake of its own
+	seen[n] = n.Kind != Unsupported // so that each field of such a type gets its own error
 	if !yield(n, by) {
 		return false
 	}

@@ -29,6 +29,7 @@ const (
 	sampleTime     = `"2030-01-02T15:04:05Z"`
 )
 
+// scalarSamples lists the samples in order of preference: the first that a type accepts becomes its look's sample.
 func scalarSamples() []string {
 	return []string{
 		sampleText, sampleDecimal, samplePositive, sampleUUID, sampleDate, sampleTime, sampleFraction, sampleInteger,
@@ -41,8 +42,11 @@ func containerSamples() []string { return []string{`{}`, `[]`, `[7]`, `[7,7]`, `
 // maxProbeDepth ends the search in a type that contains itself.
 const maxProbeDepth = 6
 
-// prober finds a type's look by trying its own methods. It runs them on fresh values only, and takes a panic for a
-// refusal.
+// prober finds an opaque type's look by experiment: it has the type read sample JSON, and sees what the type writes back.
+// That works for any library's types without importing the library. A decimal, for example, accepts "-1.25" and writes
+// it back unchanged, but refuses "text".
+//
+// The prober runs user code. It does so on fresh values only, and treats a panic as a refusal.
 type prober struct {
 	model *Model
 	depth int
@@ -56,36 +60,44 @@ func (p prober) lookOf(t reflect.Type) *look {
 	if found == nil {
 		found = p.scalarLook(n)
 	}
-	if p.hasKeyword(n, found.sample) {
-		found = &look{readsMore: true}
+	if p.writesKeyword(n, found.sample) {
+		found = &look{readsNonStrings: true}
 	}
 	found.IsMasked = p.isMasked(n)
-	if null, ok := p.read(n, "null"); ok && n.ReadsJSON {
-		found.HasNull = found.HasNull || !null.IsZero() || n.WritesJSON && p.model.written(null) == "null"
-		found.null = null
-	} else {
-		found.HasNull = false
-	}
-	found.HasNull = found.HasNull || n.WritesJSON && p.model.written(reflect.Zero(t)) == "null"
+	p.probeNull(n, found)
 	if d := p.model.declarationOf(t); d != nil {
 		found.declare(d)
 	}
 	return found
 }
 
+// probeNull sets found.null and found.HasNull. Most types accept null and ignore it, so accepting it proves nothing.
+// Null is a value if the type has a flag for it, if reading it changes the type's state, or if the type writes it.
+func (p prober) probeNull(n *Node, found *look) {
+	writesNull := func(v reflect.Value) bool { return n.WritesJSON && p.model.written(v) == "null" }
+	if null, ok := p.read(n, "null"); ok && n.ReadsJSON {
+		found.HasNull = found.HasNull || !null.IsZero() || writesNull(null)
+		found.null = null
+	} else {
+		found.HasNull = false
+	}
+	found.HasNull = found.HasNull || writesNull(reflect.Zero(n.Type))
+}
+
+// declare overrides what was probed with a [WireType] declaration.
 func (l *look) declare(d *declaration) {
 	like := Deref(d.wire)
 	if like != l.like {
-		l.held = nil
+		l.held, l.IsWrapper = nil, false
 	}
-	isNumber := slices.Contains([]Kind{Int, Uint, Float, Number}, Input(like))
-	l.like, l.Look = like, Look{
-		Format: d.format, HasNull: l.HasNull || like != d.wire, IsDeclared: true,
-		IsNumber: d.format == "decimal" || isNumber, IsWrapper: l.IsWrapper && like == l.like, IsMasked: l.IsMasked,
-	}
+	l.like = like
+	l.Format = d.format
+	l.HasNull = l.HasNull || like != d.wire // the declared type is a pointer
+	l.IsNumber = d.format == "decimal" || slices.Contains([]Kind{Int, Uint, Float, Number}, Input(like))
+	l.IsDeclared = true
 }
 
-// read reports whether n's type takes some JSON, as encoding/json would hand it over.
+// read decodes a sample into a fresh value of n's type, as encoding/json would. It reports whether the type accepts it.
 func (prober) read(n *Node, sample string) (v reflect.Value, ok bool) {
 	defer func() { _ = recover() }()
 	v = reflect.New(n.Type).Elem()
@@ -99,38 +111,49 @@ func (prober) read(n *Node, sample string) (v reflect.Value, ok bool) {
 	}
 }
 
-func (p prober) readsAny(n *Node, samples []string) bool {
+func (p prober) readsAny(n *Node, samples ...string) bool {
 	return slices.ContainsFunc(samples, func(sample string) bool {
 		_, ok := p.read(n, sample)
 		return ok
 	})
 }
 
-// scalarLook goes by what the type writes for the samples that it takes, and for its zero value.
+// scalarLook has the type read each scalar sample and write it back. If all that it writes, its zero value included, is
+// of one kind of JSON or null, that kind is its look. Otherwise the look has no Like.
 func (p prober) scalarLook(n *Node) *look {
 	if !n.IsOpaque() {
 		return &look{}
 	}
-	found := &look{readsMore: p.readsAny(n, append(containerSamples(), sampleInteger, sampleFraction, sampleBool))}
-	if !n.WritesJSON && !n.WritesText || p.readsAny(n, containerSamples()) {
+	readsContainers := p.readsAny(n, containerSamples()...)
+	found := &look{readsNonStrings: readsContainers || p.readsAny(n, sampleInteger, sampleFraction, sampleBool)}
+	if readsContainers || !n.WritesJSON && !n.WritesText {
 		return found
 	}
-	echoes, kinds := map[string]string{}, map[jsontext.Kind]bool{}
+	written := echoes{}
+	kinds := map[jsontext.Kind]bool{}
 	for _, sample := range scalarSamples() {
 		if v, ok := p.read(n, sample); ok {
-			echoes[sample] = p.model.written(v)
-			kinds[kindOfJSON(echoes[sample])] = true
+			written[sample] = p.model.written(v)
+			kinds[kindOfJSON(written[sample])] = true
 		}
 	}
 	kinds[kindOfJSON(p.model.written(reflect.Zero(n.Type)))] = true
-	delete(kinds, 'n')
-	if len(kinds) == 1 && len(echoes) > 0 {
-		found.describe(echoes, kinds)
+	delete(kinds, jsonNull)
+	if len(kinds) == 1 && len(written) > 0 {
+		found.describe(written, kinds)
 	}
 	if found.Format == "" && found.like == reflect.TypeFor[string]() && p.keepsLeadingZeros(n) {
 		found.IsNumber = false
 	}
 	return found
+}
+
+// echoes maps each sample that a type accepts to the JSON that it then writes.
+type echoes map[string]string
+
+func (e echoes) has(sample string) bool {
+	_, ok := e[sample]
+	return ok
 }
 
 // keepsLeadingZeros tells a code that is made of digits, such as a PIN, from a number.
@@ -140,25 +163,30 @@ func (p prober) keepsLeadingZeros(n *Node) bool {
 	return ok && p.model.written(v) == padded
 }
 
-// hasKeyword reports whether a flag makes the type write another kind of JSON, as a limit that is 3 or "all" does.
-// A type that can be null is left its look, since for that the flag marks a rare value such as NaN.
-func (p prober) hasKeyword(n *Node, sample string) bool {
-	if sample == "" || n.Type.Kind() != reflect.Struct || !n.WritesJSON || p.model.written(reflect.Zero(n.Type)) == "null" {
+// writesKeyword reports whether flipping one of a struct's exported bools makes it write another kind of JSON, as with a
+// limit that is 3 or "all". Such a type has no single look. A type whose zero value is null keeps its look, because
+// there such a flag marks an exceptional value, such as NaN.
+func (p prober) writesKeyword(n *Node, sample string) bool {
+	if sample == "" || n.Type.Kind() != reflect.Struct || !n.WritesJSON {
+		return false
+	}
+	if p.model.written(reflect.Zero(n.Type)) == "null" {
 		return false
 	}
 	return slices.ContainsFunc(leafFields(n.Type, nil), func(f reflect.StructField) bool {
 		v, ok := p.read(n, sample)
-		flag, usual := v.FieldByIndex(f.Index), kindOfJSON(p.model.written(v))
+		flag := v.FieldByIndex(f.Index)
 		if !ok || flag.Kind() != reflect.Bool || !flag.CanSet() {
 			return false
 		}
+		before := kindOfJSON(p.model.written(v))
 		flag.SetBool(!flag.Bool())
-		kind := kindOfJSON(p.model.written(v))
-		return kind != usual && kind != 'n'
+		after := kindOfJSON(p.model.written(v))
+		return after != before && after != jsonNull
 	})
 }
 
-// isMasked reports whether the type keeps two texts apart and yet shows them alike, as a password does.
+// isMasked reports whether the type stores two texts as different values and yet shows them alike, as a password does.
 func (p prober) isMasked(n *Node) bool {
 	if !n.IsOpaque() {
 		return false
@@ -175,54 +203,64 @@ func (p prober) isMasked(n *Node) bool {
 	return hasString && fmt.Sprint(one.Addr().Interface()) == fmt.Sprint(other.Addr().Interface())
 }
 
-// kindOfJSON gives 't' for either bool, and 'n' for null or for nothing.
+// The results of kindOfJSON for scalars.
+const (
+	jsonNull   jsontext.Kind = 'n'
+	jsonBool   jsontext.Kind = 't'
+	jsonNumber jsontext.Kind = '0'
+	jsonString jsontext.Kind = '"'
+)
+
+// kindOfJSON counts true and false as one kind, and empty text as null.
 func kindOfJSON(text string) jsontext.Kind {
 	switch kind := jsontext.Value(text).Kind(); kind {
 	case 'f':
-		return 't'
+		return jsonBool
 	case 0:
-		return 'n'
+		return jsonNull
 	default:
 		return kind
 	}
 }
 
-// describe completes l from what the type wrote back for each sample that it took, all of it of one kind.
-func (l *look) describe(echoes map[string]string, kinds map[jsontext.Kind]bool) {
-	l.sample = scalarSamples()[slices.IndexFunc(scalarSamples(), func(sample string) bool { return hasKey(echoes, sample) })]
+// describe completes l for a type that accepts some samples, and writes the one kind of JSON in kinds.
+func (l *look) describe(written echoes, kinds map[jsontext.Kind]bool) {
+	samples := scalarSamples()
+	l.sample = samples[slices.IndexFunc(samples, written.has)]
 	switch {
-	case kinds['t']:
+	case kinds[jsonBool]:
 		l.like = reflect.TypeFor[bool]()
-	case kinds['0']:
-		l.like, l.IsNumber = reflect.TypeFor[json.Number](), true
-		if !hasKey(echoes, sampleFraction) && echoes[sampleInteger] == sampleInteger {
+	case kinds[jsonNumber]:
+		l.like = reflect.TypeFor[json.Number]()
+		l.IsNumber = true
+		if !written.has(sampleFraction) && written[sampleInteger] == sampleInteger {
 			l.Format = "integer"
 		}
-	case kinds['"'] && hasKey(echoes, sampleText):
+	case kinds[jsonString]:
 		l.like = reflect.TypeFor[string]()
-	case kinds['"']:
-		l.like = reflect.TypeFor[string]()
-		l.describeText(echoes)
-	}
-}
-
-// describeText completes the look of a type that writes strings, and takes only some.
-func (l *look) describeText(echoes map[string]string) {
-	l.IsNumber = slices.ContainsFunc([]string{sampleDecimal, samplePositive, sampleDigits}, func(sample string) bool {
-		return isSameNumber(echoes[sample], sample)
-	})
-	for _, known := range [][2]string{
-		{sampleDecimal, "decimal"}, {samplePositive, "decimal"}, {sampleUUID, "uuid"}, {sampleTime, "date-time"}, {sampleDate, "date"},
-	} {
-		if l.Format == "" && echoes[known[0]] == known[0] {
-			l.sample, l.Format = known[0], known[1]
+		if !written.has(sampleText) { // a type that takes any text has no format
+			l.describeText(written)
 		}
 	}
 }
 
-func hasKey(echoes map[string]string, sample string) bool {
-	_, ok := echoes[sample]
-	return ok
+// describeText finds the format of a type that writes strings: that of the first sample which comes back unchanged.
+func (l *look) describeText(written echoes) {
+	l.IsNumber = slices.ContainsFunc([]string{sampleDecimal, samplePositive, sampleDigits}, func(sample string) bool {
+		return isSameNumber(written[sample], sample)
+	})
+	for _, known := range []struct{ sample, format string }{
+		{sampleDecimal, "decimal"},
+		{samplePositive, "decimal"},
+		{sampleUUID, "uuid"},
+		{sampleTime, "date-time"},
+		{sampleDate, "date"},
+	} {
+		if written[known.sample] == known.sample {
+			l.sample, l.Format = known.sample, known.format
+			return
+		}
+	}
 }
 
 func isSameNumber(a, b string) bool {
@@ -236,7 +274,8 @@ func (p prober) sampleOf(n *Node) string {
 	if p.depth > maxProbeDepth {
 		return ""
 	}
-	switch n = n.Base(); n.Kind {
+	n = n.Base()
+	switch n.Kind {
 	case Text, JSON:
 		return p.deeper().lookOf(n.Type).sample
 	case Enum:
@@ -250,22 +289,30 @@ func (p prober) sampleOf(n *Node) string {
 		return enclose(`{"7":`, p.deeper().sampleOf(n.Elem), "}")
 	case Struct:
 		return p.sampleOfStruct(n)
+	case Bool:
+		return sampleBool
+	case Int, Uint, Duration:
+		return sampleInteger
+	case Float, Number:
+		return sampleFraction
+	case String, Any, Bytes:
+		return sampleText
+	case Time:
+		return sampleTime
 	default:
-		return map[Kind]string{
-			Bool: sampleBool, Int: sampleInteger, Uint: sampleInteger, Duration: sampleInteger, Float: sampleFraction,
-			Number: sampleFraction, String: sampleText, Any: sampleText, Bytes: sampleText, Time: sampleTime,
-		}[n.Kind]
+		return ""
 	}
 }
 
-// sampleOfStruct gives the first field that is text, so that no type can make the search long.
+// sampleOfStruct returns an object with one member, the first field that is text. Descending into other fields could
+// take exponential time.
 func (p prober) sampleOfStruct(n *Node) string {
 	for _, f := range n.Fields {
 		if f.Name == "" || f.IsQuoted || !f.Node.Base().IsText() {
 			continue
 		}
 		if sample := p.deeper().sampleOf(f.Node); sample != "" {
-			name, _ := jsontext.AppendQuote(nil, f.Name) // at worst it mends invalid UTF-8
+			name, _ := jsontext.AppendQuote(nil, f.Name) // at worst it replaces invalid UTF-8
 			return "{" + string(name) + ":" + sample + "}"
 		}
 	}

@@ -33,17 +33,26 @@ func ParseRules(tag string) Rules {
 // Choices returns the values that a oneof rule lists: words, or phrases in single quotes.
 func (r Rule) Choices() []string {
 	var choices []string
-	for rest := strings.TrimLeft(r.Param, spaces); rest != ""; rest = strings.TrimLeft(rest, spaces) {
-		end := strings.IndexAny(rest, spaces)
-		if closing := strings.IndexByte(rest[1:], '\''); rest[0] == '\'' && closing >= 0 {
-			end = closing + 2
-		} else if end < 0 {
-			end = len(rest)
-		}
+	rest := strings.TrimLeft(r.Param, spaces)
+	for rest != "" {
+		end := endOfChoice(rest)
 		choices = append(choices, strings.ReplaceAll(rest[:end], "'", ""))
-		rest = rest[end:]
+		rest = strings.TrimLeft(rest[end:], spaces)
 	}
 	return choices
+}
+
+// endOfChoice returns the length of the quoted phrase, or else the word, with which text begins.
+func endOfChoice(text string) int {
+	if inside, isQuoted := strings.CutPrefix(text, "'"); isQuoted {
+		if phrase, _, isClosed := strings.Cut(inside, "'"); isClosed {
+			return len(phrase) + len("''")
+		}
+	}
+	if end := strings.IndexAny(text, spaces); end >= 0 {
+		return end
+	}
+	return len(text)
 }
 
 const spaces = " \t\n\f\r"
@@ -60,6 +69,7 @@ func parseRules(texts []string) Rules {
 	return rules
 }
 
+// parseDive parses what follows dive: keys,…,endkeys if that is there, and then the rules for elements.
 func parseDive(texts []string) (keys, elem *Rules) {
 	if end := slices.Index(texts, "endkeys"); end > 0 && texts[0] == "keys" {
 		keys = new(parseRules(texts[1:end]))
@@ -68,6 +78,7 @@ func parseDive(texts []string) (keys, elem *Rules) {
 	return keys, new(parseRules(texts))
 }
 
+// parseRule undoes the validator's escapes for a comma and a bar.
 func parseRule(text string) Rule {
 	if strings.Contains(text, "|") {
 		return Rule{Text: text, Name: text}
@@ -118,12 +129,12 @@ func (r Rule) Alternatives() []Rule {
 	return singles
 }
 
-// Omits reports whether the rule excuses an empty value from the rules after it.
+// Omits reports whether the rule makes the validator skip the rules after it for an empty value.
 func (r Rule) Omits() bool {
 	return r.Name == "omitempty" || r.Name == "omitzero" || r.Name == "omitnil"
 }
 
-// IsMarker reports whether the rule judges nothing, and only steers the others.
+// IsMarker reports whether the rule checks nothing itself, and only controls which other rules run.
 func (r Rule) IsMarker() bool { return r.Omits() || Rules{Own: []Rule{r}}.SkipsInside() }
 
 // IsConditional reports whether the rule asks for a value, or for none, depending on other fields.

@@ -6,19 +6,23 @@ import (
 	"strings"
 )
 
+// A wrapper is an opaque type that holds one value of another type, as null.String and mo.Option[T] do. It is recognised
+// in two steps. slotsOf lists the places where the Go type could keep such a value. Then the prober has the type read a
+// sample, and checks that the sample has arrived in that place.
+
 // slot is a place in which a type may keep the one value that it stands for.
 type slot struct {
 	typ reflect.Type
-	// get is nil where reflection may not read the place. Its result is not valid while the place is empty.
+	// get returns the slot's content, which is not valid while the slot is empty. get is nil if reflection may not read it.
 	get func(reflect.Value) reflect.Value
 	// hasFlag says that the type can tell an empty place from a zero value.
 	hasFlag bool
 }
 
-// maxWrapperFields is a value, and flags such as Set, Null and Valid.
+// maxWrapperFields allows for the value, and three flags such as Set, Null and Valid.
 const maxWrapperFields = 4
 
-// wrapperLook returns nil unless n reads JSON as one of its slots would, and keeps it there.
+// wrapperLook returns the look of a wrapper, or nil if n is none.
 func (p prober) wrapperLook(n *Node) *look {
 	if !n.IsOpaque() || !n.ReadsJSON || p.depth > maxProbeDepth {
 		return nil
@@ -29,9 +33,20 @@ func (p prober) wrapperLook(n *Node) *look {
 			continue
 		}
 		sample := p.deeper().sampleOf(held)
-		isTrusted := sample == "" && s.hasFlag && IsGeneric(n.Type) && held.Flaw == ""
-		if isTrusted || sample != "" && p.wraps(n, s, held, sample) {
-			return &look{Look: Look{IsWrapper: true, HasNull: s.hasFlag}, like: s.typ, sample: sample, held: s.get, readsMore: true}
+		var isWrapper bool
+		if sample != "" {
+			isWrapper = p.wraps(n, s, held, sample)
+		} else { // there is nothing to try it on, so trust a type that is built like Option[T]
+			isWrapper = s.hasFlag && IsGeneric(n.Type) && held.Flaw == ""
+		}
+		if isWrapper {
+			return &look{
+				Look:            Look{IsWrapper: true, HasNull: s.hasFlag},
+				like:            s.typ,
+				sample:          sample,
+				held:            s.get,
+				readsNonStrings: true,
+			}
 		}
 	}
 	return nil
@@ -40,50 +55,64 @@ func (p prober) wrapperLook(n *Node) *look {
 // IsGeneric reports whether t is an instance of a generic type.
 func IsGeneric(t reflect.Type) bool { return strings.Contains(t.Name(), "[") }
 
+// wraps reports whether n reads and writes JSON as held, the type of the slot s, does.
 func (p prober) wraps(n *Node, s slot, held *Node, sample string) bool {
-	// It must take no object or array that the slot would refuse, as a type with a short and a long form does.
-	for _, container := range containerSamples()[:2] {
-		if p.readsAny(n, []string{container}) && !p.readsAny(held, []string{container}) {
+	// A type with a short and a long form, such as "Ada" and {"name":"Ada"}, is no wrapper of a string.
+	for _, container := range []string{`{}`, `[]`} {
+		if p.readsAny(n, container) && !p.readsAny(held, container) {
 			return false
 		}
 	}
-	if sample == sampleBool && !p.keeps(n, s, held, "false") { // a flag is true as well
+	// After reading true, a flag such as Valid is true as well. Only false tells the value from the flag.
+	if sample == sampleBool && !p.keeps(n, s, held, "false") {
 		return false
 	}
-	zero := kindOfJSON(p.model.written(reflect.Zero(n.Type)))
-	writesAlike := !n.WritesJSON || zero == 'n' || zero == kindOfJSON(sample) || held.IsOpaque() || held.Kind == Any
-	return writesAlike && p.keeps(n, s, held, sample)
+	if n.WritesJSON && !held.IsOpaque() && held.Kind != Any {
+		zero := kindOfJSON(p.model.written(reflect.Zero(n.Type)))
+		if zero != jsonNull && zero != kindOfJSON(sample) {
+			return false
+		}
+	}
+	return p.keeps(n, s, held, sample)
 }
 
 // keeps reports whether n, given the sample, holds it in s and writes it as the slot's own type would.
 func (p prober) keeps(n *Node, s slot, held *Node, sample string) bool {
-	wrapper, isRead := p.read(n, sample)
-	alone, isSound := p.read(held, sample)
+	wrapper, wrapperReads := p.read(n, sample)
+	alone, heldReads := p.read(held, sample)
 	want := p.model.written(alone)
 	switch {
-	case !isRead || !isSound || want == "" || n.WritesJSON && p.model.written(wrapper) != want:
+	case !wrapperReads || !heldReads || want == "":
 		return false
-	case s.get == nil:
+	case n.WritesJSON && p.model.written(wrapper) != want:
+		return false
+	case s.get == nil: // what the wrapper writes is the only evidence
 		return n.WritesJSON
 	}
 	got := s.get(wrapper)
 	return got.IsValid() && p.model.written(got) == want
 }
 
+// slotsOf knows the three layouts that libraries use: map[bool]T with the value under true, a generic slice of at most
+// one item, and a struct of one value beside flags.
 func slotsOf(t reflect.Type) []slot {
 	switch {
 	case t.Kind() == reflect.Map && t.Key() == reflect.TypeFor[bool]():
-		return []slot{{t.Elem(), func(v reflect.Value) reflect.Value { return v.MapIndex(reflect.ValueOf(true)) }, true}}
+		underTrue := func(v reflect.Value) reflect.Value { return v.MapIndex(reflect.ValueOf(true)) }
+		return []slot{{typ: t.Elem(), get: underTrue, hasFlag: true}}
 	case t.Kind() == reflect.Slice && IsGeneric(t):
-		return []slot{{t.Elem(), firstItem, true}}
+		return []slot{{typ: t.Elem(), get: firstItem, hasFlag: true}}
 	case t.Kind() != reflect.Struct:
 		return nil
 	}
 	fields := leafFields(t, nil)
+	if len(fields) > maxWrapperFields {
+		return nil
+	}
 	var slots []slot
 	for i, f := range fields {
-		others := slices.Delete(slices.Clone(fields), i, i+1)
-		if len(fields) <= maxWrapperFields && !slices.ContainsFunc(others, isNoFlag) {
+		others := slices.Concat(fields[:i], fields[i+1:])
+		if areFlags(others) {
 			slots = append(slots, slotAt(t, f, len(others) > 0))
 		}
 	}
@@ -97,7 +126,8 @@ func firstItem(list reflect.Value) reflect.Value {
 	return list.Index(0)
 }
 
-// leafFields looks through embedded structs that are plain or are wrappers themselves, such as sql.NullString.
+// leafFields returns the fields of t that take memory. It looks through embedded structs that are plain or generic,
+// such as sql.NullString. Each Index starts with index.
 func leafFields(t reflect.Type, index []int) []reflect.StructField {
 	var leaves []reflect.StructField
 	for f := range t.Fields() {
@@ -113,25 +143,33 @@ func leafFields(t reflect.Type, index []int) []reflect.StructField {
 	return leaves
 }
 
-// isNoFlag is false for a bool, and for an integer type with a name, such as a state.
-func isNoFlag(f reflect.StructField) bool {
-	kind := underlying(f.Type)
-	return kind != Bool && (kind != Int && kind != Uint || f.Type.PkgPath() == "" && f.Type.Size() > 1)
+// areFlags reports whether each field could be a flag: a bool, a one-byte integer, or a named integer type such as a state.
+func areFlags(fields []reflect.StructField) bool {
+	for _, f := range fields {
+		kind := structuralKind(f.Type)
+		isInteger := kind == Int || kind == Uint
+		isState := isInteger && (f.Type.PkgPath() != "" || f.Type.Size() == 1)
+		if kind != Bool && !isState {
+			return false
+		}
+	}
+	return true
 }
 
+// slotAt returns the slot for the field f of the struct t.
 func slotAt(t reflect.Type, f reflect.StructField, hasFlag bool) slot {
 	s := slot{typ: withoutPointer(f.Type), hasFlag: hasFlag || f.Type.Kind() == reflect.Pointer}
 	place := func(v reflect.Value) reflect.Value { return reflect.Indirect(v.FieldByIndex(f.Index)) }
 	switch {
 	case reflect.Zero(t).FieldByIndex(f.Index).CanInterface():
 		s.get = place
-	case slices.Contains([]Kind{Bool, Int, Uint, Float, String}, underlying(s.typ)):
+	case isBasic(s.typ):
 		s.get = func(v reflect.Value) reflect.Value { return copyOfBasic(place(v)) }
 	}
 	return s
 }
 
-// copyOfBasic makes a usable value of an unexported bool, number or string.
+// copyOfBasic copies a bool, number or string out of an unexported field, so that Interface may be called on it.
 func copyOfBasic(v reflect.Value) reflect.Value {
 	if !v.IsValid() {
 		return v

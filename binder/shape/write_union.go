@@ -23,10 +23,11 @@ func (m *Model) unionWriters() []*jsonv2.Marshalers {
 	return writers
 }
 
+// unionWriter writes a variant's object with the union's tag as its first member.
 type unionWriter struct {
 	*Node
-	// tagged has, by a variant's name, a struct of the tag and an embedded pointer to the variant. A field of the
-	// variant that has the tag's name lies deeper, and so gives way.
+	// tagged maps a variant's name to a struct type of two fields: the tag, and an embedded pointer to the variant.
+	// If the variant has a field with the tag's name, that lies deeper, and so is not written.
 	tagged map[string]reflect.Type
 }
 
@@ -70,6 +71,6 @@ func (w unionWriter) writeOpaque(to *jsontext.Encoder, name string, variant any)
 	if jsonv2.Unmarshal(data, &members, to.Options()) != nil || members == nil {
 		return errors.New("the variant " + name + " must write itself as a JSON object")
 	}
-	members[w.Tag], _ = jsontext.AppendQuote(nil, name) // at worst it mends invalid UTF-8
+	members[w.Tag], _ = jsontext.AppendQuote(nil, name) // at worst it replaces invalid UTF-8
 	return jsonv2.MarshalEncode(to, members)
 }

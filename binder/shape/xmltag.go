@@ -25,7 +25,7 @@ func xmlTagOf(sf reflect.StructField) XMLTag {
 	text := sf.Tag.Get("xml")
 	tag := XMLTag{Options: strings.Split(text, ",")[1:], IsHidden: text == "-" || sf.Name == xmlNameField}
 	name := tagName(sf, "xml")
-	name = name[strings.LastIndexByte(name, ' ')+1:]
+	name = name[strings.LastIndexByte(name, ' ')+1:] // a namespace comes before a space
 	if name != "" {
 		tag.Path = strings.Split(name, ">")
 	}
@@ -35,7 +35,10 @@ func xmlTagOf(sf reflect.StructField) XMLTag {
 // xmlAlias returns the name that the xml tag adds to a field's own. For a list's Wrapper>Item that is the wrapper.
 func xmlAlias(sf reflect.StructField) string {
 	tag := xmlTagOf(sf)
-	if tag.IsHidden || len(tag.Path) == 0 || len(tag.Path) > 1 && sf.Type.Kind() != reflect.Slice {
+	if tag.IsHidden || len(tag.Path) == 0 {
+		return ""
+	}
+	if len(tag.Path) > 1 && sf.Type.Kind() != reflect.Slice {
 		return ""
 	}
 	return tag.Path[0]
