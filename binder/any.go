@@ -11,25 +11,24 @@ import (
 
 // bindAny fills an interface with a string, bool, json.Number, []any or map[string]any.
 func bindAny(s *state, _ *codec, dst reflect.Value, given *entry) bool {
-	if value := s.loose(given); value != nil {
+	if value := s.untyped(given); value != nil {
 		dst.Set(reflect.ValueOf(value))
 	}
 	return true
 }
 
-// loose builds a value with no type to guide it. Text stays text; repeated and indexed keys make a list.
-func (s *state) loose(given *entry) any {
+// untyped builds a value with no type to guide it. Text stays text. Repeated or indexed keys make a list, and any named
+// key makes a map.
+func (s *state) untyped(given *entry) any {
 	if given.key == "" && given.next == nil {
-		return s.looseValue(given)
+		return s.untypedValue(given)
 	}
 	if !s.descend() {
 		return nil
 	}
 	defer s.ascend()
-	for e := given; e != nil; e = e.next {
-		if ahead := *e; e.key != "" && !isIndex(ahead.takeSegment()) {
-			return s.looseMap(given)
-		}
+	if hasNamedKey(given) {
+		return s.untypedMap(given)
 	}
 	gathered := itemGatherer{state: s}
 	drain(given, func(e *entry) {
@@ -39,22 +38,34 @@ func (s *state) loose(given *entry) any {
 			gathered.addKeyed(e)
 		}
 	})
-	return s.looseList(gathered.inOrder())
+	return s.untypedList(gathered.inOrder())
 }
 
-func isIndex(segment string) bool { return segment == "" || text.IsDigits(segment) }
+// hasNamedKey reports whether some entry's key goes on with a name, and not with [0] or [].
+func hasNamedKey(given *entry) bool {
+	for e := given; e != nil; e = e.next {
+		ahead := *e // takeSegment changes its entry
+		if segment := ahead.takeSegment(); segment != "" && !text.IsDigits(segment) {
+			return true
+		}
+	}
+	return false
+}
 
-func (s *state) looseValue(e *entry) any {
+// untypedValue is untyped for one entry.
+func (s *state) untypedValue(e *entry) any {
+	if !s.spend(1, anyValueBytes) || e.isScalar() && !s.spend(len(e.text), 1) {
+		return nil
+	}
 	switch {
-	case !s.spend(1, looseBytes), e.isScalar() && !s.spend(len(e.text), 1):
-	case e.kind == kindBroken:
+	case e.kind == kindInvalid:
 		s.fail(e.text)
-	case e.kind == kindReady:
+	case e.kind == kindGoValue:
 		position, _ := strconv.Atoi(e.text)
-		return s.ready[position]
+		return s.goValues[position]
 	case e.kind == kindPart:
 		s.readPart(e, false)
-		return s.looseValue(e)
+		return s.untypedValue(e)
 	case e.kind == kindLiteral && (e.text == "true" || e.text == "false"):
 		return e.text == "true"
 	case e.kind == kindLiteral:
@@ -62,47 +73,48 @@ func (s *state) looseValue(e *entry) any {
 	case e.kind == kindArray, e.kind == kindElement && e.holdsOnly(xmlItem):
 		gathered := itemGatherer{state: s}
 		gathered.addWrapped(e)
-		return s.looseList(gathered.appended)
-	case e.kind == kindObject && s.from.Read != nil:
-		return s.looseMap(e)
+		return s.untypedList(gathered.appended)
+	case e.kind == kindObject && s.from.Read != nil: // see Values.Object
+		return s.untypedMap(e)
 	case e.kind == kindObject:
-		return s.looseObject(e)
+		return s.untypedObject(e)
 	case e.kind == kindElement && e.children != nil && isSpace(e.text):
-		return s.looseMap(e)
+		return s.untypedMap(e)
 	case e.kind != kindNull:
 		return e.text
 	}
 	return nil
 }
 
-func (s *state) looseList(items []*entry) []any {
+func (s *state) untypedList(items []*entry) []any {
 	list := make([]any, len(items))
 	for i := 0; i < len(items) && s.fatal == nil; i++ {
-		list[i] = s.loose(items[i])
+		list[i] = s.untyped(items[i])
 	}
 	return list
 }
 
-// looseObject lets the last of a repeated name win, as JSON parsers do.
-func (s *state) looseObject(object *entry) map[string]any {
-	if !s.spend(1, looseMapBytes) {
+// untypedObject makes a map of a JSON object. The last of a repeated name wins, as in other JSON parsers.
+func (s *state) untypedObject(object *entry) map[string]any {
+	if !s.spend(1, anyObjectBytes) {
 		return nil
 	}
 	members := map[string]any{}
 	for e := s.childrenOf(object); e != nil && s.fatal == nil; e = e.next {
-		members[e.key] = s.looseValue(e)
+		members[e.key] = s.untypedValue(e)
 	}
 	return members
 }
 
-func (s *state) looseMap(given *entry) map[string]any {
+// untypedMap makes a map of pairs or XML elements. The values of a repeated name make a list.
+func (s *state) untypedMap(given *entry) map[string]any {
 	grouped, _ := s.groupByKey(given, false)
-	if !s.spend(1, looseMapBytes) {
+	if !s.spend(1, anyObjectBytes) {
 		return nil
 	}
 	members := make(map[string]any, len(grouped.keys))
 	for i, key := range grouped.keys {
-		members[key] = s.loose(grouped.lists[i].first)
+		members[key] = s.untyped(grouped.lists[i].first)
 	}
 	return members
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// Args is the arguments of one call while a [Source.Fill] sets them. The source sets what it can by reflection, and asks
-// the binder for the rest. Rules are checked afterwards. Args must not be used after Fill has returned.
+// Args gives a [Source.Fill] the arguments of one call to set. The source sets what it can by reflection, and asks the
+// binder for the rest. The binder checks the rules afterwards. Args must not be used after Fill has returned.
 type Args struct {
 	state *state
 	plan  *Plan
@@ -26,8 +26,8 @@ func (a *Args) Spend(n int, size uintptr) error {
 	return nil
 }
 
-// SetAbsent does for a field that the message lacks what a request would: it gets its default, its header or its cookie,
-// or is reported as missing. It does nothing for a field within a type that reads itself.
+// SetAbsent treats a field that the message lacks as a request's absent field: it gets its default, its header or its
+// cookie, or is reported as missing. SetAbsent does nothing for a field within a type that reads itself.
 func (a *Args) SetAbsent(p *shape.Property, dst reflect.Value) error {
 	if f := a.plan.fields[p]; f != nil {
 		a.state.bindField(f, dst, nil)
@@ -38,10 +38,11 @@ func (a *Args) SetAbsent(p *shape.Property, dst reflect.Value) error {
 	return nil
 }
 
-// SetJSON sets dst as a JSON body would, and reports false if that counts the value as absent. An error that is no
-// [*Error] completes a sentence that begins with the value's path.
+// SetJSON sets dst from JSON, as a body would. It reports false if the value counts as absent, as null does for an int.
+// An error that is not an [*Error] completes a sentence that begins with the value's path.
 func (a *Args) SetJSON(dst reflect.Value, value string) (isSet bool, err error) {
-	s, mark := a.state, len(a.state.failures)
+	s := a.state
+	mark := len(s.failures)
 	given, problem := s.parseJSON(value, fromBody)
 	if problem != nil {
 		return false, problem
@@ -56,7 +57,7 @@ func (a *Args) SetJSON(dst reflect.Value, value string) (isSet bool, err error) 
 	return isSet, nil
 }
 
-// codecOf also serves a type that lies within one that reads itself, and so is not in the plan.
+// codecOf compiles a codec on first use, because t may lie within a type that reads itself, and so not be in the plan.
 func (p *Plan) codecOf(t reflect.Type) *codec {
 	known, ok := p.codecs.Load(t)
 	if !ok {
@@ -69,6 +70,7 @@ func (p *Plan) codecOf(t reflect.Type) *codec {
 	return found
 }
 
+// fillByProtocol lets a protocol's Fill set the frame.
 func (p *Plan) fillByProtocol(s *state, frame reflect.Value) error {
 	if !s.spend(1, p.frame.Size()) {
 		return s.fatal

@@ -12,8 +12,9 @@ import (
 
 // Bound is the outcome of binding one request. The values in it are the caller's to keep.
 type Bound struct {
+	// frame is the struct that has one field for each parameter.
 	frame reflect.Value
-	// extras is nil for most requests.
+	// extras is nil unless the request used an alias or sent a file, which keeps a Bound small.
 	extras *boundExtras
 }
 
@@ -25,7 +26,7 @@ type boundExtras struct {
 // Value returns the i-th parameter. It is settable.
 func (b *Bound) Value(i int) reflect.Value { return b.frame.Field(i) }
 
-// Aliases returns the former parameter names that the request used, as and in the order that they were declared.
+// Aliases returns the former parameter names that the request used. They are spelled and ordered as they were declared.
 func (b *Bound) Aliases() []string {
 	if b.extras == nil {
 		return nil
@@ -44,8 +45,9 @@ func (b *Bound) Close() error {
 // Bind reads r's body and binds and validates the parameters. A bad request is an [*Error]; any other error is the
 // server's own. After success the caller must Close the result; a failure leaves nothing behind.
 func (p *Plan) Bind(r *http.Request) (Bound, error) {
-	if p.plainQueries && hasOnlyQuery(r) && int64(len(r.URL.RawQuery)) <= p.roomBesideFrame {
-		if frame := p.newFrame(); p.root.bindPlainQuery(frame, r.URL.RawQuery) {
+	if p.plainQueries && hasOnlyQuery(r) && int64(len(r.URL.RawQuery)) <= p.memoryLeft {
+		frame := p.newFrame()
+		if p.root.bindPlainQuery(frame, r.URL.RawQuery) {
 			if broken := p.checker.Check(frame); len(broken) > 0 {
 				return Bound{}, invalid(nil, broken)
 			}
@@ -62,16 +64,16 @@ func (p *Plan) bindAnyRequest(r *http.Request) (Bound, error) { return p.BindFro
 func (p *Plan) BindFrom(r *http.Request, from Source) (Bound, error) {
 	s, _ := p.states.Get().(*state)
 	s.request, s.from = r, from
-	handedOver := false
+	succeeded := false
 	defer func() {
-		if !handedOver { // also when a type's own code panics
+		if !succeeded { // also when a type's own code panics
 			_ = removeFiles(s.files) // the error that ended the binding matters more
 		}
 	}()
 	frame := p.newFrame()
 	err := p.fillFrame(s, frame)
 	if err == nil {
-		err = p.verdict(s, frame)
+		err = p.validate(s, frame)
 	}
 	if err != nil {
 		return Bound{}, err // s may be in any condition, so it is not reused
@@ -81,7 +83,7 @@ func (p *Plan) BindFrom(r *http.Request, from Source) (Bound, error) {
 		slices.SortFunc(s.aliases, func(a, b string) int { return slices.Index(p.aliases, a) - slices.Index(p.aliases, b) })
 		bound.extras = &boundExtras{s.aliases, s.files}
 	}
-	handedOver = true
+	succeeded = true
 	s.reset()
 	p.states.Put(s)
 	return bound, nil
@@ -89,19 +91,23 @@ func (p *Plan) BindFrom(r *http.Request, from Source) (Bound, error) {
 
 func (p *Plan) newFrame() reflect.Value {
 	frame := reflect.New(p.frame).Elem()
-	p.makeSpread(frame)
+	p.allocateUnnamed(frame)
 	return frame
 }
 
-func (p *Plan) makeSpread(frame reflect.Value) {
-	if p.spread >= 0 {
-		if slot := frame.Field(p.spread); slot.Kind() == reflect.Pointer {
-			slot.Set(reflect.New(slot.Type().Elem()))
-		}
+// allocateUnnamed makes the unnamed struct if the parameter is a pointer to it, so that a method never gets nil.
+func (p *Plan) allocateUnnamed(frame reflect.Value) {
+	if p.unnamedAt < 0 {
+		return
+	}
+	if slot := frame.Field(p.unnamedAt); slot.Kind() == reflect.Pointer {
+		slot.Set(reflect.New(slot.Type().Elem()))
 	}
 }
 
-func (p *Plan) verdict(s *state, frame reflect.Value) error {
+// validate returns the error of a filled frame: a fatal one if there is any, else the values that could not be read
+// together with the broken rules.
+func (p *Plan) validate(s *state, frame reflect.Value) error {
 	if s.fatal != nil {
 		return s.fatal
 	}
@@ -114,13 +120,19 @@ func (p *Plan) verdict(s *state, frame reflect.Value) error {
 	return nil
 }
 
+// fillFrame sets the parameters. It returns an error only for a request that is unreadable as a whole. Failures of
+// single values are collected in s.
 func (p *Plan) fillFrame(s *state, frame reflect.Value) error {
-	if s.from.Fill != nil {
+	switch {
+	case s.from.Fill != nil:
 		return p.fillByProtocol(s, frame)
-	}
-	if s.from.Read != nil {
+	case s.from.Read != nil:
 		return p.fillFromSource(s, frame)
 	}
+	return p.fillFromRequest(s, frame)
+}
+
+func (p *Plan) fillFromRequest(s *state, frame reflect.Value) error {
 	doc, pairs, err := s.readRequest()
 	if err != nil {
 		return err
@@ -140,14 +152,10 @@ func (p *Plan) fillFrame(s *state, frame reflect.Value) error {
 	}
 	s.depth++
 	defer s.ascend()
-	isSelfDecoded := p.selfDecoding && body != nil && body.kind == kindObject
-	if isSelfDecoded && !s.spendOnOpaque(p.input.Model().Input(p.frame.Field(p.spread).Type).Deref(), body) {
-		return s.fatal
+	if p.selfDecoding && body != nil && body.kind == kindObject {
+		return p.bindSelfDecoding(s, frame, buckets, body, doc.data)
 	}
 	s.distribute(p.root, buckets, body, 0)
-	if isSelfDecoded {
-		return p.bindSelfDecoding(s, frame, buckets, doc.data)
-	}
 	s.bindFields(p.root, frame, buckets)
 	return nil
 }
@@ -164,7 +172,7 @@ func (s *state) readRequest() (document, *entry, error) {
 		return document{}, nil, err
 	}
 	if doc.format == formatForm {
-		// A line break ends the file that a form was kept in; one that belongs to a value is escaped.
+		// A form that is sent from a file often ends with a line break. One that belongs to a value would be escaped.
 		if err := s.readPairs(pairs, string(bytes.TrimRight(doc.data, "\r\n")), fromBody, doc.charset); err != nil {
 			return document{}, nil, err
 		}
@@ -172,7 +180,8 @@ func (s *state) readRequest() (document, *entry, error) {
 	return doc, pairs.first, nil
 }
 
-// parseDocument returns a JSON or XML body as an object of parameters, or nil if there is none.
+// parseDocument returns a JSON or XML body as an object of parameters, or nil if there is none. A body that is the bare
+// list of a plan's only parameter is put into such an object.
 func (p *Plan) parseDocument(s *state, doc document) (root *entry, err *Error) {
 	switch doc.format {
 	case formatJSON:
@@ -189,7 +198,7 @@ func (p *Plan) parseDocument(s *state, doc document) (root *entry, err *Error) {
 	case list != nil && p.isBareList(root, list):
 		root.key = list.Name
 		return s.newEntry(entry{kind: kindObject, children: root, source: fromBody}), nil
-	case root.kind == kindObject, root.kind == kindElement && (root.children != nil || isSpace(root.text)):
+	case root.hasMembers():
 		return root, nil
 	case doc.format == formatXML:
 		return nil, badRequest("the XML root must hold parameters, as elements or attributes")
@@ -199,12 +208,13 @@ func (p *Plan) parseDocument(s *state, doc document) (root *entry, err *Error) {
 
 // soleList returns the plan's only parameter, if that is a list.
 func (p *Plan) soleList() *field {
-	if p.spread < 0 && p.input.SoleList() != nil {
+	if p.unnamedAt < 0 && p.input.SoleList() != nil {
 		return p.root.fields[0]
 	}
 	return nil
 }
 
+// isBareList reports whether the body is the list itself, such as [1,2] or <ids><int>1</int></ids>, and no object of parameters.
 func (p *Plan) isBareList(root *entry, list *field) bool {
 	if root.kind != kindElement {
 		return root.kind == kindArray
@@ -217,22 +227,39 @@ func (p *Plan) isBareList(root *entry, list *field) bool {
 	return root.hasElements() && root.isWrapper(list.codec.base.elem, true)
 }
 
-// bindSelfDecoding hands the body to the unnamed struct's UnmarshalJSON. The URL still comes first, headers and
-// cookies still have their fields to themselves, and defaults fill what is neither given nor set.
-func (p *Plan) bindSelfDecoding(s *state, frame reflect.Value, buckets []entries, body []byte) error {
-	if err := refusal(own.ReadJSON(bytes.Clone(body), reflect.Indirect(frame.Field(p.spread)))); err != nil {
+// bindSelfDecoding hands the body's data to the unnamed struct's UnmarshalJSON, and then binds the fields that have a
+// better source. The URL still comes first, a header or cookie is still its field's only source, and defaults fill what
+// is neither given nor set.
+func (p *Plan) bindSelfDecoding(s *state, frame reflect.Value, buckets []entries, body *entry, data []byte) error {
+	unnamed := reflect.Indirect(frame.Field(p.unnamedAt))
+	if !s.spendOnOpaque(p.input.Model().Input(unnamed.Type()), body) {
+		return s.fatal
+	}
+	s.distribute(p.root, buckets, body, 0)
+	if err := notValid(own.ReadJSON(bytes.Clone(data), unnamed)); err != nil {
 		return badRequest("the body %s", err)
 	}
 	for i, f := range p.root.fields {
-		given, dst := buckets[i].first, f.in(frame)
-		isDecoded := f.Index[0] == p.spread && !f.HasOwnSource()
-		byBodyAlone := given != nil && given.source == fromBody && given.alias == 0
-		isAbsent := given == nil || byBodyAlone && given.kind == kindNull && !f.codec.HasNull()
-		if isDecoded && (isAbsent && !dst.IsZero() || !isAbsent && byBodyAlone) {
+		given, dst := buckets[i].first, f.valueIn(frame)
+		isDecoded := f.Index[0] == p.unnamedAt && !f.HasOwnSource()
+		if isDecoded && keepsDecodedValue(f, dst, given) {
 			continue
 		}
 		dst.SetZero()
 		s.bindField(f, dst, given)
 	}
 	return nil
+}
+
+// keepsDecodedValue reports whether what UnmarshalJSON has left in a field stands. given is what the request says of it.
+func keepsDecodedValue(f *field, decoded reflect.Value, given *entry) bool {
+	switch {
+	case given == nil:
+		return !decoded.IsZero() // the method may have set it from other members
+	case given.source != fromBody, given.alias != 0: // the method has not seen the URL, and knows no aliases
+		return false
+	case given.kind == kindNull && !f.codec.HasNull(): // which counts as absent
+		return !decoded.IsZero()
+	}
+	return true
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/structrpc/structrpc/binder/internal/text"
 )
 
-// charset is a text encoding. Its zero value is UTF-8 that nobody declared.
+// charset is a text encoding. Its zero value is UTF-8 by default, where the request has declared nothing.
 type charset struct {
 	name     string
 	encoding encoding.Encoding // nil for UTF-8
@@ -29,7 +29,7 @@ func (cs charset) label() string {
 	return cs.name
 }
 
-// charsetNamed reads names as browsers do, except that ASCII is taken as the part of UTF-8 that it is.
+// charsetNamed reads names as browsers do, except that ASCII means UTF-8 and not Windows-1252.
 func charsetNamed(name string) (charset, *Error) {
 	switch lower := strings.ToLower(name); lower {
 	case "", "utf-8", "utf8", "us-ascii", "ascii":
@@ -52,8 +52,8 @@ func utf16(order unicode.Endianness) charset {
 	return charset{name: utf16Name, encoding: unicode.UTF16(order, unicode.IgnoreBOM)}
 }
 
-// resolveUnicode lets a byte-order mark overrule the declared charset, and turns UTF-16 into UTF-8. What it returns
-// has ASCII where it seems to, so its format can be told before the rest is decoded.
+// resolveUnicode lets a byte-order mark overrule the declared charset, and turns UTF-16 into UTF-8. In what it returns,
+// ASCII characters are single bytes, so the format can be told before the rest is decoded.
 func resolveUnicode(data []byte, declared charset) ([]byte, charset, *Error) {
 	asUTF8 := charset{name: "UTF-8"}
 	switch {
@@ -65,7 +65,7 @@ func resolveUnicode(data []byte, declared charset) ([]byte, charset, *Error) {
 		data, declared = data[2:], utf16(unicode.BigEndian)
 	case declared.name != utf16Name:
 		return data, declared, nil
-	case len(data) > 0 && data[0] == 0:
+	case len(data) > 0 && data[0] == 0: // the high byte of an ASCII character comes first
 		declared = utf16(unicode.BigEndian)
 	}
 	data, err := declared.decodeBody(data)

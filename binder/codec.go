@@ -3,7 +3,6 @@ package binder
 import (
 	"fmt"
 	"reflect"
-	"strings"
 
 	"github.com/structrpc/structrpc/binder/internal/own"
 	"github.com/structrpc/structrpc/binder/shape"
@@ -12,30 +11,34 @@ import (
 // codec is the one converter of a Go type, which every source uses.
 type codec struct {
 	*shape.Node
+	// bind sets the zero dst from a list of entries that choose has picked. It reports false if they turn out to hold
+	// nothing, so that the value counts as absent. A bad value is recorded in s, and counts as given.
+	bind func(s *state, c *codec, dst reflect.Value, given *entry) bool
 	// base is the codec behind any pointers and Optionals.
-	base      *codec
+	base *codec
+
+	// Which of these are set depends on the kind.
 	key, elem *codec
 	fields    *structure
 	enum      *enum
 	union     *union
 	opaque    *opaque
-	// parse is set for a type whose value is one piece of text.
-	parse parser
-	// bind sets dst from a list of entries that choose has picked. It reports whether they held anything.
-	bind func(s *state, c *codec, dst reflect.Value, given *entry) bool
+	parse     parser // for a type whose value is one piece of text
 
 	directCodec
 }
 
+// compiler builds the codecs of one plan, and collects the mistakes in its types and tags.
 type compiler struct {
 	codecs map[*shape.Node]*codec
+	// fields lists those of all structs, at any depth.
 	fields []*field
 	errs   []error
 }
 
 func newCompiler() *compiler { return &compiler{codecs: map[*shape.Node]*codec{}} }
 
-// codec returns the converter of n. That of a type with a flaw refuses every value.
+// codec returns the converter of n. Call link once all codecs are made.
 func (c *compiler) codec(n *shape.Node) *codec {
 	if known, ok := c.codecs[n]; ok {
 		return known
@@ -43,27 +46,43 @@ func (c *compiler) codec(n *shape.Node) *codec {
 	made := &codec{Node: n}
 	made.base = made
 	c.codecs[n] = made // before its parts, so that recursive types end
-	switch kind := n.Kind; {
-	case n.Flaw != "" && kind != shape.Struct:
-		made.Node, made.bind = &shape.Node{Type: n.Type}, bindUnsupported
-	case kind == shape.Pointer:
+
+	if n.Flaw != "" && n.Kind != shape.Struct { // a struct's fields are still compiled, so that their mistakes are found
+		made.Node = &shape.Node{Type: n.Type, Kind: shape.Unsupported}
+	}
+	switch made.Kind {
+	case shape.Unsupported:
+		made.bind = bindUnsupported
+	case shape.Pointer:
 		made.bind, made.elem = bindPointer, c.codec(n.Elem)
-	case kind == shape.Optional:
+	case shape.Optional:
 		made.bind, made.elem = bindOptional, c.codec(n.Elem)
-	case kind == shape.List:
+	case shape.List:
 		made.bind, made.elem = bindList, c.codec(n.Elem)
-	case kind == shape.Map:
-		made.bind, made.key, made.elem = bindMap, c.codec(n.Key), c.codec(n.Elem)
-	case kind == shape.Struct:
+	case shape.Map:
+		made.bind = bindMap
+		made.key, made.elem = c.codec(n.Key), c.codec(n.Elem)
+	case shape.Struct:
 		made.bind, made.fields = bindStruct, c.structure(n)
-	case kind == shape.OneOf:
+	case shape.OneOf:
 		made.bind, made.union = bindUnion, c.union(n)
-	case kind == shape.Any:
+	case shape.Any:
 		made.bind = bindAny
-	case kind == shape.File:
+	case shape.File:
 		made.bind = bindFile
+	case shape.JSON:
+		made.bind, made.opaque = bindOpaque, newOpaque(n)
+	case shape.Text:
+		made.bind, made.opaque = bindOpaque, newOpaque(n)
+		made.parse = parseText
+	case shape.Bytes:
+		made.bind, made.elem = bindBytes, c.codec(n.Elem)
+		made.parse = parserOf(made)
+	case shape.Enum:
+		made.bind, made.enum = bindScalar, newEnum(n.Members)
+		made.parse = made.enum.parse
 	default:
-		c.scalar(made)
+		made.bind, made.parse = bindScalar, parserOf(made)
 	}
 	return made
 }
@@ -77,29 +96,47 @@ func (c *compiler) link() {
 	}
 }
 
-func (c *compiler) refuse(where, format string, args ...any) {
+// report records a mistake in the types. where names a field or a parameter, and the rest completes that sentence.
+func (c *compiler) report(where, format string, args ...any) {
 	c.errs = append(c.errs, fmt.Errorf("%s %s", where, fmt.Sprintf(format, args...)))
 }
 
-// bindUnsupported serves a field that only the UnmarshalJSON of the struct round it can fill.
+// allFields returns a struct's fields, and nil for any other kind.
+func (c *codec) allFields() []*field {
+	if c.fields == nil {
+		return nil
+	}
+	return c.fields.fields
+}
+
+func (c *codec) hasFields() bool { return c.Kind == shape.Struct || c.Kind == shape.OneOf }
+
+// isSimple reports whether a value is one piece of text that the binder itself parses, and whose copies share no memory.
+func (c *codec) isSimple() bool {
+	return c.parse != nil && c.Kind != shape.Text && c.Kind != shape.Bytes
+}
+
+// bindUnsupported serves a field of a type that no request can fill. Compile allows those only in an unnamed struct that
+// reads its own JSON.
 func bindUnsupported(s *state, _ *codec, _ reflect.Value, _ *entry) bool {
 	s.fail("can only be given in a JSON body")
 	return true
 }
 
-// fill binds dst from what a request says about it, and reports whether that was anything.
+// fill binds dst from what a request says about it. It reports false if the value counts as absent.
 func (s *state) fill(c *codec, dst reflect.Value, given *entry) bool {
 	chosen := s.choose(c, given)
 	return chosen != nil && s.fillChosen(c, dst, chosen)
 }
 
+// fillChosen is fill for the entries that choose has picked.
 func (s *state) fillChosen(c *codec, dst reflect.Value, chosen *entry) bool {
 	if chosen.kind == kindNull && chosen.next == nil {
 		c.setNull(dst)
 		return true
 	}
 	for e := chosen; e != nil; e = e.next {
-		if e.kind == kindBroken && e.key == "" {
+		if e.kind == kindInvalid && e.key == "" {
 			s.fail(e.text)
 			return true
 		}
@@ -112,106 +149,13 @@ func (s *state) fillChosen(c *codec, dst reflect.Value, chosen *entry) bool {
 
 // setNull makes the zero dst null. For a pointer, slice, map or interface there is nothing to do.
 func (c *codec) setNull(dst reflect.Value) {
-	if (c.Kind == shape.Optional || c.IsOpaque() && c.ReadsJSON) && own.ReadJSON([]byte("null"), dst) != nil {
+	readsNull := c.Kind == shape.Optional || c.IsOpaque() && c.ReadsJSON
+	if !readsNull {
+		return
+	}
+	if err := own.ReadJSON([]byte("null"), dst); err != nil {
 		dst.SetZero()
 	}
-}
-
-// choose keeps the entries that count: those of the most current name, from the first source that has a value.
-// A struct keeps all sources, so that each of its fields can choose for itself. It returns nil for "absent".
-func (s *state) choose(c *codec, given *entry) *entry {
-	var best, bestBlank *entry
-	for e := given; e != nil; e = e.next {
-		if e.kind == kindPart && e.key == "" {
-			s.openPart(c, e)
-		}
-		switch {
-		case !c.isBlank(e):
-			best = better(best, e)
-		case e.key != "" || e.kind != kindNull && c.keepsBlank():
-			bestBlank = better(bestBlank, e)
-		}
-	}
-	if best == nil {
-		if best = bestBlank; best == nil {
-			return nil
-		}
-	}
-	if given.next == nil {
-		return given
-	}
-	return c.peers(best, given)
-}
-
-func better(best, e *entry) *entry {
-	if best == nil || e.rank() < best.rank() {
-		return e
-	}
-	return best
-}
-
-func (c *codec) peers(best, given *entry) *entry {
-	merges := c.base.hasFields() && best.kind != kindNull
-	keepsBlanks := c.base.Kind == shape.List && c.base.elem.keepsBlank()
-	var kept entries
-	drain(given, func(e *entry) {
-		named := e.alias == best.alias && (merges || e.source == best.source)
-		says := e.key != "" || e.kind != kindNull && (keepsBlanks || !c.isBlank(e)) || c.base.Kind == shape.List && e.isNullItem()
-		if e == best || named && says {
-			kept.push(e)
-		}
-	})
-	return kept.first
-}
-
-// isBlank reports whether e yields to a later source.
-func (c *codec) isBlank(e *entry) bool {
-	switch e.kind {
-	case kindNull:
-		return !c.HasNull()
-	case kindText:
-		return e.text == "" || isSpace(e.text) && !c.keepsSpaces(e)
-	case kindString:
-		return isSpace(e.text) && !c.keepsBlank() && !c.base.readsBlank(e.text)
-	case kindElement:
-		isContainer := c.base.hasFields() || c.base.Kind == shape.List || c.base.Kind == shape.Map
-		return !isContainer && isSpace(e.text) && !e.hasElements() && !c.keepsBlank()
-	default:
-		return false
-	}
-}
-
-func isSpace(s string) bool { return s == "" || !isVisibleASCII(s[0]) && strings.TrimSpace(s) == "" }
-
-func isVisibleASCII(c byte) bool { return '!' <= c && c <= '~' }
-
-func (c *codec) hasFields() bool { return c.Kind == shape.Struct || c.Kind == shape.OneOf }
-
-// keepsBlank reports whether empty text is a value of the type, from any source.
-func (c *codec) keepsBlank() bool {
-	return c.base.Kind == shape.String || c.base.Kind == shape.Any || c.base.opaque != nil && c.base.opaque.isString()
-}
-
-// readsBlank reports whether a blank JSON string is a value of the type. Replies write some values so.
-func (c *codec) readsBlank(blank string) bool {
-	switch {
-	case c.Kind == shape.Bytes:
-		return blank == ""
-	case c.Kind == shape.Enum:
-		return c.enum.exact[blank].IsValid()
-	case c.opaque != nil:
-		return c.opaque.takesString(blank)
-	}
-	return false
-}
-
-func (c *codec) keepsSpaces(e *entry) bool {
-	return c.keepsBlank() || e.key != "" || c.base.Kind == shape.List && c.base.elem.keepsBlank()
-}
-
-// isSimple reports whether a value is one piece of text, whose copies share nothing once it is parsed.
-func (c *codec) isSimple() bool {
-	return c.parse != nil && c.Kind != shape.Text && c.Kind != shape.Bytes
 }
 
 func bindPointer(s *state, c *codec, dst reflect.Value, given *entry) bool {
@@ -226,9 +170,11 @@ func bindPointer(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	return true
 }
 
-// bindOptional takes the word null for null where it is no value of the type, since a form has no other way to say it.
+// bindOptional takes the text "null" for null if the held type refuses it, since a form has no other way to say null.
 func bindOptional(s *state, c *codec, dst reflect.Value, given *entry) bool {
-	isWordNull, mark := given.isScalar() && given.kind == kindText && given.text == "null" && given.next == nil, len(s.failures)
+	isOneText := given.kind == kindText && given.key == "" && given.next == nil
+	isWordNull := isOneText && given.text == "null"
+	mark := len(s.failures)
 	if !c.elem.bind(s, c.elem, c.Fill(dst), given) {
 		dst.SetZero()
 		return false

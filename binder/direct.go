@@ -9,32 +9,38 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// The direct path lets go-json decode JSON straight into the target, with no entries in between. It either gives what
-// the general path would give, or gives way to it.
+// The direct path lets go-json decode JSON straight into the target, with no entries in between. It either gives exactly
+// what the general path would give, or falls back to it. It never reports an error itself.
 //
 // go-json takes names in any case and skips unknown members. It hands times, exact numbers, types that read themselves
-// and quoted numbers to our own converters (direct_readers.go). Whatever else needs leniency or an explanation is an error
-// to it, such as a repeated name. What it cannot know is settled by the names that the body mentions:
+// and quoted numbers to our own converters (direct_hooks.go). Whatever else needs leniency or an explanation, such as a
+// repeated name, is an error to it. What it cannot know is settled by the names that the body mentions, that is, has as
+// the name of some member. Package skim finds those without decoding.
 //
-//   - A barred name belongs to a field that go-json must not read. A mention rules the attempt out.
-//   - A watched name belongs to a field for which absent and zero differ. See direct_review.go.
-//   - An alias is replaced by the current name, in a copy of the body. If it cannot be, it is barred.
+//   - A blocked name belongs to a field that go-json must not read, such as one from a header. A mention rules the
+//     attempt out.
+//   - A watched name belongs to a field for which absent and zero differ, such as one with a default.
+//     See direct_review.go.
+//   - An alias is replaced by the current name, in a copy of the body. If that is not safe, it is blocked.
 //
-// The first attempt is on the whole body. If that gives way, the general path reads one level of it, and makes an attempt
-// on each object and array that it finds there, and so on down. So an odd value costs only the levels round it.
+// The first attempt is on the whole body. If that fails, the general path reads one level of the body, and makes an attempt
+// on each object and array that it finds there, and so on down. So one irregular value slows only the levels round it.
+//
+// direct_plan.go works out what suits go-json, once for each plan, and direct_decode.go calls it.
 
 // directState is what the attempts on one body share.
 type directState struct {
 	*directPlan
-	// json is the body. It is nil unless the body is fit for attempts.
+	// json is the body. It is nil unless the body allows attempts.
 	json []byte
-	// mentions is found when it is first needed.
+	// mentions lists the body's blocked and watched names, in order, once hasMentions.
 	mentions    []skim.Mention
 	hasMentions bool
-	tallies     []tally
-	// suspect is the offset at which the last attempt failed. No attempt is made on what contains it.
-	suspect int
-	// misses counts, for each type, the attempts in a row that gave way.
+	// counts belongs to the current review, and is indexed by a name's number.
+	counts []nameCount
+	// errorOffset is where go-json last failed. No attempt is made on a value that contains it.
+	errorOffset int
+	// misses counts, for each type, the attempts in a row that failed.
 	misses map[*codec]int
 	// copied holds a piece that had to be changed for go-json.
 	copied []byte
@@ -42,35 +48,39 @@ type directState struct {
 	reread, wasted int
 }
 
-// span is a JSON value within the body.
+// span is a piece of the body: one JSON value.
 type span struct {
 	start, end int
-	// isRun says that it is instead some items of an array, with the commas between them.
+	// isRun says that it is instead several items of an array, with the commas between them.
 	isRun bool
 }
 
 const (
-	// maxMisses ends the attempts on the items of a list that are all odd alike.
+	// maxMisses ends the attempts on the items of a list that are all irregular in the same way.
 	maxMisses = 2
-	// maxWaste bounds the time and memory that go on attempts which give way, in lengths of the body.
+	// maxWaste bounds the time and memory that go on failed attempts, in lengths of the body.
 	maxWaste = 2
 )
 
-// admitsAttempts reports whether the body is sure to keep the limits that go-json knows nothing of, and to show its names.
-func (p *Plan) admitsAttempts(s *state, body []byte) bool {
+// allowsAttempts reports whether the body is sure to keep the limits, of which go-json knows nothing, and whether skim
+// can find all of its names.
+func (p *Plan) allowsAttempts(s *state, body []byte) bool {
+	if len(body) > skim.MaxBytes || !p.surelyFits(body, s.request.URL) {
+		return false
+	}
 	depth := p.limits.Depth
 	if opensArray(body) {
 		depth-- // it stands for a member of the object of parameters
 	}
-	return len(body) <= skim.MaxBytes && p.surelyFits(body, s.request.URL) &&
-		!skim.IsDeeperThan(body, depth) && !skim.HasDisguisedName(body)
+	return !skim.IsDeeperThan(body, depth) && !skim.HasDisguisedName(body)
 }
 
 func opensArray(body []byte) bool { return bytes.TrimLeft(body, jsonSpace)[0] == '[' }
 
-// bindDirect reports whether it has bound the frame. If not, it leaves the frame and the buckets as they were.
+// bindDirect makes the attempt on the whole body, and then binds the URL's values, which are in the buckets. It reports
+// whether it has bound the frame. If not, it leaves the frame and the buckets as they were.
 func (p *Plan) bindDirect(s *state, frame reflect.Value, buckets []entries, body []byte) bool {
-	if !p.admitsAttempts(s, body) {
+	if !p.allowsAttempts(s, body) {
 		return false
 	}
 	s.direct.directPlan, s.direct.json = p.direct, body
@@ -80,14 +90,15 @@ func (p *Plan) bindDirect(s *state, frame reflect.Value, buckets []entries, body
 	}
 	s.depth++
 	defer s.ascend()
-	if !s.attempt(span{end: len(body)}, target, p.direct.barred, func(r *review) bool { return r.fields(p.root, frame, buckets) }) {
+	finish := func(r *review) bool { return r.fields(p.root, frame, buckets) }
+	if !s.attempt(span{end: len(body)}, target, p.direct.blocked, finish) {
 		frame.SetZero()
-		p.makeSpread(frame)
+		p.allocateUnnamed(frame)
 		return false
 	}
 	for i, f := range p.root.fields {
 		if buckets[i].first != nil {
-			s.bindField(f, f.in(frame), buckets[i].first)
+			s.bindField(f, f.valueIn(frame), buckets[i].first)
 		}
 	}
 	return true
@@ -96,19 +107,25 @@ func (p *Plan) bindDirect(s *state, frame reflect.Value, buckets []entries, body
 // directTarget returns where the whole body goes. It reports false if go-json cannot fill that by itself.
 func (p *Plan) directTarget(s *state, frame reflect.Value, buckets []entries) (reflect.Value, bool) {
 	body := s.direct.json
-	if p.selfDecoding || p.root.confusesDecoder || sharesFieldsWithURL(p.root, buckets, body) {
+	if p.selfDecoding || p.root.needsGeneralPath || sharesFieldsWithURL(p.root, buckets, body) {
 		return reflect.Value{}, false
 	}
 	if opensArray(body) {
 		list := p.soleList()
-		return frame.Field(0), list != nil && buckets[0].first == nil && !list.isBarred && list.tallied < 0
+		if list == nil || buckets[0].first != nil {
+			return reflect.Value{}, false
+		}
+		// A bare list is not mentioned by name, so a review could not count it.
+		return frame.Field(0), !list.isBlocked && !list.isCounted()
 	}
-	if p.spread >= 0 {
-		return reflect.Indirect(frame.Field(p.spread)), true
+	if p.unnamedAt >= 0 {
+		return reflect.Indirect(frame.Field(p.unnamedAt)), true
 	}
 	return frame, true
 }
 
+// sharesFieldsWithURL reports whether the body mentions a parameter that the URL gives too. Only the general path can
+// choose between them, or merge them.
 func sharesFieldsWithURL(root *structure, buckets []entries, body []byte) bool {
 	for i, f := range root.fields {
 		if buckets[i].first != nil && len(f.ownName().AppendMentions(nil, body)) > 0 {
@@ -118,13 +135,14 @@ func sharesFieldsWithURL(root *structure, buckets []entries, body []byte) bool {
 	return false
 }
 
-// fillDirect reports whether it has bound an object or array that the general path has not read yet.
+// fillDirect makes an attempt on an object or array that the general path has not read yet. It reports whether that has
+// bound dst. If not, dst is zero.
 func (s *state) fillDirect(c *codec, dst reflect.Value, e *entry) bool {
 	d := &s.direct
 	if !dst.CanSet() || !d.isWorthAnAttempt(c, e) { // of an embedded struct that is not exported, only the fields can be set
 		return false
 	}
-	if s.attempt(e.span(), dst, c.barred, func(r *review) bool { return r.value(c, dst) }) {
+	if s.attempt(e.span(), dst, c.blocked, func(r *review) bool { return r.value(c, dst) }) {
 		delete(d.misses, c)
 		return true
 	}
@@ -136,26 +154,36 @@ func (s *state) fillDirect(c *codec, dst reflect.Value, e *entry) bool {
 	return false
 }
 
-// isSpent reports whether so much has been decoded in vain that the general path had better do the rest.
-func (d *directState) isSpent() bool { return d.wasted > maxWaste*len(d.json) }
+// hasWastedTooMuch reports whether so much has been decoded in vain that the general path should do the rest.
+func (d *directState) hasWastedTooMuch() bool { return d.wasted > maxWaste*len(d.json) }
 
+// isWorthAnAttempt reports whether go-json may decode e as a c, and is likely to succeed.
 func (d *directState) isWorthAnAttempt(c *codec, e *entry) bool {
-	holdsValues := c.base.Kind == shape.Struct || c.base.Kind == shape.List || c.base.Kind == shape.Map
-	if !e.isUnread() || e.next != nil || e.key != "" || !c.isDirect || !holdsValues || d.misses[c] >= maxMisses || d.isSpent() {
+	isOneValue := e.next == nil && e.key == ""
+	isContainer := c.base.Kind == shape.Struct || c.base.Kind == shape.List || c.base.Kind == shape.Map
+	switch {
+	case !e.isUnread(), !isOneValue, !isContainer, !c.isDirect:
+		return false
+	case d.misses[c] >= maxMisses, d.hasWastedTooMuch():
 		return false
 	}
-	piece, barred := e.span(), c.barred()
-	if piece.start <= d.suspect && d.suspect < piece.end {
+	piece := e.span()
+	if piece.start <= d.errorOffset && d.errorOffset < piece.end {
 		return false
 	}
-	return !d.hasMentions || !slices.ContainsFunc(d.mentionsIn(piece), func(m skim.Mention) bool {
+	if !d.hasMentions { // no attempt has needed them, and finding them just for this is not worth it
+		return true
+	}
+	blocked := c.blocked()
+	return !slices.ContainsFunc(d.mentionsIn(piece), func(m skim.Mention) bool {
 		use := &d.uses[m.Name]
-		return m.IsZero && use.hidesZero || barred != nil && barred[m.Name] && !use.canBeRenamed(m)
+		isBlocked := blocked != nil && blocked[m.Name] && !use.canBeRenamed(m)
+		return isBlocked || m.IsZero && use.hidesZero
 	})
 }
 
-// fillRun binds the first items of a list together, as far as they are worth an attempt. It returns how many it has
-// tried, and whether it has bound them.
+// fillRun makes one attempt on as many of a list's first items as are worth it, which is faster than one for each.
+// It returns how many items it has tried, and whether it has bound them. If not, the caller binds them one by one.
 func (s *state) fillRun(c *codec, dst reflect.Value, items []*entry) (tried int, isBound bool) {
 	for tried < len(items) && c.isDirect && s.direct.isWorthAnAttempt(c.elem, items[tried]) {
 		if tried > 0 && !s.direct.areNeighbours(items[tried-1], items[tried]) {
@@ -168,46 +196,52 @@ func (s *state) fillRun(c *codec, dst reflect.Value, items []*entry) (tried int,
 	}
 	run := reflect.New(c.Type).Elem()
 	piece := span{start: items[0].span().start, end: items[tried-1].span().end, isRun: true}
-	if !s.attempt(piece, run, c.barred, func(r *review) bool { return r.items(c, run) }) {
+	if !s.attempt(piece, run, c.blocked, func(r *review) bool { return r.items(c, run) }) {
 		return tried, false
 	}
 	reflect.Copy(dst, run)
 	return tried, true
 }
 
+// areNeighbours reports whether only a comma lies between two unread entries.
 func (d *directState) areNeighbours(a, b *entry) bool {
 	end, start := a.span().end, b.span().start
 	return end < start && string(bytes.TrimSpace(d.json[end:start])) == ","
 }
 
-// attempt decodes a piece of the body into dst, and has it reviewed. If it reports false, only dst is spoilt.
-func (s *state) attempt(piece span, dst reflect.Value, barred func() []bool, finish func(*review) bool) bool {
+// attempt decodes a piece of the body into dst, and has finish review the result. If it reports false, dst may be partly
+// set, and s has no new failures.
+func (s *state) attempt(piece span, dst reflect.Value, blocked func() []bool, finish func(*review) bool) bool {
 	d := &s.direct
-	clear(d.tallies)
+	clear(d.counts)
 	s.review = review{state: s, piece: piece}
-	data, ok := s.review.prepare(barred())
+	data, ok := s.review.prepare(blocked())
 	if !ok {
 		return false
 	}
-	if err := d.readers().decode(data, dst); err != nil {
-		if _, offset := refusalIn(err); offset > 0 {
-			d.suspect = piece.start + offset
+	if err := d.decoder().decode(data, dst); err != nil {
+		if _, offset := mismatchIn(err); offset > 0 {
+			d.errorOffset = piece.start + offset
 		}
 		d.wasted += len(data)
 		return false
 	}
-	mark, fatal, spent := len(s.failures), s.fatal, s.spent
-	isBound := finish(&s.review) && len(s.failures) == mark && s.review.explainsMentions()
-	if !isBound {
-		s.failures, s.fatal, s.spent = s.failures[:mark], fatal, spent
-		d.wasted += len(data)
+	mark := len(s.failures)
+	fatal, spent := s.fatal, s.spent
+	if finish(&s.review) && len(s.failures) == mark && s.review.explainsMentions() {
+		return true
 	}
-	return isBound
+	s.failures = s.failures[:mark]
+	s.fatal, s.spent = fatal, spent
+	d.wasted += len(data)
+	return false
 }
 
+// mentionsIn returns the mentions within a piece. The first call finds those of the whole body.
 func (d *directState) mentionsIn(piece span) []skim.Mention {
 	if !d.hasMentions {
-		d.mentions, d.hasMentions = d.names.AppendMentions(d.mentions, d.json), true
+		d.mentions = d.names.AppendMentions(d.mentions, d.json)
+		d.hasMentions = true
 	}
 	byOffset := func(m skim.Mention, offset int) int { return int(m.Start) - offset }
 	first, _ := slices.BinarySearchFunc(d.mentions, piece.start, byOffset)
@@ -215,6 +249,7 @@ func (d *directState) mentionsIn(piece span) []skim.Mention {
 	return d.mentions[first:end]
 }
 
+// reset keeps the buffers, unless they have grown too large to pool.
 func (d *directState) reset() {
 	if cap(d.mentions) > maxArena {
 		d.mentions = nil
@@ -223,5 +258,5 @@ func (d *directState) reset() {
 		d.copied = nil
 	}
 	clear(d.misses)
-	*d = directState{mentions: d.mentions[:0], copied: d.copied, tallies: d.tallies, misses: d.misses}
+	*d = directState{mentions: d.mentions[:0], copied: d.copied, counts: d.counts, misses: d.misses}
 }

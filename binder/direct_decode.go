@@ -15,88 +15,102 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// readers has go-json decode one plan's types.
-type readers struct {
-	plan   *Plan
+// directDecoder has go-json decode one plan's types. It is safe for concurrent use.
+type directDecoder struct {
+	plan *Plan
+	// codecs has the types that a hook may be asked to read.
 	codecs map[reflect.Type]*codec
-	// needsFunctions says that some type has a reader. Without functions, go-json finds its decoder sooner.
-	needsFunctions bool
-	// isLegacy says that some struct is declared in a way that go-json takes only as encoding/json does, such as with
-	// a tag on a field that is not exported. It then checks a body first, and goes on after an error.
+	// needsHooks says that some type needs one of the standard hooks. Without hooks, go-json is faster.
+	needsHooks bool
+	// isLegacy says that some struct is declared in a way that go-json accepts only in its encoding/json mode, such as
+	// with a tag on a field that is not exported. In that mode it checks a body first, and goes on after an error.
 	isLegacy bool
-	// current grows more lenient as callers need it to. A function for int, say, slows every int a little, so it is added
+	// current grows more lenient as callers need it to. A hook for int, say, slows every int a little, so it is added
 	// only once a body has had a quoted one. That changes no outcome, only which path gives it.
 	current atomic.Pointer[decoding]
 }
 
-// decoding is go-json's options, and the types that they make it lenient about.
+// decoding is go-json's options, and the types for which they have a lenient hook.
 type decoding struct {
 	options jsonv2.Options
 	lenient []reflect.Type
 }
 
-func newReaders(p *Plan, codecs map[*shape.Node]*codec) *readers {
-	r := &readers{plan: p, codecs: map[reflect.Type]*codec{}}
-	r.isLegacy = p.spread >= 0 && !p.selfDecoding && needsLegacy(shape.Deref(p.frame.Field(p.spread).Type))
-	for n, c := range codecs {
-		needsFunction := c.hasReader() || c.Kind == shape.Optional
-		if needsFunction || c.isSimple() && !c.ReadsJSON && !c.ReadsText {
-			r.codecs[n.Type] = c
-		}
-		r.needsFunctions = r.needsFunctions || needsFunction
-		r.isLegacy = r.isLegacy || c.Kind == shape.Struct && c.isDirect && needsLegacy(c.Type)
+func newDirectDecoder(p *Plan, codecs map[*shape.Node]*codec) *directDecoder {
+	d := &directDecoder{plan: p, codecs: map[reflect.Type]*codec{}}
+	if p.unnamedAt >= 0 && !p.selfDecoding {
+		d.isLegacy = needsLegacy(shape.Deref(p.frame.Field(p.unnamedAt).Type))
 	}
-	r.current.Store(r.decodingFor(nil))
-	return r
+	for n, c := range codecs {
+		switch {
+		case c.hasHook(), c.Kind == shape.Optional:
+			d.codecs[n.Type] = c
+			d.needsHooks = true
+		case c.isSimple() && !c.readsItself(): // it may get a lenient hook later
+			d.codecs[n.Type] = c
+		}
+		if !d.isLegacy && c.Kind == shape.Struct && c.isDirect {
+			d.isLegacy = needsLegacy(c.Type)
+		}
+	}
+	d.current.Store(d.decodingFor(nil))
+	return d
 }
 
-// needsLegacy asks go-json only about a struct that is out of the ordinary, since it compiles all that a struct holds.
+// needsLegacy reports whether go-json refuses the struct t outside its encoding/json mode. It asks go-json only about a
+// struct with an unusual field, since asking makes go-json compile all that the struct holds.
 func needsLegacy(t reflect.Type) bool {
 	for f := range t.Fields() {
 		_, options, hasOptions := strings.Cut(f.Tag.Get("json"), ",")
-		if !f.IsExported() || f.Anonymous || hasOptions && !slices.Contains([]string{"omitempty", "omitzero", "string"}, options) {
+		hasUnusualOptions := hasOptions && !slices.Contains([]string{"omitempty", "omitzero", "string"}, options)
+		if !f.IsExported() || f.Anonymous || hasUnusualOptions {
 			return jsonv2.Unmarshal([]byte("{}"), reflect.New(t).Interface()) != nil
 		}
 	}
 	return false
 }
 
-func (r *readers) decodingFor(lenient []reflect.Type) *decoding {
-	d := &decoding{lenient: lenient}
-	d.options = jsonv2.JoinOptions(jsonv2.MatchCaseInsensitiveNames(true), json.MatchCaseSensitiveDelimiter(true),
-		jsonv2.RejectUnknownMembers(r.plan.strict), json.ReportErrorsWithLegacySemantics(r.isLegacy))
-	var functions []*jsonv2.Unmarshalers
-	if r.needsFunctions {
-		functions = r.usualFunctions()
+func (d *directDecoder) decodingFor(lenient []reflect.Type) *decoding {
+	options := jsonv2.JoinOptions(
+		jsonv2.MatchCaseInsensitiveNames(true),
+		json.MatchCaseSensitiveDelimiter(true), // or user_id would match userId
+		jsonv2.RejectUnknownMembers(d.plan.strict),
+		json.ReportErrorsWithLegacySemantics(d.isLegacy),
+	)
+	var hooks []*jsonv2.Unmarshalers
+	if d.needsHooks {
+		hooks = d.standardHooks()
 	}
 	for _, t := range lenient {
-		functions = append(functions, r.lenientFunction(t))
+		hooks = append(hooks, d.lenientHook(t))
 	}
-	if functions != nil {
-		d.options = jsonv2.JoinOptions(d.options, jsonv2.WithUnmarshalers(jsonv2.JoinUnmarshalers(functions...)))
+	if hooks != nil {
+		options = jsonv2.JoinOptions(options, jsonv2.WithUnmarshalers(jsonv2.JoinUnmarshalers(hooks...)))
 	}
-	return d
+	return &decoding{options: options, lenient: lenient}
 }
 
-// decode tries again, and more leniently, if go-json refuses a plain value that our converter may take.
-func (r *readers) decode(data []byte, dst reflect.Value) error {
-	for d := r.current.Load(); ; {
-		err := jsonv2.Unmarshal(data, dst.Addr().Interface(), d.options)
+// decode has go-json fill dst. If go-json refuses a scalar that our converter takes, such as "42" for an int, decode adds a
+// lenient hook for that type and tries again. Two requests may each replace the other's addition, which a later one makes again.
+func (d *directDecoder) decode(data []byte, dst reflect.Value) error {
+	current := d.current.Load()
+	for {
+		err := jsonv2.Unmarshal(data, dst.Addr().Interface(), current.options)
 		if err == nil {
 			return nil
 		}
-		refused, offset := refusalIn(err)
-		if slices.Contains(d.lenient, refused) || !r.wouldTake(refused, data[min(offset, len(data)):]) {
+		t, offset := mismatchIn(err)
+		if slices.Contains(current.lenient, t) || !d.lenientHookAccepts(t, data[min(offset, len(data)):]) {
 			return err
 		}
-		d = r.decodingFor(append(slices.Clip(d.lenient), refused))
-		r.current.Store(d)
+		current = d.decodingFor(append(slices.Clip(current.lenient), t))
+		d.current.Store(current)
 		dst.SetZero()
 	}
 }
 
-// refusalIn returns the type that a value did not fit, and an offset within that value.
-func refusalIn(err error) (refused reflect.Type, offset int) {
+// mismatchIn returns the type that a value did not fit, and an offset within that value. For other errors they are zero.
+func mismatchIn(err error) (t reflect.Type, offset int) {
 	if semantic, ok := errors.AsType[*jsonv2.SemanticError](err); ok {
 		return semantic.GoType, int(semantic.ByteOffset)
 	}
@@ -106,16 +120,16 @@ func refusalIn(err error) (refused reflect.Type, offset int) {
 	return nil, 0
 }
 
-// wouldTake reports whether a lenient function would take the value at the start of data, so that a bad request does not
-// slow later ones. A legacy error does not say where its value starts.
-func (r *readers) wouldTake(refused reflect.Type, data []byte) bool {
-	c := r.codecs[refused]
-	if c == nil || c.hasReader() || !c.isSimple() || r.lenientFunction(c.Type) == nil {
+// lenientHookAccepts reports whether a lenient hook for t would take the value at the start of data. Without this test, a
+// bad request would add a hook that slows all later ones.
+func (d *directDecoder) lenientHookAccepts(t reflect.Type, data []byte) bool {
+	c := d.codecs[t]
+	switch {
+	case c == nil, c.hasHook(), !c.isSimple(), d.lenientHook(t) == nil:
 		return false
-	}
-	if r.isLegacy {
+	case d.isLegacy: // its errors do not say where a value starts
 		return true
 	}
 	value, err := jsontext.NewDecoder(bytes.NewBuffer(data)).ReadValue()
-	return err == nil && c.parsesAsItIs(value, reflect.New(c.Type).Elem())
+	return err == nil && c.parseRaw(value, reflect.New(t).Elem())
 }

@@ -18,30 +18,31 @@ type entry struct {
 	part     *part
 	kind     entryKind
 	source   source
-	// alias is 0 if the entry came by its field's current name, else the alias's position.
+	// alias is 0 if the entry came by its field's current name, else the alias's position, counted from 1.
 	alias uint8
-	// isElement says that the entry is an XML element, which its kind does not tell of a null.
+	// isElement says that the entry is an XML element. The kind does not say so if the element is nil.
 	isElement bool
-	// unreadAt is the offset in the body of a JSON object or array whose children have not been read yet, and else 0.
+	// unreadAt is the offset in the body of a JSON object or array whose children have not been parsed yet, and else 0.
+	// Only the direct path leaves entries unread. Use [state.childrenOf] for an entry that may be.
 	unreadAt int32
 }
 
 type entryKind uint8
 
 const (
-	kindText entryKind = iota // from a pair, a header, an XML attribute or a default
-	kindString
-	kindLiteral // a JSON number, true or false
-	kindNull
+	kindText    entryKind = iota // untyped text: from a pair, a header, an XML attribute or a default
+	kindString                   // a JSON string
+	kindLiteral                  // a JSON number, true or false; isScalar relies on these three being first
+	kindNull                     // JSON's null, or XML's xsi:nil
 	kindObject
 	kindArray
-	kindElement // XML
+	kindElement // an XML element, which may turn out to be a value, an object or a list
 	kindPart    // a multipart part that is a file or is labelled as JSON
-	kindReady   // text holds the position of a Go value in state.ready
-	kindBroken  // text holds the reason
+	kindGoValue // text holds the position of a value in state.goValues
+	kindInvalid // a value that could not be read; text holds the reason, for the field that wants it
 )
 
-// source orders the places that a value can come from.
+// source is a place that a value can come from. An earlier one wins.
 type source uint8
 
 const (
@@ -50,6 +51,7 @@ const (
 	fromBody
 )
 
+// rank orders the entries for one field, the lowest first: by name, the current one before the aliases, then by source.
 func (e *entry) rank() int { return int(e.alias)<<8 | int(e.source) }
 
 func (e *entry) isUnread() bool { return e.unreadAt != 0 }
@@ -59,13 +61,32 @@ func (e *entry) span() span { return span{start: int(e.unreadAt), end: int(e.unr
 
 // isScalar reports whether e is a single value with nothing below it.
 func (e *entry) isScalar() bool {
-	return e.key == "" && (e.kind <= kindLiteral || e.kind == kindElement && !e.hasElements())
+	if e.key != "" {
+		return false
+	}
+	return e.kind <= kindLiteral || e.kind == kindElement && !e.hasElements()
 }
 
-// isNullItem reports whether e is a null of a kind that may be repeated to make a list.
+// isContainer reports whether e is a JSON object or array.
+func (e *entry) isContainer() bool { return e.kind == kindObject || e.kind == kindArray }
+
+// hasMembers reports whether e can be read as an object: it is one, or is an XML element that holds more than text.
+// An empty element is an empty object.
+func (e *entry) hasMembers() bool {
+	if e.kind == kindElement {
+		return e.children != nil || isSpace(e.text)
+	}
+	return e.kind == kindObject
+}
+
+// isWholePart reports whether e is a multipart part that has arrived at its target, and has not been opened yet.
+func (e *entry) isWholePart() bool { return e.kind == kindPart && e.key == "" }
+
+// isNullItem reports whether e is a null from XML or multipart. Those write a list by repeating a name, so such a null
+// may be an item, where JSON's null stands for the whole list.
 func (e *entry) isNullItem() bool { return e.kind == kindNull && (e.isElement || e.part != nil) }
 
-// hasElements tells child elements from attributes.
+// hasElements reports whether e has child elements, and not just attributes.
 func (e *entry) hasElements() bool {
 	for child := e.children; child != nil; child = child.next {
 		if child.kind == kindElement || child.kind == kindNull {
@@ -77,12 +98,22 @@ func (e *entry) hasElements() bool {
 
 // holdsJSON reports whether e is text that opens like a JSON object or array.
 func (e *entry) holdsJSON() bool {
+	if !e.isScalar() {
+		return false
+	}
 	trimmed := strings.TrimSpace(e.text)
-	return e.isScalar() && trimmed != "" && (trimmed[0] == '{' || trimmed[0] == '[')
+	return strings.HasPrefix(trimmed, "{") || strings.HasPrefix(trimmed, "[")
 }
 
-// asJSON returns a JSON string or literal as it was written.
-func (e *entry) asJSON() string {
+// become gives e the value of parsed, and keeps its place, its source and its alias.
+func (e *entry) become(parsed *entry) {
+	e.kind = parsed.kind
+	e.text = parsed.text
+	e.children = parsed.children
+}
+
+// rawJSON returns a JSON string or literal as it was written.
+func (e *entry) rawJSON() string {
 	switch {
 	case e.kind != kindString:
 		return e.text
@@ -92,9 +123,10 @@ func (e *entry) asJSON() string {
 	return `"` + e.text + `"`
 }
 
+// entries is a linked list that can be appended to.
 type entries struct{ first, last *entry }
 
-// push takes e out of whatever list it was in: read e.next first.
+// push appends e. It overwrites e.next, so a caller that is walking another list must read that first.
 func (l *entries) push(e *entry) {
 	e.next = nil
 	if l.first == nil {
@@ -103,6 +135,14 @@ func (l *entries) push(e *entry) {
 		l.last.next = e
 	}
 	l.last = e
+}
+
+// count returns the length of a list of entries.
+func count(e *entry) (n int) {
+	for ; e != nil; e = e.next {
+		n++
+	}
+	return n
 }
 
 // drain calls visit for each entry of a list; visit may move the entry to another.
@@ -115,7 +155,8 @@ func drain(e *entry, visit func(*entry)) {
 	}
 }
 
-// takeSegment removes the first name from e's key, whether it is written name, .name or [name].
+// takeSegment removes the first name from e's key and returns it, whether it is written name, .name or [name].
+// For example, the key rows[0].sku gives "rows", then "0", then "sku".
 func (e *entry) takeSegment() string {
 	key := e.key
 	if inside, ok := strings.CutPrefix(key, "["); ok {
@@ -137,7 +178,7 @@ func (e *entry) takeSegment() string {
 	return key
 }
 
-// takeName removes a child's name, leaving it a plain value.
+// takeName removes all of e's key and returns it. It is for a member's name, in which dots and brackets mean nothing.
 func (e *entry) takeName() string {
 	name := e.key
 	e.key = ""

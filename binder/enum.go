@@ -1,7 +1,6 @@
 package binder
 
 import (
-	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -10,12 +9,21 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-const maxMemberList = 300 // characters of an error that name an enum's members
+// maxMemberList bounds the characters with which an error lists an enum's members or a union's variants.
+const maxMemberList = 300
 
+func mustBeOneOf(names []string) string {
+	return "must be one of " + text.Clip(strings.Join(names, ", "), maxMemberList)
+}
+
+// enum finds a member by any of its spellings.
 type enum struct {
-	members       []shape.Member
+	members []shape.Member
+	// exact is keyed by each spelling, and folded by each in lower case. exact is asked first, since members may differ
+	// in case alone.
 	exact, folded map[string]reflect.Value
-	wanted        string
+	// wanted is the message for a value that is no member.
+	wanted string
 }
 
 func newEnum(members []shape.Member) *enum {
@@ -25,15 +33,16 @@ func newEnum(members []shape.Member) *enum {
 		names = append(names, m.Name)
 		e.add(m.Name, m.Value)
 	}
-	for _, m := range e.members { // a name beats another member's number
+	for _, m := range e.members { // after all names, so that a name beats another member's number
 		for _, spelling := range m.Spellings {
 			e.add(spelling, m.Value)
 		}
 	}
-	e.wanted = "must be one of " + text.Clip(strings.Join(names, ", "), maxMemberList)
+	e.wanted = mustBeOneOf(names)
 	return e
 }
 
+// add keeps the first member that has a spelling.
 func (e *enum) add(spelling string, value reflect.Value) {
 	if _, taken := e.exact[spelling]; !taken {
 		e.exact[spelling] = value
@@ -49,7 +58,7 @@ func (e *enum) parse(value string, dst reflect.Value) error {
 	if !ok {
 		member, ok = e.folded[strings.ToLower(spelling)]
 	}
-	if !ok && dst.Kind() != reflect.String {
+	if !ok && dst.Kind() != reflect.String { // a number may be written as 02 or 2.0
 		if digits, whole := text.Whole(spelling); whole {
 			member, ok = e.exact[digits]
 		}
@@ -65,19 +74,18 @@ func (e *enum) has(v reflect.Value) bool {
 	return slices.ContainsFunc(e.members, func(m shape.Member) bool { return m.Value.Equal(v) })
 }
 
-// readsOwnValues reports whether each member's bare string or number stands for that member, as go-json assumes.
+// readsOwnValues reports whether each member's Go value, as a string or a number, stands for that member. go-json
+// assumes so. It is false for an enum in which one member's name is another's value.
 func (e *enum) readsOwnValues() bool {
-	return !slices.ContainsFunc(e.members, func(m shape.Member) bool {
-		var bare string
-		switch {
-		case m.Value.Kind() == reflect.String:
-			bare = m.Value.String()
-		case m.Value.CanInt():
-			bare = fmt.Sprint(m.Value.Int())
-		case m.Value.CanUint():
-			bare = fmt.Sprint(m.Value.Uint())
+	for _, m := range e.members {
+		if m.Value.Kind() != reflect.String && !m.Value.CanInt() && !m.Value.CanUint() {
+			return false
 		}
+		bare := m.Spellings[len(m.Spellings)-1]
 		read, ok := e.exact[strings.TrimSpace(bare)]
-		return bare == "" || !ok || !read.Equal(m.Value)
-	})
+		if bare == "" || !ok || !read.Equal(m.Value) {
+			return false
+		}
+	}
+	return true
 }

@@ -23,7 +23,7 @@ func (e *Error) Error() string { return e.Detail }
 
 // RuleOf returns the rule that a listed parameter breaks, or "" if it is not listed. That is a name from its validate
 // tag, such as "min"; "required" if it is missing; "type" if it cannot be read; or "unknown" under [Strict].
-// The rules go with Params as it was made: a copy of that slice, or an append to it, loses them.
+// It needs Params as the binder made it: the rules are lost if that is replaced by a copy, or appended to.
 func (e *Error) RuleOf(param string) string {
 	if i := slices.IndexFunc(e.Params, func(p ParamError) bool { return p.Param == param }); i >= 0 {
 		return RulesOf(e.Params)[i]
@@ -39,11 +39,12 @@ type ParamError struct {
 	Message string `json:"message"`
 }
 
+// These bound the size of an Error.
 const (
-	maxListed     = 20
-	maxInDetail   = 3
-	maxPathLength = 160
-	maxReason     = 120 // of the JSON parser's own words
+	maxListed     = 20  // parameters in Params
+	maxInDetail   = 3   // parameters in Detail
+	maxPathLength = 160 // characters of a parameter's path
+	maxReason     = 120 // characters of the JSON parser's own error
 )
 
 func badRequest(format string, args ...any) *Error {
@@ -66,35 +67,40 @@ func tooManyPairs(limit int) *Error {
 	return badRequest("the request has more than %d parameters", limit)
 }
 
-// reason returns a foreign error's text, cut so that it cannot repeat much of the caller's input.
+// reason returns the text of a parser's or a type's error, cut so that it cannot repeat much of the caller's input.
 func reason(err error, limit int) string {
 	return strings.ToValidUTF8(text.Clip(err.Error(), limit), "?")
 }
 
-// invalid reports the values that could not be read, then the broken rules of the others.
+// invalid returns the error for bad parameters: first the values that could not be read, then the broken rules.
+// A value that could not be read is left zero, so the rules that it breaks are not reported.
 func invalid(unreadable, broken []check.Failure) *Error {
 	broken = slices.DeleteFunc(broken, func(rule check.Failure) bool {
 		return slices.ContainsFunc(unreadable, func(f check.Failure) bool { return within(rule.Path, f.Path) })
 	})
 	failures := slices.Concat(unreadable, broken)
-	err := &Error{Status: http.StatusBadRequest}
-	var rules []string
-	for _, f := range failures[:min(len(failures), maxListed)] {
-		bad := ParamError{Param: text.Clip(strings.TrimPrefix(f.Path, "."), maxPathLength), Message: f.Message}
-		err.Params, rules = append(err.Params, bad), append(rules, f.Rule)
+	var params []ParamError
+	var rules, sentences []string
+	for i, f := range failures[:min(len(failures), maxListed)] {
+		path := text.Clip(strings.TrimPrefix(f.Path, "."), maxPathLength)
+		params = append(params, ParamError{Param: path, Message: f.Message})
+		rules = append(rules, f.Rule)
+		if i < maxInDetail {
+			sentences = append(sentences, path+" "+f.Message)
+		}
 	}
-	err.Params = WithRules(err.Params, rules)
-	var sentences []string
-	for _, p := range err.Params[:min(len(err.Params), maxInDetail)] {
-		sentences = append(sentences, p.Param+" "+p.Message)
+	detail := strings.Join(sentences, "; ")
+	if len(failures) > maxInDetail {
+		detail += "; and more"
 	}
-	if err.Detail = strings.Join(sentences, "; "); len(failures) > maxInDetail {
-		err.Detail += "; and more"
-	}
-	return err
+	return &Error{Status: http.StatusBadRequest, Detail: detail, Params: WithRules(params, rules)}
 }
 
+// within reports whether path is ancestor or lies below it, as .lines[1].qty lies below .lines.
 func within(path, ancestor string) bool {
 	rest, ok := strings.CutPrefix(path, ancestor)
-	return ok && (rest == "" || rest[0] == '.' || rest[0] == '[')
+	if !ok {
+		return false
+	}
+	return rest == "" || rest[0] == '.' || rest[0] == '['
 }

@@ -8,14 +8,15 @@ import (
 	"github.com/goccy/go-json/jsontext"
 )
 
-// jsonReader turns go-json's tokens into entries.
+// jsonReader turns go-json's tokens into entries. Their text refers to the document, and is not copied.
 type jsonReader struct {
 	*state
 	document string
 	source   source
-	// isShallow leaves the objects and arrays within the outermost one unread. offset is the document's in the body.
+	// isShallow leaves the objects and arrays within the outermost one unread, for the direct path to try.
 	isShallow bool
-	offset    int
+	// offset is the document's position in the body. It matters only if isShallow.
+	offset int
 }
 
 var errTooDeep = errors.New("too deep")
@@ -25,17 +26,19 @@ func (s *state) parseJSON(document string, from source) (*entry, *Error) {
 	return jsonReader{state: s, document: document, source: from}.parse()
 }
 
-// parseBody reads a JSON body: only its first level, if the direct path may take the rest.
+// parseBody reads a JSON body. If the direct path may take its inner values, it reads only the first level.
 func (s *state) parseBody(document string) (*entry, *Error) {
 	if s.direct.json != nil {
-		if root, err := (jsonReader{state: s, document: document, source: fromBody, isShallow: true}).parse(); err == nil {
+		shallow := jsonReader{state: s, document: document, source: fromBody, isShallow: true}
+		if root, err := shallow.parse(); err == nil {
 			return root, nil
 		}
 	}
 	return s.parseJSON(document, fromBody)
 }
 
-// maxRereads bounds the cost of reading a deep body level by level, in lengths of the body.
+// maxRereads bounds the cost of reading a deep body level by level, since each level passes over all that is below it.
+// It is counted in lengths of the body. Beyond it, an entry is read to the bottom at once.
 const maxRereads = 6
 
 // childrenOf returns the members or items of an entry, and reads them if that was put off.
@@ -47,9 +50,10 @@ func (s *state) childrenOf(e *entry) *entry {
 	isShallow := s.direct.reread < maxRereads*len(s.direct.json)
 	depth := s.depth
 	s.depth = 0 // the body's depth is known to be within the limit
-	read, _ := jsonReader{s, e.text, e.source, isShallow, int(e.unreadAt)}.parse()
-	s.depth, e.unreadAt = depth, 0
-	if read != nil { // else the body has too many values, which is noted
+	read, _ := jsonReader{state: s, document: e.text, source: e.source, isShallow: isShallow, offset: int(e.unreadAt)}.parse()
+	s.depth = depth
+	e.unreadAt = 0
+	if read != nil { // else the body has too many values, and s.fatal says so
 		e.children = read.children
 	}
 	return e.children
@@ -84,7 +88,8 @@ func jsonSyntaxError(err error) *Error {
 	return badRequest("the body is not valid JSON")
 }
 
-// parseEmbedded reads JSON text within a value. It returns nil if the text is not JSON.
+// parseEmbedded reads JSON text within a value, such as home={"city":"Oslo"}. It returns nil if the text is not JSON.
+// That is no error of the request, unless the text is nested too deeply.
 func (s *state) parseEmbedded(document string, from source) *entry {
 	root, err := s.parseJSON(document, from)
 	if err != nil && s.depth+s.decoder.StackDepth() > s.limits.Depth {
@@ -109,11 +114,11 @@ func (r jsonReader) value() (*entry, error) {
 	return e, err
 }
 
-// scalar returns a part of the document where it can, so that most values cost no allocation.
+// scalar reads a string, a literal or a name. Unless that has escapes, it returns a part of the document and allocates nothing.
 func (r jsonReader) scalar() (entryKind, string, error) {
 	raw, err := r.decoder.ReadValue()
 	if err != nil {
-		return kindBroken, "", err
+		return kindInvalid, "", err
 	}
 	end := int(r.decoder.InputOffset())
 	written := r.document[end-len(raw) : end]
@@ -155,17 +160,17 @@ func (r jsonReader) container(kind entryKind, closer jsontext.Kind) (*entry, err
 	return r.newEntry(entry{kind: kind, text: written, children: children.first, source: r.source}), err
 }
 
-// unread checks an object or array, and passes over it.
+// unread checks the syntax of an object or array, and returns an entry for it without children.
 func (r jsonReader) unread(kind entryKind) (*entry, error) {
 	raw, err := r.decoder.ReadValue()
 	end := int(r.decoder.InputOffset())
 	start := end - len(raw)
-	unreadAt := int32(r.offset + start) //nolint:gosec // a longer body is not fit for attempts
+	unreadAt := int32(r.offset + start) //nolint:gosec // allowsAttempts refuses a longer body
 	return r.newEntry(entry{kind: kind, text: r.document[start:end], source: r.source, unreadAt: unreadAt}), err
 }
 
 func (r jsonReader) child(parent entryKind) (*entry, error) {
-	if !r.admitValue(r.source) {
+	if !r.countValue(r.source) {
 		return nil, r.fatal
 	}
 	if parent == kindArray {

@@ -1,27 +1,24 @@
 package binder
 
 import (
-	"cmp"
 	"fmt"
 	"reflect"
-	"slices"
 	"strconv"
-	"strings"
 
-	"github.com/structrpc/structrpc/binder/internal/text"
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
 const notList = "must be a list"
 
-// bindList closes gaps: an element that is blank, or whose index is skipped, takes no place. A null keeps its own.
+// bindList binds a slice or an array. It closes gaps: a blank item, or an index that is skipped, takes no place in the
+// result. A null item does take one.
 func bindList(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	if !s.descend() {
 		return true
 	}
 	defer s.ascend()
 	mark := len(s.failures)
-	gathered := itemGatherer{state: s, elem: c.elem, alone: given.next == nil, commas: c.SplitsAtCommas()}
+	gathered := itemGatherer{state: s, elem: c.elem, isAlone: given.next == nil, splitsAtCommas: c.SplitsAtCommas()}
 	drain(given, gathered.add)
 	items := gathered.inOrder()
 	if !s.spend(len(items), c.elem.Type.Size()) {
@@ -29,14 +26,15 @@ func bindList(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	}
 	list := reflect.MakeSlice(sliceType(c), len(items), len(items))
 	count := s.fillItems(c, list, items)
-	if count == 0 && !gathered.whole {
+	if count == 0 && !gathered.isWhole {
 		return len(s.failures) > mark
 	}
 	s.storeList(dst, list.Slice(0, count))
 	return true
 }
 
-// fillItems returns how many of the items have taken a place in the list.
+// fillItems binds the items to the start of list, and returns how many have taken a place. The direct path may bind a
+// run of them at once.
 func (s *state) fillItems(c *codec, list reflect.Value, items []*entry) (count int) {
 	for len(items) > 0 && !s.stopped() {
 		tried, isBound := 1, false
@@ -53,6 +51,7 @@ func (s *state) fillItems(c *codec, list reflect.Value, items []*entry) (count i
 	return count
 }
 
+// sliceType returns the type in which a list is built. An array is built as a slice, and copied if the length is right.
 func sliceType(c *codec) reflect.Type {
 	if c.Type.Kind() == reflect.Array {
 		return reflect.SliceOf(c.elem.Type)
@@ -60,6 +59,7 @@ func sliceType(c *codec) reflect.Type {
 	return c.Type
 }
 
+// fillElement binds the item at a position. It reports false, and leaves dst zero, if the item is blank.
 func (s *state) fillElement(c *codec, dst reflect.Value, given *entry, position int) bool {
 	mark := len(s.failures)
 	if !s.fillItem(c, dst, given) && len(s.failures) == mark {
@@ -67,14 +67,14 @@ func (s *state) fillElement(c *codec, dst reflect.Value, given *entry, position 
 		return false
 	}
 	if len(s.failures) > mark {
-		s.place(mark, "["+strconv.Itoa(position)+"]")
+		s.prefixPaths(mark, "["+strconv.Itoa(position)+"]")
 	}
 	return true
 }
 
 // fillItem is fill for an item of a list or a map, where null is never absent: dropping it would shift the others.
 func (s *state) fillItem(c *codec, dst reflect.Value, given *entry) bool {
-	if given.kind == kindPart && given.key == "" {
+	if given.isWholePart() {
 		s.openPart(c, given)
 	}
 	isNull := given.kind == kindNull && given.key == ""
@@ -100,145 +100,4 @@ func (s *state) storeList(dst, list reflect.Value) {
 	default:
 		s.fail(fmt.Sprintf("must have exactly %d items", dst.Len()))
 	}
-}
-
-// itemGatherer finds the items of a list among the many ways to write one. Each item is a list of entries.
-type itemGatherer struct {
-	*state
-	elem *codec
-	// alone says that the list came as one entry, which may therefore hold all of it.
-	alone bool
-	// commas says that they separate items.
-	commas bool
-	// whole says that the list was given as such, and so is present even if it is empty.
-	whole   bool
-	refused bool
-
-	indexed  []indexedEntry
-	appended []*entry
-	// row is the last appended item, and rowKeys its keys, where items come as rows[][sku].
-	row     entries
-	rowKeys map[string]bool
-}
-
-type indexedEntry struct {
-	index string // digits with no leading zeros, so that no index is too large
-	entry *entry
-}
-
-func (g *itemGatherer) add(e *entry) {
-	switch {
-	case e.key != "":
-		g.addKeyed(e)
-	case e.kind == kindNull && !e.isNullItem(): // JSON has named the list twice
-	case e.kind == kindArray:
-		g.addArray(e)
-	case e.kind == kindObject && e.part == nil:
-		g.refuse(notList)
-	case e.kind == kindElement && e.isWrapper(g.elem, g.alone):
-		g.addWrapped(e)
-	case e.isScalar():
-		g.addText(e)
-	default:
-		g.appended = append(g.appended, e)
-	}
-}
-
-func (g *itemGatherer) refuse(message string) {
-	if !g.refused {
-		g.fail(message)
-	}
-	g.refused = true
-}
-
-func (g *itemGatherer) addKeyed(e *entry) {
-	switch index := e.takeSegment(); {
-	case text.IsDigits(index):
-		g.indexed = append(g.indexed, indexedEntry{strings.TrimLeft(index, "0"), e})
-	case index != "":
-		g.refuse(notValue("must have whole numbers as indexes", index).Error())
-	case e.key == "":
-		g.addSplit(e)
-	default:
-		g.addToRow(e)
-	}
-}
-
-// addToRow starts a new item when a key comes round again, as Rails does.
-func (g *itemGatherer) addToRow(e *entry) {
-	if g.rowKeys == nil || g.rowKeys[e.key] && !strings.Contains(e.key, "[]") {
-		g.row, g.rowKeys = entries{}, map[string]bool{}
-		g.appended = append(g.appended, e)
-	}
-	g.rowKeys[e.key] = true
-	g.row.push(e)
-}
-
-func (g *itemGatherer) addArray(e *entry) {
-	if g.whole {
-		g.refuse("is given more than once")
-	}
-	g.whole = true
-	g.appended = slices.Grow(g.appended, count(g.childrenOf(e)))
-	drain(e.children, func(item *entry) { g.appended = append(g.appended, item) })
-}
-
-func count(e *entry) (n int) {
-	for ; e != nil; e = e.next {
-		n++
-	}
-	return n
-}
-
-func (g *itemGatherer) addWrapped(e *entry) {
-	g.whole = true
-	drain(g.childrenOf(e), func(item *entry) {
-		item.takeName()
-		if item.kind != kindText { // a wrapper's attributes are not items
-			g.appended = append(g.appended, item)
-		}
-	})
-}
-
-// addText reads a value that stands alone as a JSON array, if it is one. Other text in brackets is just text.
-func (g *itemGatherer) addText(e *entry) {
-	if g.alone && e.holdsJSON() {
-		if parsed := g.parseEmbedded(e.text, e.source); parsed != nil && parsed.kind == kindArray {
-			g.addArray(parsed)
-			return
-		}
-	}
-	g.addSplit(e)
-}
-
-func (g *itemGatherer) addSplit(e *entry) {
-	if !g.commas || !e.isScalar() || !strings.Contains(e.text, ",") {
-		g.appended = append(g.appended, e)
-		return
-	}
-	for piece := range strings.SplitSeq(e.text, ",") {
-		if !g.admitValue(e.source) {
-			return
-		}
-		g.appended = append(g.appended, g.newEntry(entry{text: piece, source: e.source}))
-	}
-}
-
-// inOrder returns the indexed items by index, then the others as they came.
-func (g *itemGatherer) inOrder() []*entry {
-	if len(g.indexed) == 0 {
-		return g.appended
-	}
-	slices.SortStableFunc(g.indexed, func(a, b indexedEntry) int {
-		return cmp.Or(len(a.index)-len(b.index), strings.Compare(a.index, b.index))
-	})
-	var items []*entry
-	var item entries
-	for i, e := range g.indexed {
-		if i == 0 || e.index != g.indexed[i-1].index {
-			item, items = entries{}, append(items, e.entry)
-		}
-		item.push(e.entry)
-	}
-	return append(items, g.appended...)
 }

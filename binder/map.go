@@ -21,7 +21,9 @@ func (g *groups) add(key string, e *entry) {
 			g.position = map[string]int{}
 		}
 		i = len(g.keys)
-		g.position[key], g.keys, g.lists = i, append(g.keys, key), append(g.lists, entries{})
+		g.position[key] = i
+		g.keys = append(g.keys, key)
+		g.lists = append(g.lists, entries{})
 	}
 	g.lists[i].push(e)
 }
@@ -35,11 +37,13 @@ func bindMap(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	if !s.spendOnMap(c.Node, len(grouped.keys)) {
 		return true
 	}
-	result, mark := reflect.MakeMapWithSize(c.Type, len(grouped.keys)), len(s.failures)
+	result := reflect.MakeMapWithSize(c.Type, len(grouped.keys))
+	mark := len(s.failures)
 	for i := 0; i < len(grouped.keys) && !s.stopped(); i++ {
 		before := len(s.failures)
-		if s.fillEntry(c, result, grouped.keys[i], grouped.lists[i].first); len(s.failures) > before {
-			s.place(before, "["+text.Clip(grouped.keys[i], text.MaxQuoted)+"]")
+		s.fillEntry(c, result, grouped.keys[i], grouped.lists[i].first)
+		if len(s.failures) > before {
+			s.prefixPaths(before, "["+text.Clip(grouped.keys[i], text.MaxQuoted)+"]")
 		}
 	}
 	if !whole && result.Len() == 0 {
@@ -49,8 +53,8 @@ func bindMap(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	return true
 }
 
-// groupByKey reports too whether any entry stood for the map as a whole. Where values are scalars, the dots in
-// labels.app.kubernetes.io belong to the key.
+// groupByKey sorts entries by the map's key, and reports whether any of them stood for the map as a whole. With
+// scalarValues nothing can lie below a value, so all the dots in labels.app.kubernetes.io but the first belong to the key.
 func (s *state) groupByKey(given *entry, scalarValues bool) (grouped groups, whole bool) {
 	drain(given, func(e *entry) {
 		switch {
@@ -66,7 +70,7 @@ func (s *state) groupByKey(given *entry, scalarValues bool) (grouped groups, who
 	return grouped, whole
 }
 
-// parseKey reads a key that reads itself as encoding/json does: as a JSON string.
+// parseKey sets dst to a map's key. A key that reads itself gets a JSON string first, as in encoding/json.
 func (c *codec) parseKey(name string, dst reflect.Value) error {
 	if c.opaque != nil {
 		return c.opaque.readKey(name, dst)
@@ -74,6 +78,7 @@ func (c *codec) parseKey(name string, dst reflect.Value) error {
 	return c.parse(name, dst)
 }
 
+// fillEntry adds one key and its value to result, unless the value is absent.
 func (s *state) fillEntry(c *codec, result reflect.Value, name string, given *entry) {
 	key, value := reflect.New(c.key.Type).Elem(), reflect.New(c.elem.Type).Elem()
 	if err := c.key.parseKey(name, key); err != nil {

@@ -9,20 +9,21 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// A small body can ask for much memory: three bytes, "{},", make a whole struct. So the general path counts each
-// allocation before it makes it. go-json cannot count, and so gets only bodies that could not pass the limit whatever
-// they hold.
+// This file enforces MaxBoundBytes. A small body can ask for much memory: three bytes, "{},", make a whole struct.
+//
+// The general path counts each allocation before it makes it, with spend. go-json cannot count, so the direct path gets
+// only bodies that could not pass the limit whatever they hold. surelyFits decides that.
 
 const (
 	// entryBytes is about what a map needs for an entry beside its key and value.
 	entryBytes = 16
-	// looseBytes is about what a value within an any needs, and looseMapBytes what an object there needs on top.
-	looseBytes    = 48
-	looseMapBytes = 320
+	// anyValueBytes is about what a value within an any needs, and anyObjectBytes what an object there needs on top.
+	anyValueBytes  = 48
+	anyObjectBytes = 320
 	// mapBytes is the size of an empty map, and mapSlots the entries for which any other has room.
 	mapBytes = 48
 	mapSlots = 8
-	// maxInlineBytes is the size above which a map keeps its values apart, and so has no spare room for them.
+	// maxInlineBytes is the size above which a map keeps its values apart, and so reserves no room for them.
 	maxInlineBytes = 128
 )
 
@@ -51,28 +52,34 @@ func (s *state) spendOnMap(n *shape.Node, entries int) bool {
 	return s.spend(1, mapBytes) && s.spend(entries, size+entryBytes)
 }
 
-// surelyFits reports whether a request keeps the limit even if each of its values is of the costliest kind.
+// surelyFits reports whether a request stays within the limit even if each of its values is of the costliest type.
 func (p *Plan) surelyFits(body []byte, u *url.URL) bool {
-	costs, inURL := p.costs(), len(u.Path)+len(u.RawQuery)
+	costs := p.costs()
+	inURL := len(u.Path) + len(u.RawQuery) // no less than the URL's values
 	fits := func(values, containers int) bool {
 		most := float64(values+inURL)*float64(costs.value) + float64(containers+inURL)*float64(costs.container)
-		return most < float64(p.roomBesideFrame-int64(len(body)))
+		return most < float64(p.memoryLeft-int64(len(body)))
 	}
 	switch {
-	case fits(len(body), len(body)):
+	case fits(len(body), len(body)): // most bodies are so small that nothing needs counting
 		return true
-	case p.direct.readers().isLegacy: // go-json then makes a struct even for a value that is no object
+	case p.direct.decoder().isLegacy: // go-json then makes a struct even for a value that is no object
 		return fits(skim.Values(body), skim.Values(body))
 	}
 	return fits(skim.Values(body), skim.Containers(body))
 }
 
-// costs is no less than the memory that any JSON value can make the binder allocate, and what an object or array can on top.
-type costs struct{ value, container int64 }
+// costs has upper bounds on what the binder allocates for one plan.
+type costs struct {
+	value     int64 // for any one JSON value
+	container int64 // for an object or an array, on top of that
+}
 
-// spareRoom is how many times its items' size go-json may give a slice.
-const spareRoom = 4
+// sliceGrowth bounds the memory that go-json takes for a slice, as a multiple of its items' size.
+const sliceGrowth = 4
 
+// costsOf adds up the worst case: a value that is the largest item of a list or map, behind the largest pointer, with
+// the costliest defaults.
 func costsOf(root *shape.Node, codecs map[*shape.Node]*codec) costs {
 	var item, target, object, defaults int64
 	for _, c := range codecs {
@@ -90,28 +97,33 @@ func costsOf(root *shape.Node, codecs map[*shape.Node]*codec) costs {
 		case n.Kind == shape.Pointer:
 			target = max(target, sizeOf(n.Elem))
 		case n.Elem != nil:
-			item = max(item, spareRoom*sizeOf(n.Elem))
+			item = max(item, sliceGrowth*sizeOf(n.Elem))
 		}
 	}
-	return costs{value: item + target + defaults + looseBytes, container: object + looseMapBytes}
+	return costs{value: item + target + defaults + anyValueBytes, container: object + anyObjectBytes}
 }
 
-// allocatedWithin returns the nodes below root, also those within a type that reads itself.
+// allocatedWithin returns root and the nodes below it, also those within a type that reads itself.
 func allocatedWithin(root *shape.Node) map[*shape.Node]bool {
 	seen := map[*shape.Node]bool{}
-	for open := []*shape.Node{root}; len(open) > 0; open = open[1:] {
-		n := open[0]
+	var visit func(n *shape.Node)
+	visit = func(n *shape.Node) {
 		if n == nil || seen[n] {
-			continue
+			return
 		}
-		seen[n], open = true, append(append(open, n.Elem), hiddenIn(n)...)
+		seen[n] = true
+		visit(n.Elem)
+		for _, inner := range internalFields(n) {
+			visit(inner)
+		}
 		for _, f := range n.AllFields() {
-			open = append(open, f.Node)
+			visit(f.Node)
 		}
 		for _, v := range n.Variants {
-			open = append(open, v.Node)
+			visit(v.Node)
 		}
 	}
+	visit(root)
 	return seen
 }
 

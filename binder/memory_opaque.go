@@ -7,25 +7,28 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// What a type makes of the JSON that it reads itself cannot be counted. It is estimated beforehand, by laying the JSON
-// over the Go type.
+// The binder cannot count what a type allocates when it reads its own JSON. So it estimates that beforehand: it walks the
+// JSON and the Go type together, and counts the slices, maps and pointers that an ordinary decoder would make.
 
+// spendOnOpaque counts the estimate for handing e to a type. A body that the direct path allows is known to fit.
 func (s *state) spendOnOpaque(n *shape.Node, e *entry) bool {
 	isSureToFit := s.direct.json != nil
-	return isSureToFit || s.spendWithin(n, e)
+	return isSureToFit || s.spendEstimate(n, e)
 }
 
-// spendOnOpaqueText is spendOnOpaque for JSON that has come as text, and that will be read again.
+// spendOnOpaqueText is spendOnOpaque for JSON that is still text. The values in it are not counted here, since it will be
+// parsed again.
 func (s *state) spendOnOpaqueText(n *shape.Node, text string, from source) bool {
 	values := s.values
 	parsed := s.parseEmbedded(text, from)
 	s.values = values
-	return s.fatal == nil && (parsed == nil || s.spendWithin(n, parsed))
+	return s.fatal == nil && (parsed == nil || s.spendEstimate(n, parsed))
 }
 
-func (s *state) spendWithin(n *shape.Node, e *entry) bool {
-	if e.kind != kindObject && e.kind != kindArray {
-		return n.Kind != shape.Any || s.spend(1, looseBytes)
+// spendEstimate counts what decoding e into n would allocate.
+func (s *state) spendEstimate(n *shape.Node, e *entry) bool {
+	if !e.isContainer() {
+		return n.Kind != shape.Any || s.spend(1, anyValueBytes)
 	}
 	for (n.Kind == shape.Pointer || n.Kind == shape.Optional) && n.Flaw == "" {
 		if !s.spend(1, n.Elem.Type.Size()) {
@@ -38,7 +41,7 @@ func (s *state) spendWithin(n *shape.Node, e *entry) bool {
 		return false
 	}
 	for child := e.children; child != nil; child = child.next {
-		if part := partNamed(n, child.key); part != nil && !s.spendWithin(part, child) {
+		if part := childNode(n, child.key); part != nil && !s.spendEstimate(part, child) {
 			return false
 		}
 	}
@@ -48,9 +51,9 @@ func (s *state) spendWithin(n *shape.Node, e *entry) bool {
 func (s *state) spendOnContainer(n *shape.Node, e *entry) bool {
 	switch {
 	case n.Kind == shape.Any && e.kind == kindObject:
-		return s.spend(1, looseMapBytes)
+		return s.spend(1, anyObjectBytes)
 	case n.Kind == shape.Any:
-		return s.spend(1, looseBytes)
+		return s.spend(1, anyValueBytes)
 	case n.Key != nil && e.kind == kindObject:
 		return s.spendOnMap(n, count(e.children))
 	case n.Key == nil && n.Elem != nil && e.kind == kindArray:
@@ -69,18 +72,20 @@ func holderOf(n *shape.Node, kind entryKind) *shape.Node {
 	if kind == kindObject && len(n.Fields) > 0 {
 		return n
 	}
-	for _, part := range hiddenIn(n) {
-		goKind := shape.Deref(part.Type).Kind()
-		takesObject := goKind == reflect.Map || part.Deref().Kind == shape.Struct
-		if kind == kindArray && goKind == reflect.Slice || kind == kindObject && takesObject {
-			return part
+	for _, inner := range internalFields(n) {
+		goKind := shape.Deref(inner.Type).Kind()
+		if kind == kindArray && goKind == reflect.Slice {
+			return inner
+		}
+		if kind == kindObject && (goKind == reflect.Map || inner.Deref().Kind == shape.Struct) {
+			return inner
 		}
 	}
 	return n
 }
 
-// hiddenIn returns all the fields of a struct that reads its own JSON, exported or not.
-func hiddenIn(n *shape.Node) (parts []*shape.Node) {
+// internalFields returns all the fields of a struct that reads its own JSON, exported or not.
+func internalFields(n *shape.Node) (parts []*shape.Node) {
 	if !n.IsOpaque() || !n.ReadsJSON || n.Type.Kind() != reflect.Struct {
 		return nil
 	}
@@ -90,7 +95,8 @@ func hiddenIn(n *shape.Node) (parts []*shape.Node) {
 	return parts
 }
 
-func partNamed(n *shape.Node, name string) *shape.Node {
+// childNode returns the type that takes n's member of the given name, or its item. It is nil if there is none.
+func childNode(n *shape.Node, name string) *shape.Node {
 	if n.Kind == shape.Any {
 		return n
 	}

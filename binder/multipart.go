@@ -45,11 +45,14 @@ func (p *part) content() ([]byte, error) {
 	return data, nil
 }
 
+// multipartReader turns the parts of a multipart body into entries.
 type multipartReader struct {
 	*state
-	list    *entries
+	list *entries
+	// charset is the body's, for the parts that name none.
 	charset string
-	memory  int64
+	// memory is what is left of maxFileMemory.
+	memory int64
 }
 
 // readMultipart adds a body's parts in their order. Its temporary files are in s.files even if it fails.
@@ -70,8 +73,9 @@ func (s *state) readMultipart(list *entries, body io.Reader, media mediaType) er
 			err = r.add(next)
 		}
 		if _, isDisk := errors.AsType[*fs.PathError](err); isDisk {
-			return fmt.Errorf("store an upload: %w", err)
-		} else if err != nil {
+			return fmt.Errorf("store an upload: %w", err) // the server's fault
+		}
+		if err != nil {
 			return readError(err, "multipart")
 		}
 	}
@@ -104,6 +108,7 @@ func (r *multipartReader) add(p *multipart.Part) error {
 	return err
 }
 
+// push adds a part's entry. A plain value becomes text at once. A file or JSON waits for the type that takes it.
 func (r *multipartReader) push(key string, read *part) {
 	e := r.newEntry(entry{key: key, kind: kindPart, part: read, source: fromBody})
 	if read.file == nil && (read.media.format != formatJSON || len(read.data) == 0) {
@@ -112,7 +117,8 @@ func (r *multipartReader) push(key string, read *part) {
 	r.list.push(e)
 }
 
-// storeFile passes one part through ReadForm, the only way to make a multipart.FileHeader that opens.
+// storeFile stores an upload in memory or in a temporary file. Only ReadForm can make a multipart.FileHeader that opens,
+// but on the whole body it would lose the order of the parts. So this one part is dressed as a body of its own.
 func (r *multipartReader) storeFile(p *multipart.Part) (*multipart.FileHeader, error) {
 	boundary := rand.Text()
 	head := "--" + boundary + "\r\nContent-Disposition: form-data; name=f; filename=f\r\n\r\n"
@@ -130,7 +136,7 @@ func (r *multipartReader) storeFile(p *multipart.Part) (*multipart.FileHeader, e
 	return file, nil
 }
 
-// baseName drops a Windows path too, which FileName leaves alone on other systems.
+// baseName returns a file's name without any directory. It drops a Windows path too, which FileName keeps on other systems.
 func baseName(name string) string {
 	name = name[strings.LastIndexAny(name, `/\`)+1:]
 	if strings.Trim(name, ".") == "" {
@@ -157,36 +163,40 @@ func (s *state) readParsedForm(list *entries, form *multipart.Form) {
 	s.files = append(s.files, form)
 }
 
-// openPart turns a part into text or JSON, unless c wants it as it is.
+// openPart turns a part into text or JSON, unless c wants the file itself or its bytes.
 func (s *state) openPart(c *codec, e *entry) {
 	wanted := c.base
 	if wanted.Kind == shape.List {
 		wanted = wanted.elem.base
 	}
-	if wanted.Kind != shape.File && (wanted.Kind != shape.Bytes || e.part.file == nil) {
+	staysFile := wanted.Kind == shape.File || wanted.Kind == shape.Bytes && e.part.file != nil
+	if !staysFile {
 		s.readPart(e, c.base.Kind == shape.String)
 	}
 }
 
-// readPart makes e the part's text, or its value if it is labelled as JSON. With asText, only a JSON string is.
-func (s *state) readPart(e *entry, asText bool) {
+// readPart makes e the part's text, or its JSON value if it is labelled as JSON. With wantsText, any JSON other than a
+// string stays text.
+func (s *state) readPart(e *entry, wantsText bool) {
 	value, err := e.part.text()
-	if e.kind, e.text = kindText, value; err != nil {
-		e.kind, e.text = kindBroken, err.Error()
+	if err != nil {
+		e.kind, e.text = kindInvalid, err.Error()
 		return
 	}
+	e.kind, e.text = kindText, value
 	if e.part.media.format != formatJSON || isSpace(value) {
 		return
 	}
 	switch parsed := s.parseEmbedded(value, e.source); {
-	case asText && (parsed == nil || parsed.kind != kindString):
+	case wantsText && (parsed == nil || parsed.kind != kindString):
 	case parsed == nil:
-		e.kind, e.text = kindBroken, "is not valid JSON"
+		e.kind, e.text = kindInvalid, "is not valid JSON"
 	default:
-		e.kind, e.text, e.children = parsed.kind, parsed.text, parsed.children
+		e.become(parsed)
 	}
 }
 
+// text returns the part's content as UTF-8.
 func (p *part) text() (string, error) {
 	data, err := p.content()
 	if err != nil {
@@ -208,7 +218,7 @@ func (p *part) text() (string, error) {
 
 func bindFile(s *state, _ *codec, dst reflect.Value, given *entry) bool {
 	switch {
-	case given.kind != kindPart || given.key != "" || given.part.file == nil:
+	case !given.isWholePart() || given.part.file == nil:
 		s.fail("must be a file, sent as multipart/form-data with a file name")
 	case given.next != nil:
 		s.fail("must be one file, not several")

@@ -2,7 +2,6 @@ package binder
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"reflect"
 	"strings"
@@ -18,8 +17,9 @@ import (
 
 // opaque reads a type by its own methods, UnmarshalJSON or UnmarshalText or both.
 //
-// JSON goes to the type as it was sent, as in encoding/json. Only if the type refuses are other spellings tried, since
-// it alone knows whether it wants 42 or "42". The first refusal is the one that is reported.
+// Only the type knows whether it wants 42 or "42". So the binder offers it a value in several forms, one after another,
+// until it accepts one. JSON is offered as it was sent first, as in encoding/json. If the type refuses all forms, the
+// caller is told the error of the first.
 type opaque struct {
 	*shape.Node
 	// isString reports whether the type is a nullable or optional string, for which spaces and blanks count.
@@ -28,12 +28,13 @@ type opaque struct {
 	held func() *codec
 }
 
-// newOpaque leaves all that needs the type's look until a request does, since finding it runs the type's own code.
+// newOpaque puts off all that needs the type's look until a request does, since finding the look runs the type's own code.
 func newOpaque(n *shape.Node) *opaque {
 	o := &opaque{Node: n}
 	o.isString = sync.OnceValue(func() bool {
 		look := n.Look()
-		return look.IsWrapper && look.HasNull && look.Like.Kind == shape.String && o.takesString("")
+		wrapsString := look.IsWrapper && look.Like.Kind == shape.String
+		return wrapsString && look.HasNull && o.takesString("")
 	})
 	o.held = sync.OnceValue(func() *codec {
 		if !n.Look().IsWrapper {
@@ -46,21 +47,28 @@ func newOpaque(n *shape.Node) *opaque {
 	return o
 }
 
-// attempt is one way to hand a value to a type.
-type attempt struct {
+// offer is one form in which a value is handed to a type: to its JSON method, or to UnmarshalText.
+type offer struct {
 	data   string
 	isText bool
 }
 
-func (o *opaque) tryEach(dst reflect.Value, attempts ...attempt) error {
-	var refused error
-	for _, a := range attempts {
+// asJSON makes an offer that is skipped if data is empty.
+func asJSON(data string) offer { return offer{data: data} }
+
+func asText(data string) offer { return offer{data: data, isText: true} }
+
+// tryEach makes the offers for which the type has a method, until it accepts one. Otherwise it returns the first error.
+// Callers include at least one offer that applies, since the result is nil if none does.
+func (o *opaque) tryEach(dst reflect.Value, offers ...offer) error {
+	var first error
+	for _, next := range offers {
 		var err error
 		switch {
-		case a.isText && o.ReadsText:
-			err = own.ReadText(a.data, dst)
-		case !a.isText && o.ReadsJSON && a.data != "":
-			err = own.ReadJSON([]byte(a.data), dst)
+		case next.isText && o.ReadsText:
+			err = own.ReadText(next.data, dst)
+		case !next.isText && o.ReadsJSON && next.data != "":
+			err = own.ReadJSON([]byte(next.data), dst)
 		default:
 			continue
 		}
@@ -68,11 +76,14 @@ func (o *opaque) tryEach(dst reflect.Value, attempts ...attempt) error {
 			return nil
 		}
 		dst.SetZero()
-		refused = cmp.Or(refused, refusal(err))
+		if first == nil {
+			first = notValid(err)
+		}
 	}
-	return refused
+	return first
 }
 
+// quote returns value as a JSON string.
 func quote(value string) string {
 	quoted, _ := jsontext.AppendQuote(nil, value) // entries hold valid UTF-8
 	return string(quoted)
@@ -80,76 +91,86 @@ func quote(value string) string {
 
 // takesString reports whether the type accepts a JSON string by the method that encoding/json would call.
 func (o *opaque) takesString(value string) bool {
-	only := attempt{data: quote(value)}
-	if !o.ReadsJSON {
-		only = attempt{value, true}
+	only := asText(value)
+	if o.ReadsJSON {
+		only = asJSON(quote(value))
 	}
 	return o.tryEach(reflect.New(o.Type).Elem(), only) == nil
 }
 
 func (o *opaque) readKey(name string, dst reflect.Value) error {
-	return o.tryEach(dst, attempt{data: quote(name)}, attempt{name, true}, attempt{strings.TrimSpace(name), true})
+	return o.tryEach(dst, asJSON(quote(name)), asText(name), asText(strings.TrimSpace(name)))
 }
 
+// bindOpaque hands the value to the type. If the type refuses it and is a wrapper, the binder reads the value itself.
 func bindOpaque(s *state, c *codec, dst reflect.Value, given *entry) bool {
-	mark, isNested := len(s.failures), given.key != "" || given.kind == kindElement && given.children != nil
-	spare := given
-	if isNested || (given.kind == kindObject || given.kind == kindArray) && given.text == "" {
-		spare = s.clone(given)
+	mark := len(s.failures)
+	isNested := given.key != "" || given.kind == kindElement && given.children != nil
+	hasNoText := given.isContainer() && given.text == "" // it is from a Source, or from a union's XML
+	unused := given
+	if isNested || hasNoText {
+		unused = s.clone(given)
 		s.readNested(c, dst, given)
 	} else {
 		s.bindSingle(c, dst, given, readOpaque)
 	}
-	if len(s.failures) > mark && s.readAsHeld(c.opaque, dst, spare) {
+	if len(s.failures) > mark && s.readAsHeld(c.opaque, dst, unused) {
 		s.failures = s.failures[:mark]
 	}
 	return true
 }
 
-// readNested makes JSON from nested keys or XML, which have none. Its values are strings.
+// readNested makes JSON of nested keys or XML, and hands that to the type. The values in it are strings.
 func (s *state) readNested(c *codec, dst reflect.Value, given *entry) {
 	if !c.ReadsJSON {
 		s.bindSingle(c, dst, given, readScalar)
 		return
 	}
-	encoded, err := json.Marshal(s.loose(given))
+	encoded, err := json.Marshal(s.untyped(given))
 	if err == nil && s.fatal == nil && s.spendOnOpaqueText(c.Node, string(encoded), given.source) {
-		err = refusal(own.ReadJSON(encoded, dst))
+		err = notValid(own.ReadJSON(encoded, dst))
 	}
 	if err != nil {
 		s.fail(err.Error())
 	}
 }
 
-// readAsHeld lets a wrapper take all that its value's own type does, such as "on" for a bool or a list as repeated
-// keys: that type is bound, and the wrapper gets it as JSON. It reports whether that worked, and adds no failure.
+// readAsHeld lets a wrapper take all that the type within it does, such as "on" for a bool or repeated keys for a list.
+// It binds a value of the held type, and hands that to the wrapper as JSON. It reports whether that worked, and adds no failure.
 func (s *state) readAsHeld(o *opaque, dst reflect.Value, given *entry) bool {
 	held := o.held()
-	if held == nil || s.stopped() || s.isInFallback {
+	if held == nil || s.stopped() || s.isBindingHeld {
 		return false
 	}
-	value, mark := reflect.New(held.Type).Elem(), len(s.failures)
-	s.isInFallback = true
+	value := reflect.New(held.Type).Elem()
+	mark := len(s.failures)
+	s.isBindingHeld = true
 	isBound := s.fill(held, value, given) && len(s.failures) == mark
-	s.isInFallback = false
+	s.isBindingHeld = false
 	s.failures = s.failures[:mark]
-	var encoded bytes.Buffer
 	dst.SetZero()
-	return isBound && o.Model().Output(held.Type).WriteJSON(&encoded, value.Interface()) == nil &&
-		o.tryEach(dst, attempt{data: encoded.String()}) == nil
+	if !isBound {
+		return false
+	}
+	var encoded bytes.Buffer
+	if err := o.Model().Output(held.Type).WriteJSON(&encoded, value.Interface()); err != nil {
+		return false
+	}
+	return o.tryEach(dst, asJSON(encoded.String())) == nil
 }
 
 var errHugeExponent = errors.New("has too large an exponent")
 
+// readOpaque hands one entry to a type that reads itself.
 func readOpaque(s *state, c *codec, dst reflect.Value, e *entry) error {
 	o := c.opaque
-	switch isContainer := e.key == "" && (e.kind == kindObject || e.kind == kindArray); {
+	switch isContainer := e.key == "" && e.isContainer(); {
 	case !s.spend(len(e.text), 1), isContainer && !s.spendOnOpaque(c.Node, e):
 		return s.fatal
 	case o.ReadsJSON && e.holdsJSON() && !s.spendOnOpaqueText(c.Node, e.text, e.source):
 		return s.fatal
 	case isContainer && o.ReadsJSON:
-		return o.tryEach(dst, attempt{data: e.text})
+		return o.tryEach(dst, asJSON(e.text))
 	case !e.isScalar():
 		return errNotSingle
 	case text.HasHugeExponent(e.text) && o.holdsNumber(): // a decimal would write out every zero of 1e999999999
@@ -160,6 +181,7 @@ func readOpaque(s *state, c *codec, dst reflect.Value, e *entry) error {
 	return s.readFromText(o, dst, e)
 }
 
+// holdsNumber reports whether the type is a number, or wraps one at any depth.
 func (o *opaque) holdsNumber() bool {
 	look := o.Look()
 	for look.IsWrapper && look.Like.Base().IsOpaque() {
@@ -168,35 +190,39 @@ func (o *opaque) holdsNumber() bool {
 	return look.IsNumber
 }
 
+// readFromJSON offers a JSON scalar as it was sent, then with its quotes added or removed, then as text.
 func (s *state) readFromJSON(o *opaque, dst reflect.Value, e *entry) error {
 	trimmed := strings.TrimSpace(e.text)
 	if !o.ReadsJSON {
-		return o.tryEach(dst, attempt{e.text, true}, attempt{trimmed, true})
+		return o.tryEach(dst, asText(e.text), asText(trimmed))
 	}
-	refused := o.tryEach(dst, attempt{data: e.asJSON()})
-	if refused == nil {
+	err := o.tryEach(dst, asJSON(e.rawJSON()))
+	if err == nil {
 		return nil
 	}
-	otherForm := attempt{data: quote(trimmed)}
+	otherForm := quote(trimmed)
 	if e.kind == kindString {
-		otherForm.data = s.ifJSON(trimmed, e.source)
+		otherForm = s.ifJSON(trimmed, e.source)
 	}
-	if (otherForm.data != "" || o.ReadsText) && o.tryEach(dst, otherForm, attempt{trimmed, true}) == nil {
+	hasOtherOffer := otherForm != "" || o.ReadsText
+	if hasOtherOffer && o.tryEach(dst, asJSON(otherForm), asText(trimmed)) == nil {
 		return nil
 	}
-	return refused
+	return err
 }
 
+// readFromText offers text from a URL, a form or XML as text, then as the JSON that it may be, then as a JSON string.
+// Text that is a JSON object or array is offered as that first.
 func (s *state) readFromText(o *opaque, dst reflect.Value, e *entry) error {
 	value := strings.TrimSpace(e.text)
-	bare := attempt{data: s.ifJSON(value, e.source)}
+	bare := s.ifJSON(value, e.source)
 	if value != e.text && o.isString() {
 		value = e.text
 	}
-	if bare.data != "" && e.holdsJSON() {
-		return o.tryEach(dst, bare, attempt{data: quote(value)}, attempt{value, true})
+	if bare != "" && e.holdsJSON() {
+		return o.tryEach(dst, asJSON(bare), asJSON(quote(value)), asText(value))
 	}
-	return o.tryEach(dst, attempt{value, true}, bare, attempt{data: quote(value)})
+	return o.tryEach(dst, asText(value), asJSON(bare), asJSON(quote(value)))
 }
 
 // ifJSON returns value if it is JSON other than null, and else "".

@@ -15,10 +15,10 @@ import (
 
 // Limits bounds what one request may ask of the server. Sizes are counted after decompression.
 type Limits struct {
-	BodyBytes      int64
-	MultipartBytes int64
-	Depth          int
-	Pairs          int
+	BodyBytes      int64 // see [MaxBodyBytes]
+	MultipartBytes int64 // see [MaxMultipartBytes]
+	Depth          int   // see [MaxDepth]
+	Pairs          int   // see [MaxPairs]
 }
 
 const (
@@ -35,6 +35,7 @@ const (
 // The zero Option changes nothing.
 type Option struct{ apply func(*settings) }
 
+// settings is the sum of a plan's options. While they are applied, a limit of zero means that none was given.
 type settings struct {
 	limits       Limits
 	boundBytes   int64
@@ -92,6 +93,7 @@ func Types(declarations ...shape.Declaration) Option {
 	return Option{func(s *settings) { s.declarations = append(s.declarations, declarations...) }}
 }
 
+// positive returns n, or notes the option's mistake and returns zero.
 func positive[N int | int64](s *settings, option string, n N) N {
 	if n <= 0 {
 		s.errs = append(s.errs, fmt.Errorf("%s(%d): give a limit above zero", option, n))
@@ -107,6 +109,7 @@ func newSettings(opts []Option) (settings, error) {
 			opt.apply(&s)
 		}
 	}
+	// A body limit that was given covers multipart too. The default one does not.
 	s.limits = Limits{
 		BodyBytes:      cmp.Or(s.limits.BodyBytes, defaultBodyBytes),
 		MultipartBytes: cmp.Or(s.limits.MultipartBytes, s.limits.BodyBytes, defaultMultipartBytes),

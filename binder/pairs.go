@@ -9,7 +9,8 @@ import (
 	"github.com/structrpc/structrpc/binder/internal/text"
 )
 
-// readPath adds the values of the placeholders in the request's route, as http.ServeMux and chi record them.
+// readPath adds the values of the placeholders in the request's route, as http.ServeMux and chi record them:
+// {name}, {name...} and {name:regexp}.
 func (s *state) readPath(list *entries, r *http.Request) {
 	for pattern := r.Pattern; ; {
 		_, rest, found := strings.Cut(pattern, "{")
@@ -35,7 +36,8 @@ func (s *state) readPairs(list *entries, encoded string, from source, cs charset
 	}
 	for encoded != "" {
 		var next pair
-		if next, encoded = cutPair(encoded); next.key == "" {
+		next, encoded = cutPair(encoded)
+		if next.key == "" {
 			continue
 		}
 		e := s.newEntry(entry{key: next.key, text: next.value, source: from})
@@ -52,10 +54,11 @@ func (s *state) readPairs(list *entries, encoded string, from source, cs charset
 	return nil
 }
 
-// pair is a key and a value as they were sent. A plain one means just what it says.
+// pair is a key and a value as they were sent.
 type pair struct {
 	key, value string
-	isPlain    bool
+	// isPlain says that neither has anything to unescape or to check.
+	isPlain bool
 }
 
 // cutPair takes the first pair from a query or form, in one pass.
@@ -63,22 +66,32 @@ func cutPair(encoded string) (first pair, rest string) {
 	first.isPlain = true
 	equals := -1
 	for i := range len(encoded) {
-		if c := encoded[i]; c == '&' {
+		c := encoded[i]
+		if c == '&' {
 			encoded, rest = encoded[:i], encoded[i+1:]
 			break
-		} else if c == '=' && equals < 0 {
+		}
+		if c == '=' && equals < 0 {
 			equals = i
-		} else if c == '%' || c == '+' || c == '\n' || c >= '{' {
+		} else if needsCare(c) {
 			first.isPlain = false
 		}
 	}
-	if first.key = encoded; equals >= 0 {
+	first.key = encoded
+	if equals >= 0 {
 		first.key, first.value = encoded[:equals], encoded[equals+1:]
 	}
 	return first, rest
 }
 
-// unescape decodes a pair. A bad key refuses the request; a bad value waits for a field that wants it.
+// needsCare reports whether a pair with this byte must go through [entry.unescape]: for an escape, for a byte beyond
+// ASCII, or for a brace or line break, which suggest that a body is no form. One comparison covers '{' and all above it.
+func needsCare(c byte) bool {
+	isEscape := c == '%' || c == '+'
+	return isEscape || c == '\n' || c >= '{'
+}
+
+// unescape decodes a pair. A bad key fails the request. A bad value is an error only once a field wants it.
 func (e *entry) unescape(cs charset) *Error {
 	if e.source == fromBody && (strings.Contains(e.key, "{") || strings.Contains(e.key, "\n")) { // say, JSON after a comment
 		return badRequest("the body is neither a form, JSON nor XML: %s is no name", text.Quote(e.key))
@@ -88,8 +101,9 @@ func (e *entry) unescape(cs charset) *Error {
 		return badRequest("the name %s %s", text.Quote(e.key), problem)
 	}
 	e.key = key
-	if e.text, problem = unescape(e.text, cs); problem != "" {
-		e.kind, e.text = kindBroken, problem
+	e.text, problem = unescape(e.text, cs)
+	if problem != "" {
+		e.kind, e.text = kindInvalid, problem
 	}
 	return nil
 }
@@ -103,6 +117,7 @@ func countPairs(encoded string) (n int) {
 	return n
 }
 
+// checkKey refuses a key that is nested too deeply.
 func (s *state) checkKey(key string) *Error {
 	if len(key) >= s.limits.Depth && strings.Count(key, "[")+strings.Count(key, ".") >= s.limits.Depth {
 		return tooDeep(s.limits.Depth)
@@ -126,6 +141,7 @@ func unescape(raw string, cs charset) (decoded, problem string) {
 	return decoded, ""
 }
 
+// isPlain reports whether raw is ASCII without escapes.
 func isPlain(raw string) bool {
 	for i := range len(raw) {
 		if c := raw[i]; c == '%' || c == '+' || c >= utf8.RuneSelf {

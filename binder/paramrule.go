@@ -2,11 +2,14 @@ package binder
 
 import "slices"
 
-// The rules of a list of bad parameters lie in its spare capacity, past its length. Programs compare Error and
-// handler.Problem with literals, by reflect.DeepEqual or go-cmp, and a field for the rules would make those comparisons
-// fail. The price is that slices.Clone drops the rules and append overwrites them. A rule is then missing, but never wrong.
+// ParamError has no field for the rule that a parameter breaks. Programs compare Error and handler.Problem with literals,
+// by reflect.DeepEqual or go-cmp, and a new field would make those comparisons fail.
+//
+// So the rules are stored in the same array as the list, between its length and its capacity, where comparisons do not
+// look. Each is a ParamError whose Param is the key of the item that it belongs to, and whose Message is the rule.
+// The price is that slices.Clone drops the rules and append overwrites them. A rule is then missing, but never wrong.
 
-// ruleKey is unlike any parameter's name, so that no item which was cut off a list passes for a rule.
+// ruleKey cannot be a parameter's name, so an item that was sliced off the list is not mistaken for a rule.
 func (p ParamError) ruleKey() string { return "\x00" + p.Param + "\x00" + p.Message }
 
 // WithRules returns a copy of params in which each breaks the rule at the same index. An empty rule is none, and so is a
@@ -23,11 +26,12 @@ func WithRules(params []ParamError, rules []string) []ParamError {
 
 // RulesOf returns the rule that each of params breaks, or "" where that is not known. See [Error.RuleOf].
 func RulesOf(params []ParamError) []string {
-	rules, spare := make([]string, len(params)), params[len(params):cap(params)]
+	rules := make([]string, len(params))
+	stored := params[len(params):cap(params)]
 	for i, bad := range params {
 		key := bad.ruleKey()
-		if at := slices.IndexFunc(spare, func(entry ParamError) bool { return entry.Param == key }); at >= 0 {
-			rules[i] = spare[at].Message
+		if at := slices.IndexFunc(stored, func(entry ParamError) bool { return entry.Param == key }); at >= 0 {
+			rules[i] = stored[at].Message
 		}
 	}
 	return rules

@@ -1,7 +1,6 @@
 package binder
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"go/token"
@@ -32,30 +31,39 @@ type Param struct {
 // Plan binds requests to a fixed list of parameters. It is safe for concurrent use.
 type Plan struct {
 	settings
+
 	// frame is a struct with one field per parameter, so that one allocation holds them all.
 	frame reflect.Type
+	// input and root describe the parameters as callers see them: the named ones, and the unnamed struct's fields.
 	input *shape.Node
 	root  *structure
-	// fields has those at any depth, and codecs a *codec for each reflect.Type that [Args.SetJSON] has met.
-	fields map[*shape.Property]*field
-	codecs sync.Map
-	// aliases lists those of all fields, at any depth.
-	aliases []string
-	// spread is the position of the unnamed struct in the frame, or -1.
-	spread int
+	// unnamedAt is the position of the unnamed struct in the frame, or -1.
+	unnamedAt int
 	// selfDecoding says that the unnamed struct has an UnmarshalJSON method.
 	selfDecoding bool
-	// plainQueries and direct open the fast paths in query.go and direct.go.
+	// aliases lists those of all fields, at any depth, in the order of declaration.
+	aliases []string
+	checker *check.Checker
+
+	// fields and codecs serve [Args]. fields has the fields at any depth, and codecs maps each reflect.Type that
+	// [Args.SetJSON] has met to its *codec.
+	fields map[*shape.Property]*field
+	codecs sync.Map
+
+	// plainQueries says that the fast path in query.go may be tried. direct is the plan of that in direct.go; tests set
+	// it to nil to force the general path.
 	plainQueries bool
 	direct       *directPlan
-	// roomBesideFrame is what the frame leaves of the limit on memory.
-	roomBesideFrame int64
-	costs           func() costs
-	checker         *check.Checker
-	states          sync.Pool
+	// memoryLeft is the limit on memory, less the frame's size.
+	memoryLeft int64
+	costs      func() costs
+
+	// states pools *state values.
+	states sync.Pool
 }
 
-// CanSpread reports whether a parameter of type t may go unnamed.
+// CanSpread reports whether a parameter of type t may go unnamed, so that its fields are parameters themselves.
+// That takes a struct, or a pointer to one. A struct that reads its own JSON needs a field that a request can fill.
 func CanSpread(t reflect.Type) bool {
 	if shape.Input(t) == shape.Pointer {
 		t = t.Elem()
@@ -72,35 +80,48 @@ func Compile(params []Param, opts ...Option) (*Plan, error) {
 	if i := slices.IndexFunc(params, func(param Param) bool { return param.Type == nil }); i >= 0 {
 		return nil, fmt.Errorf("parameter %d has no type: set its Type", i)
 	}
-	config, err := newSettings(opts)
-	p := &Plan{settings: config, spread: -1}
-	model, badTypes := shape.NewModel(config.declarations...)
+	config, badOptions := newSettings(opts)
+	model, badDeclarations := shape.NewModel(config.declarations...)
+	p := &Plan{settings: config, unnamedAt: -1}
 	c := newCompiler()
+
 	described := p.layOut(c, model, params)
 	p.input = model.Params(p.frame, described)
 	for _, f := range p.input.Fields {
-		f.Example = cmp.Or(f.Example, params[f.Index[0]].Example)
+		if f.Example == "" {
+			f.Example = params[f.Index[0]].Example
+		}
 	}
 	p.root = c.structure(p.input)
 	c.link()
-	p.refuseFlaws(c)
+
+	p.reportFlaws(c)
 	c.checkDefaults(config)
 	checker, badRules := check.Compile(p.input, config.rules)
-	if err := errors.Join(err, badTypes, errors.Join(c.errs...), badRules); err != nil {
+	if err := errors.Join(badOptions, badDeclarations, errors.Join(c.errs...), badRules); err != nil {
 		return nil, err
 	}
-	p.checker, p.direct, p.plainQueries = checker, c.planDirect(p), p.suitsPlainQueries()
-	p.states.New = func() any { return &state{settings: &p.settings} }
-	p.fields = make(map[*shape.Property]*field, len(c.fields))
-	for _, f := range c.fields {
-		p.aliases, p.fields[f.Property] = append(p.aliases, f.Aliases...), f
-	}
-	p.roomBesideFrame = p.boundBytes - sizeOf(p.input)
-	p.costs = sync.OnceValue(func() costs { return costsOf(p.input, c.codecs) })
+	p.checker = checker
+	p.finish(c)
 	return p, nil
 }
 
-// layOut makes the frame, and returns the parameters as callers see them.
+// finish adds the indexes and the fast paths to a plan that has no mistakes.
+func (p *Plan) finish(c *compiler) {
+	p.fields = make(map[*shape.Property]*field, len(c.fields))
+	for _, f := range c.fields {
+		p.fields[f.Property] = f
+		p.aliases = append(p.aliases, f.Aliases...)
+	}
+	p.direct = c.planDirect(p)
+	p.plainQueries = p.suitsPlainQueries()
+	p.memoryLeft = p.boundBytes - sizeOf(p.input)
+	p.costs = sync.OnceValue(func() costs { return costsOf(p.input, c.codecs) })
+	p.states.New = func() any { return &state{settings: &p.settings} }
+}
+
+// layOut makes the frame's type, and returns the parameters as callers see them. The frame's fields have json tags, so
+// that the direct path can decode a body into it.
 func (p *Plan) layOut(c *compiler, model *shape.Model, params []Param) []shape.Field {
 	var described []shape.Field
 	slots := make([]reflect.StructField, len(params))
@@ -110,18 +131,19 @@ func (p *Plan) layOut(c *compiler, model *shape.Model, params []Param) []shape.F
 		case param.Name != "":
 			slots[i].Tag = reflect.StructTag(fmt.Sprintf("json:%q", param.Name))
 			described = append(described, plainField(param, slots[i].Name, i))
-		case p.spread >= 0 || !CanSpread(param.Type):
+		case p.unnamedAt >= 0 || !CanSpread(param.Type):
 			c.errs = append(c.errs, fmt.Errorf("the %s parameter needs a name: only one struct may go without", param.Type))
 		case len(param.Aliases) > 0 || param.HasDefault || param.Rules != "":
 			c.errs = append(c.errs, fmt.Errorf("the unnamed %s parameter cannot have aliases, a default or rules: "+
 				"name it, or tag its fields", param.Type))
 		default:
-			spread := model.Input(param.Type).Deref()
-			p.spread, p.selfDecoding = i, spread.ReadsJSON
-			if spread.Flaw != "" {
-				c.refuse("the unnamed parameter", "%s", spread.Flaw)
+			unnamed := model.Input(param.Type).Deref()
+			p.unnamedAt = i
+			p.selfDecoding = unnamed.ReadsJSON
+			if unnamed.Flaw != "" {
+				c.report("the unnamed parameter", "%s", unnamed.Flaw)
 			}
-			for _, f := range spread.AllFields() {
+			for _, f := range unnamed.AllFields() {
 				inFrame := f.Field
 				inFrame.Index = slices.Concat([]int{i}, f.Index)
 				described = append(described, inFrame)
@@ -132,8 +154,9 @@ func (p *Plan) layOut(c *compiler, model *shape.Model, params []Param) []shape.F
 	return described
 }
 
-// refuseFlaws reports the types that no request can fill. An unnamed struct that reads itself may have fields of any type.
-func (p *Plan) refuseFlaws(c *compiler) {
+// reportFlaws reports the types that no request can fill. An unnamed struct that reads itself may have fields of any
+// type, so of its fields only those from a header or a cookie are looked at.
+func (p *Plan) reportFlaws(c *compiler) {
 	reached := new(*p.input)
 	if p.selfDecoding {
 		reached.Rest = nil
@@ -143,12 +166,13 @@ func (p *Plan) refuseFlaws(c *compiler) {
 	}
 	for n, by := range reached.All() {
 		if n.Flaw != "" {
-			c.refuse(by.String(), "%s", n.Flaw)
+			c.report(by.String(), "%s", n.Flaw)
 		}
 	}
 }
 
-// slotName is the parameter's name with a capital, where it can be, so that rules such as gtfield can refer to it.
+// slotName returns the Go name of a parameter's field in the frame. Where possible that is the parameter's name with a
+// capital first letter, so that rules such as gtfield can refer to it.
 func slotName(name string, earlier []reflect.StructField) string {
 	if name != "" {
 		name = strings.ToUpper(name[:1]) + name[1:]
@@ -162,13 +186,28 @@ func slotName(name string, earlier []reflect.StructField) string {
 	return name
 }
 
+// plainField describes a named parameter as a field of the frame.
 func plainField(param Param, goName string, position int) shape.Field {
-	kind := param.Type.Kind()
-	optional := param.HasDefault || shape.Input(param.Type) == shape.Struct || shape.Input(param.Type) == shape.Optional ||
-		kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map
 	return shape.Field{
-		Name: param.Name, Aliases: slices.Clone(param.Aliases), Type: param.Type, GoName: goName, Index: []int{position},
-		Default: param.Default, HasDefault: param.HasDefault, Required: !optional, Rules: param.Rules,
+		Name:       param.Name,
+		Aliases:    slices.Clone(param.Aliases),
+		Type:       param.Type,
+		GoName:     goName,
+		Index:      []int{position},
+		Default:    param.Default,
+		HasDefault: param.HasDefault,
+		Required:   !param.HasDefault && !mayBeLeftOut(param.Type),
+		Rules:      param.Rules,
+	}
+}
+
+// mayBeLeftOut reports whether a call may omit a plain parameter of type t that has no default.
+func mayBeLeftOut(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Pointer, reflect.Slice, reflect.Map:
+		return true
+	default:
+		return shape.Input(t) == shape.Struct || shape.Input(t) == shape.Optional
 	}
 }
 
@@ -178,7 +217,8 @@ func (p *Plan) Params() []shape.Field {
 	params := make([]shape.Field, len(p.root.fields))
 	for i, f := range p.root.fields {
 		params[i] = f.Field
-		params[i].Aliases, params[i].Index = slices.Clone(f.Aliases), slices.Clone(f.Index)
+		params[i].Aliases = slices.Clone(f.Aliases)
+		params[i].Index = slices.Clone(f.Index)
 		params[i].Options = slices.Clone(f.Options)
 	}
 	return params

@@ -14,23 +14,7 @@ import (
 // parser sets dst from text. Its error completes a sentence that begins with the parameter's name.
 type parser func(value string, dst reflect.Value) error
 
-func (c *compiler) scalar(made *codec) {
-	made.bind = bindScalar
-	switch made.Kind {
-	case shape.Enum:
-		made.enum = newEnum(made.Members)
-		made.parse = made.enum.parse
-	case shape.Bytes:
-		made.bind, made.parse, made.elem = bindBytes, parserOf(made), c.codec(made.Elem)
-	case shape.JSON:
-		made.bind, made.opaque = bindOpaque, newOpaque(made.Node)
-	case shape.Text:
-		made.bind, made.opaque, made.parse = bindOpaque, newOpaque(made.Node), parseText
-	default:
-		made.parse = parserOf(made)
-	}
-}
-
+// parserOf returns the parser of a kind that package text reads, or of a string.
 func parserOf(c *codec) parser {
 	switch c.Kind {
 	case shape.Bool:
@@ -57,6 +41,7 @@ func parserOf(c *codec) parser {
 	}
 }
 
+// parseWith makes a parser of a function from package text. Spaces round the value are dropped.
 func parseWith[T any](read func(string) (T, error), set func(reflect.Value, T)) parser {
 	return func(value string, dst reflect.Value) error {
 		parsed, err := read(strings.TrimSpace(value))
@@ -68,7 +53,7 @@ func parseWith[T any](read func(string) (T, error), set func(reflect.Value, T)) 
 	}
 }
 
-// parseInt is parseSized for the commonest type, with no calls through functions.
+// parseInt is parseSized written out for the commonest type, which saves three indirect calls for each value.
 func parseInt(bits int) parser {
 	return func(value string, dst reflect.Value) error {
 		n, err := text.Int(strings.TrimSpace(value), bits)
@@ -84,14 +69,15 @@ func parseSized[T any](read func(string, int) (T, error), bits int, set func(ref
 	return parseWith(func(value string) (T, error) { return read(value, bits) }, set)
 }
 
+// notValue words an error such as: must be a whole number, not "abc".
 func notValue(wanted, got string) error { return errors.New(wanted + ", not " + text.Quote(got)) }
 
 func parseText(value string, dst reflect.Value) error {
-	return refusal(own.ReadText(strings.TrimSpace(value), dst))
+	return notValid(own.ReadText(strings.TrimSpace(value), dst))
 }
 
-// refusal words a type's own error, which may quote the input at any length.
-func refusal(err error) error {
+// notValid words the error of a type's own method, and cuts it, since it may quote the input at any length. It passes nil on.
+func notValid(err error) error {
 	if err == nil {
 		return nil
 	}
@@ -108,7 +94,8 @@ func readScalar(s *state, c *codec, dst reflect.Value, e *entry) error {
 	if !e.isScalar() {
 		return errNotSingle
 	}
-	if keepsText := c.Kind == shape.String || c.Kind == shape.Bytes || c.Kind == shape.Number; keepsText && !s.spend(len(e.text), 1) {
+	keepsText := c.Kind == shape.String || c.Kind == shape.Bytes || c.Kind == shape.Number
+	if keepsText && !s.spend(len(e.text), 1) {
 		return s.fatal
 	}
 	if s.from.Parse != nil && c.opaque == nil && s.from.Parse(c.Node, e.text, dst) {
@@ -117,6 +104,7 @@ func readScalar(s *state, c *codec, dst reflect.Value, e *entry) error {
 	return c.parse(e.text, dst)
 }
 
+// reader sets dst from one entry.
 type reader func(s *state, c *codec, dst reflect.Value, e *entry) error
 
 // bindSingle reads a value that may be repeated only if it stays the same. A bool is true if any of its values is,
@@ -144,7 +132,7 @@ var errGivenTwice = errors.New("is given more than once, with different values")
 // bindBytes takes base64, a list of numbers, or the content of a file.
 func bindBytes(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	switch {
-	case given.kind == kindPart && given.key == "" && given.next == nil:
+	case given.isWholePart() && given.next == nil:
 		content, err := given.part.content()
 		if err != nil {
 			s.fail(err.Error())

@@ -16,7 +16,8 @@ type Source struct {
 	// Read, if set, adds the arguments to params, and the binder reads neither r's URL nor its body. Header and cookie
 	// fields are still filled. An error ends the binding; make it an [*Error] if it is the caller's fault.
 	Read func(r *http.Request, params *Values) error
-	// Fill is in Read's place for a protocol whose messages are typed as the parameters are, and that sets them itself.
+	// Fill, if set, is called in place of Read. It is for a protocol whose messages are typed already, such as protobuf,
+	// and that sets the arguments itself.
 	Fill func(r *http.Request, args *Args) error
 	// Pairs, if set, rewrites a query, or a form in UTF-8, before it is read.
 	Pairs func(encoded string) string
@@ -24,25 +25,26 @@ type Source struct {
 	// to leave the text to the binder. It is not asked about a type that reads itself, and may not be asked about
 	// a value in a JSON body that the binder can read.
 	Parse func(n *shape.Node, text string, dst reflect.Value) bool
-	// ZeroIfAbsent lets a required plain parameter be left out. Its rules then judge its zero value.
+	// ZeroIfAbsent lets a required plain parameter be left out. Its rules then apply to its zero value.
 	ZeroIfAbsent bool
 }
 
-// Values collects the members of one object, or the items of one list, for which names do not count. It must not be
-// used after [Source.Read] has returned.
+// Values collects the members of one object, or the items of one list. In a list, the names that its methods take are
+// ignored. It must not be used after [Source.Read] has returned.
 type Values struct {
-	state       *state
-	whole, last *entry
-	depth       int
+	state *state
+	// parent is the object or list, and last its last child so far.
+	parent, last *entry
+	depth        int
 }
 
 // Text adds a value that is read by its type, as one in a query is, but is never taken for JSON or for a list.
 func (v *Values) Text(name, value string) {
-	if value == "" { // which is then a value wherever "" is one in JSON
+	if value == "" { // as a JSON string, it is a value for each type that takes ""
 		v.String(name, value)
 		return
 	}
-	v.add(name, kindElement, value)
+	v.add(name, kindElement, value) // unlike kindText, this is not split at commas or parsed as JSON
 }
 
 // String adds a JSON string. A type that reads itself gets it as that, and not as what its text may look like.
@@ -58,24 +60,27 @@ func (v *Values) Literal(name, value string) {
 	value = strings.TrimSpace(value)
 	if value == "true" || value == "false" {
 		v.add(name, kindLiteral, value)
-	} else if number, err := text.Number(value); err == nil {
-		v.add(name, kindLiteral, number)
-	} else {
-		v.Refuse(name, notValue(err.Error(), value).Error())
+		return
 	}
+	number, err := text.Number(value)
+	if err != nil {
+		v.Refuse(name, notValue(err.Error(), value).Error())
+		return
+	}
+	v.add(name, kindLiteral, number)
 }
 
 // Any adds a Go value for an any, or for a part of one, where the protocol's message has said what type it has.
 func (v *Values) Any(name string, value any) {
-	v.add(name, kindReady, strconv.Itoa(len(v.state.ready)))
-	v.state.ready = append(v.state.ready, value)
+	v.add(name, kindGoValue, strconv.Itoa(len(v.state.goValues)))
+	v.state.goValues = append(v.state.goValues, value)
 }
 
 // Null adds a null.
 func (v *Values) Null(name string) { v.add(name, kindNull, "") }
 
 // Refuse makes a value one of the request's bad parameters. The message completes a sentence that begins with its path.
-func (v *Values) Refuse(name, message string) { v.add(name, kindBroken, message) }
+func (v *Values) Refuse(name, message string) { v.add(name, kindInvalid, message) }
 
 // Object adds a struct, a map or a union, and returns the place for its members. In an any, those of one name make a list.
 func (v *Values) Object(name string) Values { return v.open(name, kindObject) }
@@ -84,24 +89,24 @@ func (v *Values) Object(name string) Values { return v.open(name, kindObject) }
 func (v *Values) List(name string) Values { return v.open(name, kindArray) }
 
 func (v *Values) open(name string, kind entryKind) Values {
-	inner := Values{state: v.state, whole: v.add(name, kind, ""), depth: v.depth + 1}
+	inner := Values{state: v.state, parent: v.add(name, kind, ""), depth: v.depth + 1}
 	if limit := v.state.limits.Depth; inner.depth > limit {
 		v.state.fatal = tooDeep(limit)
 	}
 	return inner
 }
 
-// add keeps nothing once a limit has been passed.
+// add appends a child. Once a limit has been passed, it adds nothing and returns nil.
 func (v *Values) add(name string, kind entryKind, value string) *entry {
-	if !v.state.admitValue(fromBody) {
+	if !v.state.countValue(fromBody) {
 		return nil
 	}
-	if v.whole.kind == kindArray {
+	if v.parent.kind == kindArray {
 		name = ""
 	}
 	e := v.state.newEntry(entry{key: name, kind: kind, text: value, source: fromBody})
 	if v.last == nil {
-		v.whole.children = e
+		v.parent.children = e
 	} else {
 		v.last.next = e
 	}
@@ -111,7 +116,7 @@ func (v *Values) add(name string, kind entryKind, value string) *entry {
 
 // fillFromSource binds what a protocol's Read gives.
 func (p *Plan) fillFromSource(s *state, frame reflect.Value) error {
-	params := Values{state: s, whole: s.newEntry(entry{kind: kindObject, source: fromBody}), depth: 1}
+	params := Values{state: s, parent: s.newEntry(entry{kind: kindObject, source: fromBody}), depth: 1}
 	if err := s.from.Read(s.request, &params); err != nil {
 		return err
 	}
@@ -122,7 +127,7 @@ func (p *Plan) fillFromSource(s *state, frame reflect.Value) error {
 	defer s.returnBuckets(buckets)
 	s.depth++
 	defer s.ascend()
-	s.distribute(p.root, buckets, params.whole, 0)
+	s.distribute(p.root, buckets, params.parent, 0)
 	s.bindFields(p.root, frame, buckets)
 	return nil
 }

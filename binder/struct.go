@@ -16,7 +16,7 @@ const (
 	notUTF8   = "is not valid UTF-8"
 )
 
-// bindStruct also serves an absent struct, whose fields may have defaults: given is then nil.
+// bindStruct binds a struct's fields. given is nil for an absent struct, whose fields may still have defaults.
 func bindStruct(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	if given == nil {
 		return s.bindFields(c.fields, dst, nil)
@@ -32,7 +32,8 @@ func bindStruct(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	return whole || present
 }
 
-// distribute sorts entries into one bucket per field. It reports whether any of them stood for the struct as a whole.
+// distribute sorts entries into one bucket per field. An entry is either a pair whose key goes on, such as .city, or a
+// value for the whole struct, such as a JSON object. distribute reports whether there was one of the latter.
 // The failures from mark on are the struct's own.
 func (s *state) distribute(st *structure, buckets []entries, given *entry, mark int) (whole bool) {
 	drain(given, func(e *entry) {
@@ -49,13 +50,14 @@ func (s *state) distribute(st *structure, buckets []entries, given *entry, mark 
 // members returns the named children of a JSON object, of JSON text that holds one, or of an XML element.
 func (s *state) members(e *entry) *entry {
 	if e.holdsJSON() {
-		if e = s.parseEmbedded(e.text, e.source); e == nil {
+		e = s.parseEmbedded(e.text, e.source)
+		if e == nil {
 			s.fail(notObject + ", and its text is not valid JSON")
 			return nil
 		}
 	}
 	switch {
-	case e.kind == kindObject, e.kind == kindElement && (e.children != nil || isSpace(e.text)):
+	case e.hasMembers():
 		return s.childrenOf(e)
 	case e.isScalar():
 		s.fail(notValue(notObject, e.text).Error())
@@ -65,6 +67,7 @@ func (s *state) members(e *entry) *entry {
 	return nil
 }
 
+// assign puts e into the bucket of the field that has the name.
 func (s *state) assign(st *structure, buckets []entries, name string, e *entry, mark int) {
 	switch found, ok := st.lookup(name); {
 	case ok:
@@ -74,26 +77,34 @@ func (s *state) assign(st *structure, buckets []entries, name string, e *entry, 
 		if e.key != "" || e.kind != kindNull {
 			s.distribute(st, buckets, e, mark)
 		}
-	case st.rest != nil && e.source != fromPath:
+	case e.source == fromPath: // a route may have placeholders that are no parameters
+	case st.rest != nil:
 		s.addToRest(&buckets[st.rest.position], name, e)
-	case s.strict && e.source != fromPath:
+	case s.strict:
 		s.failUnknown("."+text.Clip(name, text.MaxQuoted), mark)
 	}
 }
 
-// addToRest gathers unknown members into an object for each source.
+// addToRest hands an unknown member to the field that collects those. Whole values are gathered into one object for each
+// source, so that their names are not taken apart at dots.
 func (s *state) addToRest(bucket *entries, name string, e *entry) {
 	if e.key != "" {
 		e.key = "[" + name + "]" + e.key
 		bucket.push(e)
 		return
 	}
-	if last := bucket.last; last == nil || last.kind != kindObject || last.text != "" || last.source != e.source {
+	last := bucket.last
+	isGathering := last != nil && last.kind == kindObject && last.text == "" // an object from the request has its text
+	if !isGathering || last.source != e.source {
 		bucket.push(s.newEntry(entry{kind: kindObject, source: e.source}))
 	}
-	e.key, e.next, bucket.last.children = name, bucket.last.children, e
+	object := bucket.last
+	e.key = name
+	e.next = object.children
+	object.children = e
 }
 
+// failUnknown reports an unknown name once, however often it is given.
 func (s *state) failUnknown(path string, mark int) {
 	for _, f := range s.failures[mark:] {
 		if f.Path == path {
@@ -103,6 +114,7 @@ func (s *state) failUnknown(path string, mark int) {
 	s.failRule(path, check.RuleUnknown, "is not a known parameter")
 }
 
+// bindFields binds each field from its bucket; buckets is nil if the struct is absent. It reports whether any field was given.
 func (s *state) bindFields(st *structure, dst reflect.Value, buckets []entries) (present bool) {
 	for i, f := range st.fields {
 		var given *entry
@@ -112,14 +124,14 @@ func (s *state) bindFields(st *structure, dst reflect.Value, buckets []entries) 
 		if f.embeddedBytes != 0 && !s.spend(1, f.embeddedBytes) {
 			return true
 		}
-		if s.bindField(f, f.in(dst), given) {
+		if s.bindField(f, f.valueIn(dst), given) {
 			present = true
 		}
 	}
 	return present
 }
 
-// bindField reports whether the URL or the body had a value for f.
+// bindField binds one field, or gives it its default. It reports whether the URL or the body had a value for it.
 func (s *state) bindField(f *field, dst reflect.Value, given *entry) bool {
 	mark := len(s.failures)
 	if f.HasOwnSource() {
@@ -140,30 +152,37 @@ func (s *state) bindField(f *field, dst reflect.Value, given *entry) bool {
 		s.fillAbsent(f, dst)
 	}
 	if len(s.failures) > mark {
-		s.place(mark, "."+f.Label())
+		s.prefixPaths(mark, "."+f.Label())
 	}
 	return present && !f.HasOwnSource()
 }
 
-// unquote applies the json option string: a JSON string that holds a JSON scalar stands for that. Other text stays as it
-// is, and so does a number within the quotes of a string field.
+// unquote applies the json option string: a JSON string that holds a JSON scalar stands for that scalar, so "42" becomes 42.
+// Other text stays as it is, and so does a number or a bool within the quotes if the field is a string.
 func (s *state) unquote(c *codec, given *entry) {
 	for e := given; e != nil; e = e.next {
-		if e.kind != kindString || e.key != "" || e.holdsJSON() || !text.MayBeJSON(e.text) {
+		isString := e.kind == kindString && e.key == ""
+		if !isString || e.holdsJSON() || !text.MayBeJSON(e.text) {
 			continue
 		}
 		inner := s.parseEmbedded(e.text, e.source)
 		if inner != nil && (inner.kind != kindLiteral || c.Kind != shape.String) {
-			e.kind, e.text, e.children = inner.kind, inner.text, inner.children
+			e.become(inner)
 		}
 	}
 }
 
+// fillAbsent gives an absent field its default, or reports it if it is required.
 func (s *state) fillAbsent(f *field, dst reflect.Value) {
-	switch {
-	case f.constant.IsValid():
+	if f.constant.IsValid() {
 		dst.Set(f.constant)
-	case f.HasDefault && s.fill(f.codec, dst, s.newEntry(entry{text: f.Default})):
+		return
+	}
+	// Any other default is parsed again for each request, so that no two calls share a slice or a map.
+	if f.HasDefault && s.fill(f.codec, dst, s.newEntry(entry{text: f.Default})) {
+		return
+	}
+	switch {
 	case f.Required && !s.from.ZeroIfAbsent:
 		s.failRule("", check.RuleRequired, "is required")
 	case f.codec.Kind == shape.Struct:
@@ -171,19 +190,22 @@ func (s *state) fillAbsent(f *field, dst reflect.Value) {
 	}
 }
 
-// ownSource returns a field's header values, or its cookie. Of several cookies of one name, browsers send the most
-// specific first.
+// ownSource returns a field's header values, or its cookie. Of several cookies of one name it takes the first, which
+// browsers make the most specific.
 func (s *state) ownSource(f *field) *entry {
-	if s.request == nil {
+	if s.request == nil { // Compile is checking a default
 		return nil
 	}
 	var values []string
-	if strings.EqualFold(f.Header, "Host") { // net/http takes it out of the header
+	switch {
+	case strings.EqualFold(f.Header, "Host"): // net/http takes it out of the header
 		values = []string{s.request.Host}
-	} else if f.Header != "" {
+	case f.Header != "":
 		values = s.request.Header.Values(f.Header)
-	} else if cookie, err := s.request.Cookie(f.Cookie); err == nil {
-		values = []string{cookie.Value}
+	default:
+		if cookie, err := s.request.Cookie(f.Cookie); err == nil {
+			values = []string{cookie.Value}
+		}
 	}
 	var list entries
 	for _, value := range values {
@@ -192,10 +214,11 @@ func (s *state) ownSource(f *field) *entry {
 	return list.first
 }
 
-// textEntry defers a complaint about encoding until a field wants the value, so that the error can name it.
+// textEntry makes an entry of text that may not be valid UTF-8. That is an error only once a field wants the value, so
+// that the error can name the field.
 func (s *state) textEntry(key, value string, from source) *entry {
 	if !utf8.ValidString(value) {
-		return s.newEntry(entry{key: key, text: notUTF8, kind: kindBroken, source: from})
+		return s.newEntry(entry{key: key, text: notUTF8, kind: kindInvalid, source: from})
 	}
 	return s.newEntry(entry{key: key, text: value, source: from})
 }

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/structrpc/structrpc/binder/internal/check"
-	"github.com/structrpc/structrpc/binder/internal/text"
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
@@ -13,20 +12,22 @@ import (
 type union struct {
 	// variants is keyed by name, in lower case.
 	variants map[string]*codec
-	wanted   string
+	// wanted is the message for a name that is no variant's.
+	wanted string
 }
 
 func (c *compiler) union(n *shape.Node) *union {
 	u := &union{variants: map[string]*codec{}}
 	var names []string
 	for _, v := range n.Variants {
-		u.variants[strings.ToLower(v.Name)], names = c.codec(v.Node), append(names, v.Name)
+		u.variants[strings.ToLower(v.Name)] = c.codec(v.Node)
+		names = append(names, v.Name)
 	}
-	u.wanted = "must be one of " + text.Clip(strings.Join(names, ", "), maxMemberList)
+	u.wanted = mustBeOneOf(names)
 	return u
 }
 
-// bindUnion binds the variant that the tag names as it would that struct alone.
+// bindUnion takes the tag out of the entries, and binds the rest to the variant that the tag names.
 func bindUnion(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	mark := len(s.failures)
 	tags, rest := s.takeTags(c.Tag, given)
@@ -50,23 +51,26 @@ func bindUnion(s *state, c *codec, dst reflect.Value, given *entry) bool {
 	return true
 }
 
-// bindVariant gives the variant its name as it was declared, in case it has a field for the tag.
+// bindVariant sets dst, a union of the type c, to a variant. rest holds the entries other than the tag.
 func (s *state) bindVariant(c, variant *codec, dst reflect.Value, rest entries) {
-	if st := variant.base.fields; st != nil {
-		if _, hasField := st.lookup(c.Tag); hasField {
-			declared, _ := c.Variant(variant.Type)
-			rest.push(s.newEntry(entry{key: c.Tag, text: declared.Name}))
-		} else if rest.first == nil {
-			rest.push(s.newEntry(entry{kind: kindObject}))
-		}
-	} else if rest.first == nil {
+	fields := variant.base.fields // nil if the variant reads itself
+	hasTagField := false
+	if fields != nil {
+		_, hasTagField = fields.lookup(c.Tag)
+	}
+	switch {
+	case hasTagField: // it gets the name as it was declared, whatever case the caller used
+		declared, _ := c.Variant(variant.Type)
+		rest.push(s.newEntry(entry{key: c.Tag, text: declared.Name}))
+	case rest.first == nil: // only the tag was given
 		rest.push(s.newEntry(entry{kind: kindObject, text: "{}"}))
 	}
 	if !s.spend(1, variant.Type.Size()) {
 		return
 	}
 	value := reflect.New(variant.Type).Elem()
-	if !variant.bind(s, variant, value, rest.first) && value.Kind() == reflect.Pointer {
+	isGiven := variant.bind(s, variant, value, rest.first)
+	if !isGiven && value.Kind() == reflect.Pointer { // the tag has chosen the variant, so it must not be nil
 		value = reflect.New(variant.Type.Elem())
 		bindStruct(s, variant.base, value.Elem(), nil)
 	}
@@ -78,7 +82,8 @@ func (s *state) takeTags(tag string, given *entry) (tags []*entry, rest entries)
 	drain(given, func(e *entry) {
 		if e.key != "" {
 			if ahead := *e; strings.EqualFold(ahead.takeSegment(), tag) {
-				e.key, tags = ahead.key, append(tags, e)
+				e.key = ahead.key
+				tags = append(tags, e)
 			} else {
 				rest.push(e)
 			}
@@ -87,7 +92,8 @@ func (s *state) takeTags(tag string, given *entry) (tags []*entry, rest entries)
 		var others entries
 		drain(s.members(e), func(member *entry) {
 			if strings.EqualFold(member.key, tag) {
-				member.key, tags = "", append(tags, member)
+				member.key = ""
+				tags = append(tags, member)
 			} else {
 				others.push(member)
 			}
@@ -101,24 +107,23 @@ func (s *state) takeTags(tag string, given *entry) (tags []*entry, rest entries)
 	return tags, rest
 }
 
-// nameIn returns the name from the first source that has one.
+// nameIn returns the variant's name from the first source that has one, or "".
 func nameIn(tags []*entry) (string, error) {
 	var best *entry
+	var bestName string
 	for _, e := range tags {
+		name := strings.TrimSpace(e.text)
 		switch {
-		case e.kind == kindNull, e.isScalar() && isSpace(e.text):
+		case e.kind == kindNull, e.isScalar() && name == "":
 		case !e.isScalar():
 			return "", errNotSingle
-		case best != nil && e.source == best.source && !strings.EqualFold(strings.TrimSpace(e.text), strings.TrimSpace(best.text)):
-			return "", errGivenTwice
 		case best == nil || e.source < best.source:
-			best = e
+			best, bestName = e, name
+		case e.source == best.source && !strings.EqualFold(name, bestName):
+			return "", errGivenTwice
 		}
 	}
-	if best == nil {
-		return "", nil
-	}
-	return strings.TrimSpace(best.text), nil
+	return bestName, nil
 }
 
 func isAllBlank(pairs entries) bool {

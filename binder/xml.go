@@ -29,7 +29,7 @@ var (
 	errDirective   = errors.New("a DOCTYPE is not allowed")
 )
 
-// parseXML reads a document that is UTF-8 by now, whatever its declaration says.
+// parseXML returns the root element. The document has been decoded to UTF-8, whatever its declaration says.
 func (s *state) parseXML(document []byte) (*entry, *Error) {
 	r := xmlReader{s, xml.NewDecoder(bytes.NewReader(document))}
 	r.tokens.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
@@ -66,7 +66,8 @@ func (r xmlReader) content(e *entry, depth int) error {
 		case xml.StartElement:
 			err = r.element(&children, token, depth+1)
 		case xml.CharData:
-			if value.Write(token); depth == 0 && len(bytes.TrimSpace(token)) > 0 {
+			value.Write(token)
+			if depth == 0 && len(bytes.TrimSpace(token)) > 0 {
 				err = errOutsideRoot
 			}
 		case xml.Directive:
@@ -83,22 +84,24 @@ func (r xmlReader) content(e *entry, depth int) error {
 }
 
 func (r xmlReader) element(siblings *entries, start xml.StartElement, depth int) error {
-	if depth > r.limits.Depth+1 { // a value has an element of its own, where JSON has none
+	if depth > r.limits.Depth+1 { // a value has an element of its own, where JSON has no level for it
 		return errTooDeep
 	}
 	e := r.newEntry(entry{key: start.Name.Local, kind: kindElement, source: fromBody, isElement: true})
 	var attributes entries
 	for _, a := range start.Attr {
-		isSchema := a.Name.Space == "xsi" || a.Name.Space == "http://www.w3.org/2001/XMLSchema-instance"
 		switch {
-		case isSchema && a.Name.Local == "nil" && (a.Value == "true" || a.Value == "1"):
-			e.kind = kindNull
-		case !isSchema && a.Name.Space != "xmlns" && a.Name.Local != "xmlns":
+		case a.Name.Space == "xsi", a.Name.Space == "http://www.w3.org/2001/XMLSchema-instance":
+			if a.Name.Local == "nil" && (a.Value == "true" || a.Value == "1") {
+				e.kind = kindNull
+			}
+		case a.Name.Space != "xmlns" && a.Name.Local != "xmlns":
 			attributes.push(r.newEntry(entry{key: a.Name.Local, text: a.Value, source: fromBody}))
 		}
 	}
-	if e.children = attributes.first; e.key == xmlEntry && e.children != nil && e.children.key == xmlEntryKey {
-		e.key, e.children = e.children.text, e.children.next
+	e.children = attributes.first
+	if key := e.children; e.key == xmlEntry && key != nil && key.key == xmlEntryKey { // <entry key="a b"> is named a b
+		e.key, e.children = key.text, key.next
 	}
 	siblings.push(e)
 	return r.content(e, depth)
@@ -116,39 +119,47 @@ func xmlCharset(document []byte) string {
 	return string(rest[:max(bytes.IndexAny(rest, `"'`), 0)])
 }
 
-// isWrapper tells <ids><int>4</int></ids> from an element that is itself an item of the list.
-func (e *entry) isWrapper(item *codec, alone bool) bool {
-	first := e.children
+// isWrapper reports whether the element e holds a list's items, as <ids><int>4</int></ids> does, and is not itself an
+// item, as <ids>4</ids> is. XML does not say which, so this goes by what an item of the type could look like.
+// isAlone says that e is the only element with the list's name.
+func (e *entry) isWrapper(item *codec, isAlone bool) bool {
+	first := e.children // the first child element, after any attributes
 	for first != nil && first.kind == kindText {
 		first = first.next
 	}
-	switch item = item.base; {
+	item = item.base
+	switch {
 	case item.Kind == shape.Struct:
-		return e.wrapsStructs(item.fields, first) && (alone || first != nil)
-	case first == nil:
-		return alone && e.children == nil && isSpace(e.text)
-	case item.Kind == shape.OneOf:
-		return first.children != nil && e.holdsOnly(first.key) && e.children == first
-	case item.parse != nil:
+		return e.wrapsStructs(item.fields, first) && (isAlone || first != nil)
+	case first == nil: // <ids/> is an empty list
+		return isAlone && e.children == nil && isSpace(e.text)
+	case item.Kind == shape.OneOf: // an item would have its tag as an attribute or a leaf
+		return !first.isLeaf() && e.holdsOnly(first.key) && e.children == first
+	case item.parse != nil: // an item would have no child elements
 		return true
 	case item.Kind == shape.List || item.Kind == shape.Map:
-		return alone && (!first.isLeaf() || isSpace(first.text))
+		return isAlone && (!first.isLeaf() || isSpace(first.text))
 	}
-	return alone && e.holdsOnly(first.key)
+	return isAlone && e.holdsOnly(first.key)
 }
 
-// wrapsStructs is false as soon as e has something that only a struct's own element could have.
+// wrapsStructs reports whether e's children look like structs with the fields st, and not like those fields themselves.
 func (e *entry) wrapsStructs(st *structure, first *entry) bool {
 	for child := e.children; child != nil; child = child.next {
 		found, isField := st.lookup(child.key)
-		if isField && (child.isLeaf() || child.kind == kindText || st.fields[found.position].codec.base.parse == nil) {
+		if !isField {
+			continue
+		}
+		// A child may have a field's name and still be an item, if it has children and that field is a scalar.
+		isScalarField := st.fields[found.position].codec.base.parse != nil
+		if child.isLeaf() || !isScalarField {
 			return false
 		}
 	}
 	if first == nil {
 		return isSpace(e.text)
 	}
-	return e.holdsOnly(first.key) && (first.children != nil || isSpace(first.text))
+	return e.holdsOnly(first.key) && (!first.isLeaf() || isSpace(first.text))
 }
 
 func (e *entry) isLeaf() bool { return e.children == nil }
