@@ -129,7 +129,7 @@ func (d *directDecoder) readFloat32(data []byte, dst *float32) error {
 	return d.read(data, reflect.ValueOf(dst).Elem())
 }
 
-func isNumber(data []byte) bool { return data[0] == '-' || '0' <= data[0] && data[0] <= '9' }
+func isNumber(data []byte) bool { return data[0] == '-' || text.IsDigit(data[0]) }
 
 // plainString returns the content of a JSON string that has no escapes.
 func plainString(data []byte) ([]byte, bool) {

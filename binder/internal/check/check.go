@@ -1,8 +1,3 @@
-// Package check validates bound values by their validate tags.
-//
-// It walks structs, lists and maps itself, so that it can name parameters as callers do, look inside lists without
-// dive, and stop after a number of failures. Each value's rules first meet a compiled check that can only say
-// "surely valid". Whatever that leaves open goes to go-playground/validator, which has the last word.
 package check
 
 import (
@@ -14,7 +9,6 @@ import (
 
 	"github.com/go-playground/validator/v10"
 
-	"github.com/structrpc/structrpc/binder/internal/text"
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
@@ -24,8 +18,15 @@ type Custom struct {
 	Message string
 }
 
-// Failure is a broken rule. Path begins with a dot or a bracket.
-type Failure struct{ Path, Message, Rule string }
+// Failure is a broken rule, or a value that could not be read.
+type Failure struct {
+	// Path leads to the value, such as .lines[1].qty. It begins with a dot or a bracket.
+	Path string
+	// Message completes a sentence that begins with the path.
+	Message string
+	// Rule is the rule's name, without its argument.
+	Rule string
+}
 
 // The rules that are broken by a value that is missing, by one that cannot be read, and by one that has no field.
 const (
@@ -46,13 +47,15 @@ func nameOf(rule string) string {
 // Checker validates values of one struct type. It is safe for concurrent use.
 type Checker struct{ root step }
 
-// step checks v, a value within the struct parent, and appends to failures with paths relative to v.
+// step checks v, and appends to failures with paths relative to v. parent is the nearest struct round v, for rules that
+// name other fields. A nil step means that there is nothing to check.
 type step func(failures []Failure, v, parent reflect.Value) []Failure
 
-// maxFailures bounds the work spent on a hopeless request. It leaves the caller room to filter.
+// maxFailures ends the walk over a list or a map that is full of bad items. It is well above the number that an error
+// lists, since the binder drops some.
 const maxFailures = 200
 
-// Compile builds the checker for a struct.
+// Compile builds the checker for a struct. The error lists the rules that are unknown or cannot apply.
 func Compile(root *shape.Node, custom map[string]Custom) (*Checker, error) {
 	c := &compiler{custom: custom, structs: map[*shape.Node]*step{}}
 	check := c.fields(root.Type, 0, root.AllFields(), root)
@@ -67,25 +70,31 @@ func (c *Checker) Check(v reflect.Value) []Failure {
 	return c.root(nil, v, v)
 }
 
+// compiler builds the steps of one Checker.
 type compiler struct {
 	custom map[string]Custom
-	// authority judges Go values. unwrapping sees other fields as the values that they stand for.
-	authority, unwrapping *validator.Validate
-	structs               map[*shape.Node]*step
-	errs                  []error
+	// validate is the validator, made on first use. unwrapping is a second one, which sees a wrapped field that a rule
+	// names as the value that it stands for.
+	validate, unwrapping *validator.Validate
+	structs              map[*shape.Node]*step
+	errs                 []error
 }
 
-// site is where rules were written: for messages, and for rules that name other fields.
+// site is the field on which rules are written.
 type site struct {
+	// owner is the struct that declares the field, in which a rule looks for the fields that it names.
 	owner reflect.Type
 	// public is the struct as callers see it, of which owner may be an embedded part.
 	public *shape.Node
-	label  string
+	// label names the field in an error of Compile.
+	label string
 }
 
-// value returns nil where there is nothing to check.
+// value compiles the step for one value: its own rules, and then whatever lies inside it.
 func (c *compiler) value(n *shape.Node, rules shape.Rules, at site) step {
-	if len(rules.Own) == 1 && rules.Own[0].Text == "-" || n.Base().Kind == shape.Optional { // the latter holds only itself
+	isSkipped := len(rules.Own) == 1 && rules.Own[0].Text == "-"
+	holdsOnlyItself := n.Base().Kind == shape.Optional // a flaw, which the binder reports
+	if isSkipped || holdsOnlyItself {
 		return nil
 	}
 	if n.Deref().Kind == shape.Any {
@@ -95,14 +104,15 @@ func (c *compiler) value(n *shape.Node, rules shape.Rules, at site) step {
 	if !slices.ContainsFunc(rules.Own, skipsFields) {
 		inner = c.inside(n, rules, at)
 	}
-	return c.guard(n, slices.DeleteFunc(slices.Clone(rules.Own), skipsFields), at, inner)
+	own := slices.DeleteFunc(slices.Clone(rules.Own), skipsFields)
+	return c.ownRules(n, own, at, inner)
 }
 
 func skipsFields(rule shape.Rule) bool {
 	return rule.Name == "structonly" || rule.Name == "nostructlevel"
 }
 
-// flatten undoes the split at dive, for values whose type only the validator will get to see.
+// flatten undoes the split at dive. The type within an any is not known here, so the validator must do the diving.
 func flatten(rules shape.Rules) []shape.Rule {
 	word := func(name string) []shape.Rule { return []shape.Rule{{Text: name, Name: name}} }
 	flat := slices.Clone(rules.Own)
@@ -116,23 +126,35 @@ func flatten(rules shape.Rules) []shape.Rule {
 	return flat
 }
 
-// test judges a value by one rule or more. Its message completes a sentence if the outcome is failed.
+// outcome is what checking a value's own rules gives.
+type outcome uint8
+
+const (
+	passed  outcome = iota
+	omitted         // valid because of a rule such as omitempty; later rules, and what lies inside, are not checked
+	failed
+	unsure // only from the quick check: the validator must decide
+)
+
+// test checks a value by one rule. If the outcome is failed, the message completes a sentence that begins with its path.
 type test func(v, parent reflect.Value) (result outcome, message string)
 
-// guard runs inner only on values that pass their own rules. Each rule that the validator would misjudge gets a test
-// of its own, and the runs of rules between those go to the validator together.
-func (c *compiler) guard(n *shape.Node, rules []shape.Rule, at site, inner step) step {
+// ownRules compiles a value's own rules, in order, and runs inner only if they pass. A rule that needs a special test
+// splits the list, and the rules before and after it go to the validator in two groups.
+func (c *compiler) ownRules(n *shape.Node, rules []shape.Rule, at site, inner step) step {
 	for i, rule := range rules {
-		if own := c.ownTest(n, rule, at); own != nil {
-			return c.plainGuard(n, rules[:i], at, before(own, nameOf(rule.Text), c.guard(n, rules[i+1:], at, inner)))
+		if special := c.specialTest(n, rule, at); special != nil {
+			later := c.ownRules(n, rules[i+1:], at, inner)
+			return c.validatorRules(n, rules[:i], at, testStep(special, nameOf(rule.Text), later))
 		}
 	}
-	return c.plainGuard(n, rules, at, inner)
+	return c.validatorRules(n, rules, at, inner)
 }
 
-func before(judge test, rule string, next step) step {
+// testStep makes a step of a test. It runs next, which may be nil, if the test passes.
+func testStep(run test, rule string, next step) step {
 	return func(failures []Failure, v, parent reflect.Value) []Failure {
-		switch result, message := judge(v, parent); {
+		switch result, message := run(v, parent); {
 		case result == failed:
 			return append(failures, Failure{Message: message, Rule: rule})
 		case result == passed && next != nil:
@@ -142,40 +164,46 @@ func before(judge test, rule string, next step) step {
 	}
 }
 
-func (c *compiler) plainGuard(n *shape.Node, rules []shape.Rule, at site, inner step) step {
+// validatorRules compiles rules that need no special test: the quick check, and behind it the full one.
+func (c *compiler) validatorRules(n *shape.Node, rules []shape.Rule, at site, inner step) step {
 	if len(rules) == 0 {
 		return inner
 	}
-	quick, full := c.quick(n.Type, rules), c.full(n.Type, rules, at, inner != nil)
+	quick := c.quick(n.Type, rules)
+	full := c.full(n.Type, rules, at, inner != nil)
 	return func(failures []Failure, v, parent reflect.Value) []Failure {
-		outcome := quick(v)
-		if outcome == unsure {
+		result := quick(v)
+		if result == unsure {
 			var broken Failure
-			outcome, broken = full.judge(v, parent)
-			if outcome == failed {
+			result, broken = full.run(v, parent)
+			if result == failed {
 				return append(failures, broken)
 			}
 		}
-		if outcome == passed && inner != nil {
+		if result == passed && inner != nil {
 			return inner(failures, v, parent)
 		}
 		return failures
 	}
 }
 
+// inside compiles the step for what a value holds: its fields, items or entries, with any rules after dive.
+// It goes by the Go kind, so the fields of a struct that reads itself are checked too.
 func (c *compiler) inside(n *shape.Node, rules shape.Rules, at site) step {
-	kind, dived := n.Type.Kind(), shape.Rules{Keys: rules.Keys, Elem: rules.Elem}
+	kind := n.Type.Kind()
 	isList := kind == reflect.Slice || kind == reflect.Array
 	switch {
 	case n.Kind == shape.Pointer:
 		return throughPointer(c.inside(n.Elem, rules, at))
 	case rules.Elem == nil && !mayHaveRules(n, map[*shape.Node]bool{}):
-	case heldBy(n) != nil && !hasOwnRules(n):
-		return throughWrapper(n, c.value(heldBy(n), dived, at))
+		return nil
+	case heldBy(n) != nil && !hasFieldRules(n):
+		afterDive := shape.Rules{Keys: rules.Keys, Elem: rules.Elem}
+		return throughWrapper(n, c.value(heldBy(n), afterDive, at))
 	case rules.Keys != nil && kind != reflect.Map:
-		c.refuse(at, "keys", fmt.Sprintf("%s is not a map", n.Type))
+		c.reportBadRule(at, "keys", fmt.Sprintf("%s is not a map", n.Type))
 	case rules.Elem != nil && !isList && kind != reflect.Map:
-		c.refuse(at, "dive", fmt.Sprintf("%s is not a slice or a map", n.Type))
+		c.reportBadRule(at, "dive", fmt.Sprintf("%s is not a slice or a map", n.Type))
 	case n.Kind == shape.OneOf:
 		return c.variants(n, at)
 	case kind == reflect.Struct:
@@ -188,22 +216,28 @@ func (c *compiler) inside(n *shape.Node, rules shape.Rules, at site) step {
 	return nil
 }
 
-// mayHaveRules reports whether some field within n has rules. A generic wrapper can hide its value from reflection.
+// mayHaveRules reports whether some field within n has rules.
 func mayHaveRules(n *shape.Node, seen map[*shape.Node]bool) bool {
 	if n == nil || seen[n] {
 		return false
 	}
 	seen[n] = true
-	within := func(inner *shape.Node) bool { return mayHaveRules(inner, seen) }
-	return within(n.Elem) || shape.IsGeneric(n.Type) && within(heldBy(n)) ||
-		slices.ContainsFunc(n.Variants, func(v shape.Variant) bool { return within(v.Node) }) ||
-		slices.ContainsFunc(n.AllFields(), func(f *shape.Property) bool { return f.Rules != "" || within(f.Node) })
+	if mayHaveRules(n.Elem, seen) {
+		return true
+	}
+	if shape.IsGeneric(n.Type) && mayHaveRules(heldBy(n), seen) { // such a wrapper may keep its value in an unexported field
+		return true
+	}
+	inVariant := func(v shape.Variant) bool { return mayHaveRules(v.Node, seen) }
+	inField := func(f *shape.Property) bool { return f.Rules != "" || mayHaveRules(f.Node, seen) }
+	return slices.ContainsFunc(n.Variants, inVariant) || slices.ContainsFunc(n.AllFields(), inField)
 }
 
-func hasOwnRules(n *shape.Node) bool {
+func hasFieldRules(n *shape.Node) bool {
 	return slices.ContainsFunc(n.Fields, func(f *shape.Property) bool { return f.Rules != "" })
 }
 
+// variants compiles a step for each variant of a union, and picks one by the value's type.
 func (c *compiler) variants(n *shape.Node, at site) step {
 	checks := map[reflect.Type]step{}
 	for _, v := range n.Variants {
@@ -217,7 +251,8 @@ func (c *compiler) variants(n *shape.Node, at site) step {
 	}
 }
 
-// structure compiles each struct once, and refers to it through a pointer so that recursive types end.
+// structure compiles each struct once. A later use calls it through a pointer, because in a recursive type it is not
+// finished yet.
 func (c *compiler) structure(n *shape.Node) step {
 	compiled, ok := c.structs[n]
 	if !ok {
@@ -234,13 +269,15 @@ func (c *compiler) structure(n *shape.Node) step {
 	}
 }
 
+// fieldStep is the step of a struct's field at index. path is empty for an embedded struct.
 type fieldStep struct {
 	index int
 	path  string
 	check step
 }
 
-// fields compiles struct t, which lies depth embedded structs deep in public, and holds the given fields of that.
+// fields compiles the struct t, which is public itself or lies depth embedded structs deep in it. The given fields are
+// those of public that lie within t. It follows Go's nesting, since an embedded struct may have rules of its own.
 func (c *compiler) fields(t reflect.Type, depth int, fields []*shape.Property, public *shape.Node) step {
 	var steps []fieldStep
 	for i := range t.NumField() {
@@ -257,8 +294,10 @@ func (c *compiler) fields(t reflect.Type, depth int, fields []*shape.Property, p
 			parent = v
 		}
 		for i := range steps {
-			f, before := &steps[i], len(failures)
-			if failures = f.check(failures, v.Field(f.index), parent); len(failures) > before {
+			f := &steps[i]
+			before := len(failures)
+			failures = f.check(failures, v.Field(f.index), parent)
+			if len(failures) > before {
 				prefix(failures[before:], f.path)
 			}
 		}
@@ -266,7 +305,7 @@ func (c *compiler) fields(t reflect.Type, depth int, fields []*shape.Property, p
 	}
 }
 
-// field compiles one field of owner: a public one, or an embedded struct with the public ones within it.
+// field compiles one Go field of owner. within holds that field, or if it is an embedded struct, the public fields in it.
 func (c *compiler) field(owner reflect.Type, depth int, within []*shape.Property, public *shape.Node) (path string, check step) {
 	if len(within) == 0 {
 		return "", nil
@@ -284,77 +323,5 @@ func (c *compiler) field(owner reflect.Type, depth int, within []*shape.Property
 		check = throughPointer(check)
 	}
 	where := site{owner, public, fmt.Sprintf("field %s.%s", owner, embedded.Name)}
-	return "", c.plainGuard(public.Model().Input(embedded.Type), embedded.Checks.Own, where, check)
-}
-
-func throughWrapper(n *shape.Node, inner step) step {
-	if inner == nil {
-		return nil
-	}
-	return func(failures []Failure, v, parent reflect.Value) []Failure {
-		if value, ok := n.Value(v); ok {
-			return inner(failures, value, parent)
-		}
-		return failures
-	}
-}
-
-func throughPointer(inner step) step {
-	if inner == nil {
-		return nil
-	}
-	return func(failures []Failure, v, parent reflect.Value) []Failure {
-		if v.IsNil() {
-			return failures
-		}
-		return inner(failures, v.Elem(), parent)
-	}
-}
-
-func eachElement(check step) step {
-	if check == nil {
-		return nil
-	}
-	return func(failures []Failure, v, parent reflect.Value) []Failure {
-		for i, n := 0, v.Len(); i < n && len(failures) < maxFailures; i++ {
-			before := len(failures)
-			if failures = check(failures, v.Index(i), parent); len(failures) > before {
-				prefix(failures[before:], fmt.Sprintf("[%d]", i))
-			}
-		}
-		return failures
-	}
-}
-
-func eachEntry(checkKey, checkValue step) step {
-	if checkKey == nil && checkValue == nil {
-		return nil
-	}
-	return func(failures []Failure, v, parent reflect.Value) []Failure {
-		first := len(failures)
-		for entry := v.MapRange(); entry.Next() && len(failures) < maxFailures; {
-			before := len(failures)
-			if checkKey != nil {
-				failures = checkKey(failures, entry.Key(), parent)
-				for i := before; i < len(failures); i++ {
-					failures[i].Message = "has a key that " + failures[i].Message
-				}
-			}
-			if checkValue != nil {
-				failures = checkValue(failures, entry.Value(), parent)
-			}
-			if len(failures) > before {
-				prefix(failures[before:], "["+text.Clip(fmt.Sprint(entry.Key()), text.MaxQuoted)+"]")
-			}
-		}
-		slices.SortStableFunc(failures[first:], func(a, b Failure) int { return strings.Compare(a.Path, b.Path) })
-		return failures
-	}
-}
-
-// prefix builds paths on the way back up, so that valid values pay nothing for them.
-func prefix(failures []Failure, segment string) {
-	for i := range failures {
-		failures[i].Path = segment + failures[i].Path
-	}
+	return "", c.validatorRules(public.Model().Input(embedded.Type), embedded.Checks.Own, where, check)
 }

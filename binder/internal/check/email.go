@@ -1,14 +1,20 @@
 package check
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/structrpc/structrpc/binder/internal/text"
+)
 
 // isPlainEmail recognises everyday addresses, such as ann.lee+shop@mail.example.com. It knows only a part of what the
 // validator accepts, so false means "ask the validator".
 func isPlainEmail(address string) bool {
 	local, domain, _ := strings.Cut(address, "@")
+	if !areJoinedWords(local, ".+-_") || !areJoinedWords(domain, ".-") {
+		return false
+	}
 	dot := strings.LastIndexByte(domain, '.')
-	return dot > 0 && areJoinedWords(local, ".+-_") && areJoinedWords(domain, ".-") &&
-		isLetter(domain[dot+1]) && isLetter(domain[len(domain)-1])
+	return dot > 0 && text.IsLetter(domain[dot+1]) && text.IsLetter(domain[len(domain)-1])
 }
 
 // areJoinedWords reports whether s is runs of ASCII letters and digits, with one of the joiners between each two.
@@ -16,7 +22,7 @@ func areJoinedWords(s, joiners string) bool {
 	inWord := false
 	for i := range len(s) {
 		switch c := s[i]; {
-		case isLetter(c) || '0' <= c && c <= '9':
+		case text.IsLetter(c), text.IsDigit(c):
 			inWord = true
 		case inWord && strings.IndexByte(joiners, c) >= 0:
 			inWord = false
@@ -26,5 +32,3 @@ func areJoinedWords(s, joiners string) bool {
 	}
 	return inWord
 }
-
-func isLetter(c byte) bool { return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' }

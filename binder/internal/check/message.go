@@ -11,10 +11,12 @@ import (
 
 // messages words a broken rule as the end of a sentence that begins with the parameter's name.
 type messages struct {
-	custom   map[string]Custom
+	custom map[string]Custom
+	// siblings are the fields that a rule may name, whose public names the messages use.
 	siblings []*shape.Property
 }
 
+// explain words the validator's error, which may be for several alternatives.
 func (m messages) explain(broken validator.FieldError) string {
 	if !strings.Contains(broken.Tag(), "|") {
 		return m.one(shape.Rule{Name: broken.Tag(), Param: broken.Param()}, broken.Kind())
@@ -26,23 +28,25 @@ func (m messages) explain(broken validator.FieldError) string {
 	return strings.Join(each, ", or ")
 }
 
+// one words a single rule on a value of the given kind.
 func (m messages) one(rule shape.Rule, kind reflect.Kind) string {
 	if custom, ok := m.custom[rule.Name]; ok && custom.Message != "" {
 		return strings.ReplaceAll(custom.Message, "{param}", rule.Param)
 	}
-	for _, message := range []string{m.relation(rule, kind), bound(rule, kind), content(rule)} {
+	for _, message := range []string{m.relation(rule, kind), boundMessage(rule, kind), contentMessage(rule)} {
 		if message != "" {
 			return message
 		}
 	}
-	if noun := format(rule.Name); noun != "" {
+	if noun := formatNoun(rule.Name); noun != "" {
 		return "must be " + noun
 	}
 	return "must satisfy the rule " + strings.TrimSuffix(rule.Name+"="+rule.Param, "=")
 }
 
-func bound(rule shape.Rule, kind reflect.Kind) string {
-	words := comparative(rule.Name, kind)
+// boundMessage words a rule such as min=2, and returns "" for any other.
+func boundMessage(rule shape.Rule, kind reflect.Kind) string {
+	words := comparisonWords(rule.Name, kind)
 	switch {
 	case words == "":
 		return ""
@@ -67,8 +71,9 @@ func counted(n, noun string) string {
 	return n + " " + noun + "s"
 }
 
-// comparative words a comparison. The only structs that can be compared are times.
-func comparative(name string, kind reflect.Kind) string {
+// comparisonWords returns words such as "at least" for a bound, and "" for any other rule. The only structs that can be
+// compared are times.
+func comparisonWords(name string, kind reflect.Kind) string {
 	pick := func(amount, time string) string {
 		if kind == reflect.Struct {
 			return time
@@ -114,11 +119,13 @@ func (m messages) relation(rule shape.Rule, kind reflect.Kind) string {
 	case "ne":
 		return "must differ from " + others[0]
 	case "gt", "gte", "lt", "lte":
-		return "must be " + comparative(name, kind) + " " + others[0]
+		return "must be " + comparisonWords(name, kind) + " " + others[0]
 	}
 	return ""
 }
 
+// conditionText words the end of a rule such as required_with or required_if. For the latter, words are pairs of a field
+// and a value.
 func conditionText(condition string, others, words []string) string {
 	switch condition {
 	case "with":
@@ -145,7 +152,8 @@ func (m messages) publicName(goName string) string {
 	return goName
 }
 
-func content(rule shape.Rule) string {
+// contentMessage words the rules that have a sentence of their own, and returns "" for any other.
+func contentMessage(rule shape.Rule) string {
 	quoted := `"` + rule.Param + `"`
 	switch rule.Name {
 	case "required":
@@ -215,7 +223,8 @@ semver: a version such as 1.2.3
 credit_card: a card number
 isbn isbn10 isbn13: an ISBN`
 
-func format(name string) string {
+// formatNoun returns what a rule in formats asks for, such as "a URL", or "".
+func formatNoun(name string) string {
 	for line := range strings.SplitSeq(formats, "\n") {
 		names, noun, _ := strings.Cut(line, ": ")
 		for candidate := range strings.FieldsSeq(names) {

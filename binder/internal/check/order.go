@@ -12,13 +12,16 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// The validator orders numbers and times. Of other structs it compares the length of their types' names. The test in
-// this file compares two fields by their type's own order, or else by the values that they stand for.
+// For a rule such as gtfield, the validator can order numbers and times. Of other structs it compares the length of their
+// types' names. The test in this file compares two fields by their type's own Compare, Cmp or Before method, or else by the
+// values that they stand for.
 
+// isOrderRule reports whether the rule compares two fields, as eqfield and ltecsfield do.
 func isOrderRule(rule shape.Rule) bool {
 	return strings.HasSuffix(rule.Name, "field") && slices.Contains([]string{"eq", "ne", "gt", "gte", "lt", "lte"}, relationOf(rule))
 }
 
+// relationOf returns "gt" for gtfield and for gtcsfield.
 func relationOf(rule shape.Rule) string {
 	return strings.TrimSuffix(strings.TrimSuffix(rule.Name, "field"), "cs")
 }
@@ -42,51 +45,63 @@ func isInOrder(relation string, order int) bool {
 
 // operand is one side of a comparison.
 type operand struct {
-	// layers are the pointers, Optionals and wrappers on the way to the value that is compared, which is a node.
-	layers []*shape.Node
+	// Node is the type that is compared.
 	*shape.Node
+	// layers are the pointers, Optionals and wrappers round it, the outermost first.
+	layers []*shape.Node
 }
 
+// operandOf unwraps n as far as it can. It stops at a wrapper that has an order of its own and cannot be null.
 func operandOf(n *shape.Node) operand {
-	var o operand
+	var layers []*shape.Node
 	for {
 		inner := heldBy(n)
 		if n.Kind == shape.Pointer {
 			inner = n.Elem
 		}
-		if inner == nil || n.IsOpaque() && !n.Look().HasNull && orderBy(n.Type, n.Type) != nil || slices.Contains(o.layers, n) {
-			o.Node = n
-			return o
+		ordersItself := n.IsOpaque() && !n.Look().HasNull && hasOwnOrder(n.Type)
+		if inner == nil || ordersItself || slices.Contains(layers, n) {
+			return operand{n, layers}
 		}
-		o.layers, n = append(o.layers, n), inner
+		layers = append(layers, n)
+		n = inner
 	}
 }
+
+func hasOwnOrder(t reflect.Type) bool { return orderBy(t, t) != nil }
 
 // isPlain reports whether the validator compares the operand rightly.
 func (o operand) isPlain() bool {
-	hasOwnOrder := o.Kind != shape.Time && (o.IsOpaque() || o.Kind == shape.Struct) && orderBy(o.Type, o.Type) != nil
-	isMisjudged := isWrapped(o.Node) && !isBasic(o.Type) && !o.Type.ConvertibleTo(reflect.TypeFor[time.Time]())
-	return !isTransparent(o.Type) && len(o.layers) == 0 ||
-		!hasOwnOrder && !isMisjudged && !slices.ContainsFunc(o.layers, isWrapped)
+	switch {
+	case len(o.layers) == 0 && !isSeenAsItIs(o.Type): // the type tells the validator its value
+		return true
+	case slices.ContainsFunc(o.layers, isWrapped):
+		return false
+	case (o.IsOpaque() || o.Kind == shape.Struct) && hasOwnOrder(o.Type):
+		return false
+	}
+	return !hidesValue(o.Node) || o.Type.ConvertibleTo(reflect.TypeFor[time.Time]())
 }
 
-// in returns the value within v. What is absent or null is zero, but for an Optional: then there is nothing to compare.
-func (o operand) in(v reflect.Value) (reflect.Value, bool) {
+// valueIn returns the value to compare within v. An absent or null one is zero. If an Optional is among the layers, there
+// is then nothing to compare, and valueIn reports false.
+func (o operand) valueIn(v reflect.Value) (reflect.Value, bool) {
+	isThere := v.IsValid()
 	for _, layer := range o.layers {
-		isThere := v.IsValid()
-		if isThere && layer.Kind == shape.Pointer {
-			v, isThere = v.Elem(), !v.IsNil()
-		} else if isThere {
+		switch {
+		case !isThere:
+		case layer.Kind == shape.Pointer:
+			isThere = !v.IsNil()
+			v = v.Elem()
+		default:
 			v, isThere = layer.Value(v)
 		}
-		if !isThere {
-			return reflect.Zero(o.Type), !slices.ContainsFunc(o.layers, func(n *shape.Node) bool { return n.Kind == shape.Optional })
-		}
 	}
-	if !v.IsValid() {
-		v = reflect.Zero(o.Type)
+	if isThere {
+		return v, true
 	}
-	return v, true
+	isOptional := slices.ContainsFunc(o.layers, func(n *shape.Node) bool { return n.Kind == shape.Optional })
+	return reflect.Zero(o.Type), !isOptional
 }
 
 // orderTest returns nil if the validator can compare the two fields itself.
@@ -99,11 +114,15 @@ func (c *compiler) orderTest(n *shape.Node, rule shape.Rule, at site) test {
 	if subject.isPlain() && other.isPlain() {
 		return nil
 	}
-	holds, kind := c.comparison(subject.Node, other.Node, rule, at)
+	holds := c.orderFunc(subject.Node, other.Node, rule, at)
+	kind := reflect.Int // which makes the message say "more than", and a struct "after"
+	if isTime(subject.Node) {
+		kind = reflect.Struct
+	}
 	message := messages{siblings: at.public.Fields}.one(rule, kind)
 	return func(v, parent reflect.Value) (outcome, string) {
-		a, hasOwn := subject.in(v)
-		b, hasOther := other.in(fieldAt(parent, rule.Param))
+		a, hasOwn := subject.valueIn(v)
+		b, hasOther := other.valueIn(fieldByPath(parent, rule.Param))
 		if hasOwn && hasOther && !holds(a, b) {
 			return failed, message
 		}
@@ -111,8 +130,8 @@ func (c *compiler) orderTest(n *shape.Node, rule shape.Rule, at site) test {
 	}
 }
 
-// fieldAt follows a dotted path. Its result is not valid if a nil pointer is on the way.
-func fieldAt(v reflect.Value, path string) reflect.Value {
+// fieldByPath returns the field at a path of Go names, such as Address.City. Its result is not valid if a nil pointer is on the way.
+func fieldByPath(v reflect.Value, path string) reflect.Value {
 	for name := range strings.SplitSeq(path, ".") {
 		for v.Kind() == reflect.Pointer {
 			v = v.Elem()
@@ -126,40 +145,48 @@ func fieldAt(v reflect.Value, path string) reflect.Value {
 	return v
 }
 
-// comparison returns the rule's test for two values, and the kind by which a message should speak of them.
-func (c *compiler) comparison(a, b *shape.Node, rule shape.Rule, at site) (func(x, y reflect.Value) bool, reflect.Kind) {
-	relation, kind := relationOf(rule), reflect.Int
-	if isMoment(a) {
-		kind = reflect.Struct
-	}
-	by := func(order func(x, y reflect.Value) int) func(x, y reflect.Value) bool {
+// orderFunc returns a function that reports whether a value of a and one of b satisfy the rule.
+func (c *compiler) orderFunc(a, b *shape.Node, rule shape.Rule, at site) func(x, y reflect.Value) bool {
+	relation := relationOf(rule)
+	if order := orderOf(a, b); order != nil {
 		return func(x, y reflect.Value) (holds bool) {
 			defer func() { _ = recover() }() // a zero value may have no place in its type's order
 			return isInOrder(relation, order(x, y))
 		}
 	}
-	switch order := orderBy(a.Type, b.Type); {
-	case order != nil:
-		return by(order), kind
-	case isNumber(a) && isNumber(b):
-		return by(func(x, y reflect.Value) int { return numberIn(plainValue(a, x)).Cmp(numberIn(plainValue(b, y))) }), kind
-	case isMoment(a) && isMoment(b):
-		return by(func(x, y reflect.Value) int { return momentIn(a, x).Compare(momentIn(b, y)) }), kind
-	case relation != "eq" && relation != "ne" && (a.IsOpaque() && !isBasic(a.Type) || b.IsOpaque() && !isBasic(b.Type)):
-		c.refuse(at, rule.Text, fmt.Sprintf("%s has no Compare, Cmp or Before method that takes %s", a.Type, b.Type))
-	case a.Type == b.Type && a.IsOpaque() && !canShowValue(a):
+	needsOrder := relation != "eq" && relation != "ne"
+	isUnordered := func(n *shape.Node) bool { return n.IsOpaque() && !isBasic(n.Type) }
+	switch {
+	case needsOrder && (isUnordered(a) || isUnordered(b)):
+		c.reportBadRule(at, rule.Text, fmt.Sprintf("%s has no Compare, Cmp or Before method that takes %s", a.Type, b.Type))
+	case a.Type == b.Type && a.IsOpaque() && !canShowValue(a): // such as a password and its confirmation
 		return func(x, y reflect.Value) bool {
 			return reflect.DeepEqual(x.Interface(), y.Interface()) == (relation == "eq")
-		}, kind
+		}
 	}
-	authority := c.validator()
+	validate := c.validator()
 	return func(x, y reflect.Value) bool {
-		return authority.VarWithValue(plainValue(a, x).Interface(), plainValue(b, y).Interface(), relation+"field") == nil
-	}, kind
+		return validate.VarWithValue(plainValue(a, x).Interface(), plainValue(b, y).Interface(), relation+"field") == nil
+	}
 }
 
+// orderOf returns a function like cmp.Compare for a value of a and one of b: by a's own method, else as numbers, else as
+// times. It is nil if none of those applies.
+func orderOf(a, b *shape.Node) func(x, y reflect.Value) int {
+	switch byMethod := orderBy(a.Type, b.Type); {
+	case byMethod != nil:
+		return byMethod
+	case isNumber(a) && isNumber(b):
+		return func(x, y reflect.Value) int { return numberIn(plainValue(a, x)).Cmp(numberIn(plainValue(b, y))) }
+	case isTime(a) && isTime(b):
+		return func(x, y reflect.Value) int { return timeIn(a, x).Compare(timeIn(b, y)) }
+	}
+	return nil
+}
+
+// plainValue returns the value that v stands for, which may be v itself.
 func plainValue(n *shape.Node, v reflect.Value) reflect.Value {
-	if isWrapped(n) && !isBasic(n.Type) {
+	if hidesValue(n) {
 		v, _ = valueOf(n, v)
 	}
 	return v
@@ -169,17 +196,18 @@ func isNumber(n *shape.Node) bool {
 	return n.Look().IsNumber || slices.Contains([]shape.Kind{shape.Int, shape.Uint, shape.Float, shape.Number}, n.Kind)
 }
 
-func isMoment(n *shape.Node) bool {
-	return n.Kind == shape.Time || strings.HasPrefix(n.Look().Format, "date") || partOf(n.Type, reflect.TypeFor[time.Time]()) != nil
+// isTime reports whether n is a time.Time, holds one, or writes itself as a date or a date-time.
+func isTime(n *shape.Node) bool {
+	return n.Kind == shape.Time || strings.HasPrefix(n.Look().Format, "date") || accessor(n.Type, reflect.TypeFor[time.Time]()) != nil
 }
 
-func momentIn(n *shape.Node, v reflect.Value) time.Time {
-	if part := partOf(n.Type, reflect.TypeFor[time.Time]()); part != nil {
-		moment, _ := reflect.TypeAssert[time.Time](part(v))
-		return moment
+func timeIn(n *shape.Node, v reflect.Value) time.Time {
+	if part := accessor(n.Type, reflect.TypeFor[time.Time]()); part != nil {
+		t, _ := reflect.TypeAssert[time.Time](part(v))
+		return t
 	}
-	moment, _ := text.Time(plainValue(n, v).String()) // an empty one is the zero time
-	return moment
+	t, _ := text.Time(plainValue(n, v).String()) // an empty one is the zero time
+	return t
 }
 
 // orderBy returns the order that a method of a, its own or promoted, gives an a and a b. It is nil if there is none.
@@ -204,13 +232,18 @@ func orderBy(a, b reflect.Type) func(x, y reflect.Value) int {
 	}
 }
 
-// binaryMethod returns nil unless a has the named method, with one parameter that a b can fill, and one such result.
+// binaryMethod returns a function that calls x.name(y). It is nil unless a has such a method, whose one parameter a b can
+// fill, and whose one result is of the given kind.
 func binaryMethod(a, b reflect.Type, name string, result reflect.Kind) func(x, y reflect.Value) reflect.Value {
 	method, ok := reflect.PointerTo(a).MethodByName(name)
-	if !ok || method.Type.NumIn() != 2 || method.Type.NumOut() != 1 || method.Type.Out(0).Kind() != result {
+	if !ok {
 		return nil
 	}
-	argument := partOf(b, method.Type.In(1))
+	signature := method.Type // its first parameter is the receiver
+	if signature.NumIn() != 2 || signature.NumOut() != 1 || signature.Out(0).Kind() != result {
+		return nil
+	}
+	argument := accessor(b, signature.In(1))
 	if argument == nil {
 		return nil
 	}
@@ -219,8 +252,9 @@ func binaryMethod(a, b reflect.Type, name string, result reflect.Kind) func(x, y
 	}
 }
 
-// partOf returns the way from a t to a wanted: itself, its address, the type that it is defined as, or an embedded field.
-func partOf(t, wanted reflect.Type) func(reflect.Value) reflect.Value {
+// accessor returns a function that gets a wanted out of a t: the value itself, its address, the struct that its type is
+// defined as, or an embedded field. It is nil if there is no such way.
+func accessor(t, wanted reflect.Type) func(reflect.Value) reflect.Value {
 	switch {
 	case t == wanted || t.Kind() == reflect.Struct && t.ConvertibleTo(wanted):
 		return func(v reflect.Value) reflect.Value { return v.Convert(wanted) }
@@ -233,7 +267,7 @@ func partOf(t, wanted reflect.Type) func(reflect.Value) reflect.Value {
 		if !f.Anonymous || !f.IsExported() {
 			continue
 		}
-		if rest := partOf(f.Type, wanted); rest != nil {
+		if rest := accessor(f.Type, wanted); rest != nil {
 			return func(v reflect.Value) reflect.Value { return rest(v.FieldByIndex(f.Index)) }
 		}
 	}

@@ -11,26 +11,32 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// quickCheck never says failed: a value that is not surely valid is left to the validator.
+// quickCheck checks the common rules without the validator, and without allocating. It never says failed: a value that is
+// not surely valid is unsure, and goes to the validator. So a rule that it does not know needs no case here, and the
+// messages have one source. A property test compares the two.
 type quickCheck func(reflect.Value) outcome
 
+// predicate reports whether a value surely passes a rule.
 type predicate func(reflect.Value) bool
 
 // quickRule is either a condition that must hold, or omitempty's test for a value.
 type quickRule struct {
-	holds    predicate
-	optional bool
+	holds predicate
+	// omits says that the rule is omitempty, so that a value for which it does not hold is valid.
+	omits bool
 }
 
-func never(reflect.Value) bool  { return false }
+func never(reflect.Value) bool { return false }
+
 func always(reflect.Value) bool { return true }
 
+// quick compiles the quick check of one rule or more on a t.
 func (c *compiler) quick(t reflect.Type, rules []shape.Rule) quickCheck {
 	isPointer := t.Kind() == reflect.Pointer
 	if isPointer {
 		t = t.Elem()
 	}
-	if !isTransparent(t) {
+	if !isSeenAsItIs(t) {
 		return func(reflect.Value) outcome { return unsure }
 	}
 	compiled := make([]quickRule, len(rules))
@@ -50,7 +56,7 @@ func (c *compiler) quick(t reflect.Type, rules []shape.Rule) quickCheck {
 		}
 		for _, rule := range compiled {
 			if !rule.holds(v) {
-				if rule.optional {
+				if rule.omits {
 					return omitted
 				}
 				return unsure
@@ -60,19 +66,21 @@ func (c *compiler) quick(t reflect.Type, rules []shape.Rule) quickCheck {
 	}
 }
 
-// isTransparent reports whether the validator judges a value of t as it stands, and not something behind it.
-func isTransparent(t reflect.Type) bool {
+// isSeenAsItIs reports whether the validator checks a t itself. It looks behind a pointer or an interface, and at the
+// result of a ValidatorValue method.
+func isSeenAsItIs(t reflect.Type) bool {
 	_, substitutes := reflect.PointerTo(t).MethodByName("ValidatorValue")
 	return !substitutes && t.Kind() != reflect.Pointer && t.Kind() != reflect.Interface
 }
 
+// quickRule compiles one rule on a t, which isPointer says is behind a pointer that is not nil.
 func (c *compiler) quickRule(t reflect.Type, rule shape.Rule, isPointer bool) quickRule {
 	if _, redefined := c.custom[rule.Name]; redefined {
 		return quickRule{holds: never}
 	}
 	switch rule.Name {
 	case "required", "omitempty":
-		return quickRule{holds: hasValue(t, isPointer), optional: rule.Name == "omitempty"}
+		return quickRule{holds: hasValue(t, isPointer), omits: rule.Name == "omitempty"}
 	case "omitnil":
 		if isPointer {
 			return quickRule{holds: always}
@@ -89,6 +97,7 @@ func (c *compiler) quickRule(t reflect.Type, rule shape.Rule, isPointer bool) qu
 	return quickRule{holds: never}
 }
 
+// hasValue is the validator's test for required and omitempty.
 func hasValue(t reflect.Type, isPointer bool) predicate {
 	switch kind := t.Kind(); {
 	case kind == reflect.Slice || kind == reflect.Map:
@@ -128,6 +137,8 @@ func plainNumbers(choices []string) []int64 {
 	return numbers
 }
 
+// comparison compiles a bound such as min=2. As in the validator, it measures the length of a string, list or map, and the
+// value of a number.
 func comparison(t reflect.Type, rule shape.Rule) predicate {
 	zero, kind := reflect.Zero(t), t.Kind()
 	bound, err := strconv.ParseInt(rule.Param, 0, 64)
@@ -154,8 +165,10 @@ func comparison(t reflect.Type, rule shape.Rule) predicate {
 }
 
 func runeCount(v reflect.Value) int64 { return int64(utf8.RuneCountInString(v.String())) }
-func length(v reflect.Value) int64    { return int64(v.Len()) }
 
+func length(v reflect.Value) int64 { return int64(v.Len()) }
+
+// compare returns the predicate "measure(v) stands in the named relation to bound". badBound is the error of parsing that.
 func compare[T cmp.Ordered](name string, measure func(reflect.Value) T, bound T, badBound error) predicate {
 	if badBound != nil {
 		return never

@@ -12,81 +12,94 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// valueTest judges the value that a wrapped one stands for. An Optional that has none passes, and any other is zero.
+// valueTest checks the value that a wrapped one stands for. An Optional that has none passes. For any other type that has
+// none, the rule sees a zero.
 func (c *compiler) valueTest(n *shape.Node, rule shape.Rule, at site) test {
 	base := n.Deref()
 	if alternatives := rule.Alternatives(); len(alternatives) > 1 && heldBy(base) == nil {
 		return c.anyOf(n, alternatives, at)
 	}
-	if judge := c.timeTest(base, rule, at); judge != nil {
-		return func(v, parent reflect.Value) (outcome, string) { return judge(behindPointers(n, v), parent) }
+	if run := c.timeTest(base, rule, at); run != nil {
+		return func(v, parent reflect.Value) (outcome, string) { return run(behindPointers(n, v), parent) }
 	}
-	judge := c.testOfValue(base, rule, at)
+	run := c.testOfValue(base, rule, at)
 	return func(v, parent reflect.Value) (outcome, string) {
 		value, isThere := valueOf(n, v)
 		if !isThere && base.Kind == shape.Optional {
 			return passed, ""
 		}
-		return judge(value, parent)
+		return run(value, parent)
 	}
 }
 
+// anyOf passes if one of the alternatives does. Each gets a test of its own, since they may need different forms of the value.
 func (c *compiler) anyOf(n *shape.Node, alternatives []shape.Rule, at site) test {
-	var judges []test
+	var tests []test
 	for _, rule := range alternatives {
-		judges = append(judges, c.valueTest(n, rule, at))
+		tests = append(tests, c.valueTest(n, rule, at))
 	}
 	return func(v, parent reflect.Value) (outcome, string) {
-		var refusals []string
-		for _, judge := range judges {
-			result, message := judge(v, parent)
+		var messages []string
+		for _, run := range tests {
+			result, message := run(v, parent)
 			if result != failed {
 				return passed, ""
 			}
-			refusals = append(refusals, message)
+			messages = append(messages, message)
 		}
-		return failed, strings.Join(refusals, ", or ")
+		return failed, strings.Join(messages, ", or ")
 	}
 }
 
-func isBound(rule shape.Rule) bool { return comparative(rule.Name, reflect.Int) != "" }
+// isBound reports whether the rule is one such as min, gt or eq.
+func isBound(rule shape.Rule) bool { return comparisonWords(rule.Name, reflect.Int) != "" }
 
-// timeTest returns nil unless the rule is a bound on a type that stands for a moment or embeds a duration.
+// timeTest returns the test of a bound on a type that stands for a time, or that embeds a duration. Otherwise it returns nil.
+// A bound on a time has no argument, and compares with the present.
 func (c *compiler) timeTest(n *shape.Node, rule shape.Rule, at site) test {
-	duration := partOf(n.Type, reflect.TypeFor[time.Duration]())
+	duration := accessor(n.Type, reflect.TypeFor[time.Duration]())
 	switch {
 	case !isBound(rule) || heldBy(n) != nil:
 		return nil
-	case rule.Param == "" && isMoment(n):
-		judge := c.singleTest(reflect.TypeFor[time.Time](), rule, at)
-		return func(v, parent reflect.Value) (outcome, string) { return judge(reflect.ValueOf(momentIn(n, v)), parent) }
+	case rule.Param == "" && isTime(n):
+		run := c.singleTest(reflect.TypeFor[time.Time](), rule, at)
+		return func(v, parent reflect.Value) (outcome, string) { return run(reflect.ValueOf(timeIn(n, v)), parent) }
 	case duration != nil && !n.Look().IsNumber:
-		judge := c.singleTest(reflect.TypeFor[time.Duration](), rule, at)
-		return func(v, parent reflect.Value) (outcome, string) { return judge(duration(v), parent) }
+		run := c.singleTest(reflect.TypeFor[time.Duration](), rule, at)
+		return func(v, parent reflect.Value) (outcome, string) { return run(duration(v), parent) }
 	}
 	return nil
 }
 
+// testOfValue returns the test for the value that n stands for, as valueOf gives it.
 func (c *compiler) testOfValue(n *shape.Node, rule shape.Rule, at site) test {
-	look, like := n.Look(), cmp.Or(heldBy(n), n.Look().Like)
-	isText := like != nil && like.Type.Kind() == reflect.String
-	switch {
-	case heldBy(n) == nil && !canShowValue(n):
-		c.refuse(at, rule.Text, fmt.Sprintf("%s cannot write itself, or masks what it writes, so no built-in rule can see its value", n.Type))
-		return c.singleTest(reflect.TypeFor[any](), rule, at)
-	case like == nil:
-		return c.singleTest(reflect.TypeFor[any](), rule, at)
-	case isText && look.IsNumber && (isBound(rule) || rule.Name == "oneof"):
-		return c.numberTest(rule, at)
-	case isText && heldBy(n) == nil && !look.IsDeclared && slices.Contains([]string{"gt", "gte", "lt", "lte"}, rule.Name):
-		c.refuse(at, rule.Text, fmt.Sprintf("%s is text and no number; use min or max for its length", n.Type))
+	look, held := n.Look(), heldBy(n)
+	like := cmp.Or(held, look.Like)
+	if held == nil && !canShowValue(n) {
+		c.reportBadRule(at, rule.Text,
+			fmt.Sprintf("%s cannot write itself, or masks what it writes, so no built-in rule can see its value", n.Type))
+		like = nil
 	}
-	if own := c.ownTest(like, rule, at); own != nil {
-		return own
+	if like == nil {
+		return c.singleTest(reflect.TypeFor[any](), rule, at)
+	}
+	if like.Type.Kind() == reflect.String {
+		if look.IsNumber && (isBound(rule) || rule.Name == "oneof") {
+			return c.numberTest(rule, at)
+		}
+		// The validator would compare the length, which is hardly what gt=0 on such a type means.
+		comparesOrder := slices.Contains([]string{"gt", "gte", "lt", "lte"}, rule.Name)
+		if comparesOrder && held == nil && !look.IsDeclared {
+			c.reportBadRule(at, rule.Text, fmt.Sprintf("%s is text and no number; use min or max for its length", n.Type))
+		}
+	}
+	if special := c.specialTest(like, rule, at); special != nil {
+		return special
 	}
 	return c.singleTest(like.Type, rule, at)
 }
 
+// canShowValue reports whether the type has a method that gives its value away.
 func canShowValue(n *shape.Node) bool {
 	shows := n.WritesJSON || n.WritesText || reflect.PointerTo(n.Type).Implements(reflect.TypeFor[fmt.Stringer]())
 	return shows && !n.Look().IsMasked
@@ -100,8 +113,9 @@ func (c *compiler) numberTest(rule shape.Rule, at site) test {
 			bounds = append(bounds, bound)
 		}
 	}
-	if len(bounds) == 0 || len(bounds) != len(rule.Choices()) || len(bounds) > 1 && rule.Name != "oneof" {
-		c.refuse(at, rule.Text, "it needs a number")
+	hasRightCount := len(bounds) == 1 || len(bounds) > 1 && rule.Name == "oneof"
+	if !hasRightCount || len(bounds) != len(rule.Choices()) {
+		c.reportBadRule(at, rule.Text, "it needs a number")
 	}
 	message := messages{}.one(rule, reflect.Float64)
 	return func(v, _ reflect.Value) (outcome, string) {
@@ -128,9 +142,11 @@ func numberIn(v reflect.Value) *big.Rat {
 	return number
 }
 
-// wrappedKeyOf returns what unique compares in a list or map, its items or one field of them, if that is wrapped.
-func wrappedKeyOf(n *shape.Node, rule shape.Rule) *shape.Node {
-	if n.Kind != shape.List && (n.Kind != shape.Map || rule.Param != "") {
+// uniqueKeyOf returns the type that the rule unique compares in the list or map n: that of its items, or of the field that
+// the rule names. It returns nil unless that type needs uniqueTest.
+func uniqueKeyOf(n *shape.Node, rule shape.Rule) *shape.Node {
+	isMapOfValues := n.Kind == shape.Map && rule.Param == ""
+	if n.Kind != shape.List && !isMapOfValues {
 		return nil
 	}
 	key := n.Elem.Deref()
@@ -141,7 +157,7 @@ func wrappedKeyOf(n *shape.Node, rule shape.Rule) *shape.Node {
 		}
 		key = n.Model().Input(t).Deref()
 	}
-	if !isWrapped(key) || isBasic(key.Type) || !canShowValue(key) {
+	if !hidesValue(key) || !canShowValue(key) {
 		return nil
 	}
 	return key
@@ -149,7 +165,7 @@ func wrappedKeyOf(n *shape.Node, rule shape.Rule) *shape.Node {
 
 // uniqueTest compares items by their JSON, where the validator would compare the pointers within them.
 func uniqueTest(n *shape.Node, rule shape.Rule) test {
-	writer := n.Model().Output(wrappedKeyOf(n, rule).Type)
+	writer := n.Model().Output(uniqueKeyOf(n, rule).Type)
 	return func(v, _ reflect.Value) (outcome, string) {
 		for v.Kind() == reflect.Pointer {
 			v = v.Elem()
@@ -160,11 +176,12 @@ func uniqueTest(n *shape.Node, rule shape.Rule) test {
 		seen := map[string]bool{}
 		for _, key := range v.Seq2() {
 			if rule.Param != "" {
-				key = fieldAt(key, rule.Param)
+				key = fieldByPath(key, rule.Param)
 			}
 			var written strings.Builder
-			if key.IsValid() && writer.WriteJSON(&written, key.Interface()) != nil || seen[written.String()] {
-				return failed, content(rule)
+			isUnwritable := key.IsValid() && writer.WriteJSON(&written, key.Interface()) != nil
+			if isUnwritable || seen[written.String()] {
+				return failed, contentMessage(rule)
 			}
 			seen[written.String()] = true
 		}

@@ -1,5 +1,5 @@
-// Package optional holds the type behind binder.Optional. It lies below package shape, which must recognise the type,
-// and which package binder imports.
+// Package optional holds the type behind binder.Optional. It is a package of its own because package shape must recognise
+// the type, and cannot import package binder. [Is], [Value] and [Fill] let both reach the unexported fields by reflection.
 package optional
 
 import (
@@ -71,17 +71,18 @@ func (o *Optional[T]) parts() (reflect.Value, *state) {
 }
 
 // Is reports whether t is an Optional, and not a type that embeds one. Its first field then has the value's type.
+// Optional is the only struct that this package declares, so the package's path is enough to tell.
 func Is(t reflect.Type) bool {
 	return t.PkgPath() == reflect.TypeFor[state]().PkgPath() && t.Kind() == reflect.Struct
 }
 
-// Value returns the place of o's value, and whether it holds one.
+// Value returns o's value, addressable, and whether o holds one.
 func Value(o Any) (reflect.Value, bool) {
 	value, is := o.parts()
 	return value, *is == present
 }
 
-// Fill marks o as holding a value, and returns the place of it.
+// Fill marks o as holding a value, and returns that value for the caller to set.
 func Fill(o Any) reflect.Value {
 	value, is := o.parts()
 	*is = present

@@ -1,4 +1,5 @@
-// Package own calls a type's own methods for reading and writing itself.
+// Package own calls a type's own methods for reading itself, on a reflect.Value. The binder and the model's prober share
+// it, so that a type is probed just as a request will read it.
 package own
 
 import (

@@ -8,7 +8,7 @@ import (
 // Names is a set of ASCII names to look for, in any case. Each has a number, counted from zero.
 type Names struct {
 	numbers map[string]int
-	// byEnding holds the names by their last character.
+	// byEnding is a hash table of the names, by their last character. The search finds colons and looks backwards from them.
 	byEnding *[endings][]name
 }
 
@@ -17,7 +17,7 @@ type name struct {
 	number int
 }
 
-// endings is few enough for the two cases of a letter to fall together.
+// endings is the size of that table. The two cases of an ASCII letter are 32 apart, and so share a place.
 const endings = 32
 
 // Add returns the number of a name, which must not be empty.
@@ -34,7 +34,7 @@ func (n *Names) Add(text string) int {
 	return number
 }
 
-// Number reports false for a name that was not added.
+// Number returns the number of a name, and reports false if it was not added.
 func (n *Names) Number(text string) (int, bool) {
 	number, ok := n.numbers[strings.ToLower(text)]
 	return number, ok
@@ -47,13 +47,14 @@ func (n *Names) Len() int { return len(n.numbers) }
 type Mention struct {
 	// Start and End enclose the name, without its quotes.
 	Start, End int32
-	Name       int32
-	// IsZero says that the value looks like 0, false or "".
+	// Name is the name's number.
+	Name int32
+	// IsNull says that the value is null, and IsZero that it looks like 0, false or "".
 	IsNull, IsZero bool
 }
 
-// AppendMentions appends, in order, each member that has one of the names. It misses none unless
-// [HasDisguisedName], and may find a few too many.
+// AppendMentions appends, in order, each member that has one of the names. It misses none unless [HasDisguisedName].
+// It may find a few too many, since it does not track whether it is inside a string.
 func (n *Names) AppendMentions(found []Mention, data []byte) []Mention {
 	for colon := 0; n.byEnding != nil; colon++ {
 		next := bytes.IndexByte(data[colon:], ':')
@@ -71,7 +72,18 @@ func (n *Names) AppendMentions(found []Mention, data []byte) []Mention {
 }
 
 func looksZero(value []byte) bool {
-	return len(value) > 1 && (value[0] == 'f' || value[0] == '0' && value[1] != '.' || value[0] == '"' && value[1] == '"')
+	if len(value) < 2 {
+		return false
+	}
+	switch value[0] {
+	case 'f':
+		return true
+	case '0':
+		return value[1] != '.'
+	case '"':
+		return value[1] == '"'
+	}
+	return false
 }
 
 // MaxBytes is the longest text whose offsets a [Mention] can hold.

@@ -1,6 +1,9 @@
-// Package skim answers questions about a JSON text at a small part of the cost of decoding it.
+// Package skim answers questions about a JSON text at a small part of the cost of decoding it. The binder asks them before
+// it lets go-json decode a body: how deep it is, how many values it has at most, and which of some [Names] it mentions.
 //
-// Its answers hold for valid JSON. For other text they mean nothing, and the decoder will refuse that anyway.
+// It does not parse. It searches for single bytes, which the processor does many at a time. So most answers are bounds
+// that err on the safe side, as each function says. They hold for valid JSON. For other text they mean nothing, and the
+// decoder will refuse that anyway.
 package skim
 
 import (
@@ -23,14 +26,15 @@ func IsDeeperThan(data []byte, limit int) bool {
 	if len(data) <= limit {
 		return false
 	}
-	// Each "},{" is either within a string or no deeper than the object before it.
+	// Each level needs an opening bracket. That of a "},{" adds none: it is within a string, or beside the object before it.
 	if containers := Containers(data); containers <= limit || containers-siblings(data) <= limit {
 		return false
 	}
 	marks := newMarks(data)
-	depth, isInString, passed := 0, false, 0
+	var depth, passed int
+	var isInString bool
 	for at := marks.next(0); at < len(data); at = marks.next(passed) {
-		if at > passed && bytes.Count(data[passed:at], []byte(`"`))%2 != 0 {
+		if at > passed && bytes.Count(data[passed:at], []byte(`"`))%2 != 0 { // no quote between two marks is escaped
 			isInString = !isInString
 		}
 		passed = at + 1
@@ -49,6 +53,7 @@ func IsDeeperThan(data []byte, limit int) bool {
 	return false
 }
 
+// siblings counts the occurrences of "},{".
 func siblings(data []byte) (n int) {
 	for {
 		end := bytes.IndexByte(data, '}')
@@ -64,10 +69,11 @@ func siblings(data []byte) (n int) {
 
 const markBytes = `{}[]\`
 
-// marks finds brackets and backslashes. It searches for each by itself, which the processor does many bytes at a time.
+// marks finds brackets and backslashes. It searches for each kind of byte by itself, which is fast, and remembers where
+// it found it until the reader has passed that place.
 type marks struct {
 	data []byte
-	// found has the last position at which each was found.
+	// found has, for each of markBytes, the position at which it was last found.
 	found [len(markBytes)]int
 }
 
@@ -98,8 +104,9 @@ const lookalikes = "\u0130\u017f\u212a"
 // OftenEscaped are the characters that encoders write as \u escapes unasked.
 const OftenEscaped = "<>&+=\"'`"
 
-// HasDisguisedName reports whether a member's name may stand for an ASCII name that it does not spell out, other than
-// one with a character of [OftenEscaped].
+// HasDisguisedName reports whether some member's name may match an ASCII name without spelling it out, as "\u0061" matches
+// "a". [Names] would miss such a mention. Escapes of the characters in [OftenEscaped] do not count, so no name in a set
+// should have one of those.
 func HasDisguisedName(data []byte) bool {
 	for _, letter := range [...]string{"\u0130", "\u017f", "\u212a"} {
 		if inSomeName(data, letter, func([]byte) bool { return true }) {
@@ -109,7 +116,7 @@ func HasDisguisedName(data []byte) bool {
 	return inSomeName(data, `\u`, escapesASCII)
 }
 
-// inSomeName reports whether a name contains the marker, and its rest from there passes the test.
+// inSomeName reports whether the marker occurs in a member's name whose rest, from the marker on, passes the test.
 func inSomeName(data []byte, marker string, test func(rest []byte) bool) bool {
 	for {
 		start := bytes.Index(data, []byte(marker))
@@ -140,6 +147,7 @@ func endOfString(data []byte) int {
 	}
 }
 
+// escapesASCII reports whether a name has a \u escape for an ASCII character that needs none, or for a lookalike.
 func escapesASCII(name []byte) bool {
 	const digits = 4
 	for escape := range bytes.SplitSeq(name, []byte(`\u`)) {

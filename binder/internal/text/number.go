@@ -1,5 +1,3 @@
-// Package text reads scalar values from the text that callers send. Its errors complete a sentence that begins
-// with the parameter's name.
 package text
 
 import (
@@ -36,7 +34,11 @@ func Int(s string, bits int) (int64, error) {
 	return n, nil
 }
 
-func fitsBits(n int64, bits int) bool { return n<<(64-bits)>>(64-bits) == n }
+// fitsBits reports whether n fits a signed integer of the given size: its higher bits must all repeat the sign.
+func fitsBits(n int64, bits int) bool {
+	higher := n >> (bits - 1)
+	return higher == 0 || higher == -1
+}
 
 // Uint is Int for unsigned types.
 func Uint(s string, bits int) (uint64, error) {
@@ -101,6 +103,7 @@ func Whole(s string) (string, bool) {
 	return d.sign + digits + strings.Repeat("0", int(min(zeros, maxDigits))), true
 }
 
+// decimal is the parts of a number such as -12.50e3. sign is "-" or empty.
 type decimal struct {
 	sign, whole, fraction string
 	exponent              string // with its "e"
@@ -114,6 +117,7 @@ func (d decimal) power() int64 {
 	return power
 }
 
+// splitDecimal reports whether s is a decimal number. Unlike strconv it refuses hex, underscores, NaN and Inf.
 func splitDecimal(s string) (d decimal, ok bool) {
 	if strings.HasPrefix(s, "-") {
 		d.sign = "-"
@@ -141,7 +145,7 @@ func trimSign(s string) string {
 
 func cutDigits(s string) (digits, rest string) {
 	i := 0
-	for i < len(s) && '0' <= s[i] && s[i] <= '9' {
+	for i < len(s) && IsDigit(s[i]) {
 		i++
 	}
 	return s[:i], s[i:]

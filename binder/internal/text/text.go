@@ -1,3 +1,8 @@
+// Package text reads scalar values from the text that callers send: bools, numbers, times, durations and base64.
+//
+// Every source goes through these functions, which is why a value means the same in a query, a form, JSON and XML.
+// They take text without surrounding spaces. Their errors are shown to callers, and complete a sentence that begins with
+// the parameter's name. [Clip] and [Quote] keep such messages from repeating much of the input.
 package text
 
 import (
@@ -42,7 +47,8 @@ const MaxQuoted = 64
 func Clip(s string, limit int) string {
 	count, cut := 0, 0
 	for i := range s {
-		if count++; count == limit {
+		count++
+		if count == limit {
 			cut = i
 		} else if count > limit {
 			return s[:cut] + "…"
@@ -51,10 +57,20 @@ func Clip(s string, limit int) string {
 	return s
 }
 
+// MayBeJSON reports whether s begins as a JSON value does.
+func MayBeJSON(s string) bool { return s != "" && strings.IndexByte(`{["-0123456789tfn`, s[0]) >= 0 }
+
+// IsDigit reports whether c is an ASCII digit.
+func IsDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+// IsLetter reports whether c is an ASCII letter.
+func IsLetter(c byte) bool {
+	isLower := 'a' <= c && c <= 'z'
+	isUpper := 'A' <= c && c <= 'Z'
+	return isLower || isUpper
+}
+
 // Quote returns a caller's text, clipped and in quotes, for an error message.
 func Quote(s string) string {
 	return `"` + strings.ToValidUTF8(Clip(s, MaxQuoted), "?") + `"`
 }
-
-// MayBeJSON reports whether s begins as a JSON value does.
-func MayBeJSON(s string) bool { return s != "" && strings.IndexByte(`{["-0123456789tfn`, s[0]) >= 0 }

@@ -36,13 +36,15 @@ func Time(s string) (time.Time, error) {
 // writable refuses what time.Parse lets through but a reply could not hold, such as an offset of 24 hours.
 func writable(t time.Time) (time.Time, error) {
 	const day = 24 * 60 * 60
-	if _, offset := t.Zone(); offset <= -day || offset >= day || t.Year() < 0 || t.Year() > maxYear {
+	_, offset := t.Zone()
+	isOffsetInRange := -day < offset && offset < day
+	if !isOffsetInRange || t.Year() < 0 || t.Year() > maxYear {
 		return time.Time{}, errNotTime
 	}
 	return t, nil
 }
 
-// completeTime rewrites the accepted forms as RFC 3339, and leaves the judging to time.Parse.
+// completeTime rewrites the accepted forms as RFC 3339. It checks nothing: time.Parse does that.
 func completeTime(s string) string {
 	if len(s) <= dateLength {
 		return s + "T00:00:00Z"
@@ -60,9 +62,11 @@ func completeTime(s string) string {
 	return s[:dateLength] + "T" + clock + zone
 }
 
+// completeZone rewrites an offset as +07:00. A space before its digits is a plus that a URL has lost.
 func completeZone(zone string) string {
 	if trimmed := strings.TrimLeft(zone, " "); trimmed != zone && trimmed != "" {
-		if zone = trimmed; IsDigits(zone[:1]) {
+		zone = trimmed
+		if IsDigit(zone[0]) {
 			zone = "+" + zone
 		}
 	}
@@ -80,7 +84,7 @@ func microsoftTime(s string) (time.Time, error) {
 	s, closed := strings.CutSuffix(s, ")/")
 	if i := strings.LastIndexAny(s, "+- "); i > 0 && len(s)-i == len("+0100") && IsDigits(s[i+1:]) {
 		s = s[:i]
-	} else if last := len(s) - 1; last > 0 && ('A' <= s[last] && s[last] <= 'Z' || 'a' <= s[last] && s[last] <= 'z') {
+	} else if last := len(s) - 1; last > 0 && IsLetter(s[last]) {
 		s = s[:last]
 	}
 	millis, err := strconv.ParseInt(s, 10, 64)
