@@ -62,10 +62,8 @@ func RequiredScopes(m *handler.Method) []string {
 func scopeRefusal(m *handler.Method) handler.Step {
 	scopes := strings.Join(RequiredScopes(m), " ")
 	challenges := Challenges(m)
-	chosen := slices.IndexFunc(challenges, isBearer) // preferred, since it may say where to ask for a token
-	if chosen < 0 {
-		chosen = 0
-	}
+	// A Bearer challenge is preferred, since it may say where to ask for a token. Without one, the first is used.
+	chosen := max(slices.IndexFunc(challenges, isBearer), 0)
 	challenge := withParams(challenges[chosen], `error="insufficient_scope"`, "scope="+quote(scopes))
 	return func(c *handler.Call) error {
 		c.Header().Set("WWW-Authenticate", challenge)

@@ -79,7 +79,8 @@ func New(opts ...Option) *Cache {
 	if s.store == nil {
 		s.store = newMemory(cmp.Or(s.maxBytes, defaultMaxBytes))
 	} else if s.maxBytes > 0 {
-		s.errs = append(s.errs, errors.New("cache.MaxBytes does not bound the store of cache.WithStore: set that store's own limit"))
+		err := errors.New("cache.MaxBytes does not bound the store of cache.WithStore: set that store's own limit")
+		s.errs = append(s.errs, err)
 	}
 	return &Cache{store: s.store, tags: tagTable{store: s.store}, configErr: errors.Join(s.errs...)}
 }

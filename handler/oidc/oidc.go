@@ -47,7 +47,8 @@ func checkIssuer(issuer string) error {
 	isWebURL := err == nil && (u.Scheme == "https" || u.Scheme == "http")
 	switch {
 	case !isWebURL, u.Host == "", strings.ContainsAny(issuer, "?#"):
-		return fmt.Errorf(`oidc.Bearer(%q): give the issuer's URL as its tokens spell it, such as "https://id.example.com"`, issuer)
+		return fmt.Errorf(`oidc.Bearer(%q): give the issuer's URL as its tokens spell it, such as "https://id.example.com"`,
+			issuer)
 	case strings.HasSuffix(issuer, discoveryPath):
 		return fmt.Errorf("oidc.Bearer(%q): give the issuer's URL without %s", issuer, discoveryPath)
 	}

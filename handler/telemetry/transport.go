@@ -85,7 +85,8 @@ func hasBody(r *http.Response) bool {
 func (in *clientInstruments) begin(parent context.Context, to target) (_ context.Context, end func(handler.Code)) {
 	labels := to.labels()
 	start := time.Now()
-	ctx, span := in.tracer.Start(parent, to.spanName(), trace.WithSpanKind(trace.SpanKindClient), trace.WithAttributes(labels...))
+	ctx, span := in.tracer.Start(parent, to.spanName(),
+		trace.WithSpanKind(trace.SpanKindClient), trace.WithAttributes(labels...))
 	var once sync.Once
 	return ctx, func(code handler.Code) {
 		once.Do(func() {
