@@ -21,8 +21,8 @@ type Config struct {
 	Aliases bool
 	// Discriminators adds that keyword of OpenAPI's to unions.
 	Discriminators bool
-	// Plain suits generators of code. It gives each value one type with no alternatives, and spells requests as replies
-	// are written, so that a result can be passed back.
+	// Plain suits code generators. Each value gets one type with no alternatives, and requests are spelt as replies are
+	// written, so that a client can pass a result back. A duration is then a number, and not "1m30s" too.
 	Plain bool
 }
 
@@ -30,8 +30,10 @@ type Config struct {
 type Builder struct {
 	config Config
 	// model has the types that belong to no method.
-	model       shape.Model
-	trials      map[trialKey]*trial.Field
+	model shape.Model
+	// trials caches the fields that were compiled to ask the binder about a value.
+	trials map[trialKey]*trial.Field
+	// byKey and definitions hold the same definitions, the latter in the order of first use.
 	byKey       map[definitionKey]*definition
 	definitions []*definition
 }
@@ -41,20 +43,21 @@ func New(config Config) *Builder {
 	return &Builder{config: config, byKey: map[definitionKey]*definition{}, trials: map[trialKey]*trial.Field{}}
 }
 
-// variant is all that a definition depends on, apart from its type.
-type variant struct {
+// usage is how a type is used, as far as that changes its schema. A type gets a definition for each usage, and
+// [Builder.Definitions] merges those that come out equal.
+type usage struct {
 	input, strict bool
 	// unchecked says that validation does not reach the value.
 	unchecked bool
-	// wrapped says that a wrapper's own code reads the value, and so knows no aliases or defaults.
+	// wrapped says that a wrapper's own code reads the value, and applies no aliases or defaults.
 	wrapped bool
-	// bench stands for the method's declarations, and for an input, the rules whose meaning the user has set.
-	bench string
+	// settings identifies the method's declared types, and for an input its custom rules.
+	settings string
 }
 
 type definitionKey struct {
 	goType reflect.Type
-	variant
+	usage
 	// tag is the member that a union adds to one of its variants, as name=value.
 	tag string
 }
@@ -63,32 +66,34 @@ type definitionKey struct {
 type definition struct {
 	definitionKey
 	schema *Schema
-	// ref is set by [Builder.Definitions], when all rivals for a name are known.
+	// ref is the text of a $ref to the definition. [Builder.Definitions] sets it.
 	ref string
 }
 
+// MarshalText writes a reference to d.
 func (d *definition) MarshalText() ([]byte, error) { return []byte(d.ref), nil }
 
-// walk is a position on the way down a type.
-type walk struct {
+// walker descends through a type. It is passed by value, so a change to it holds only for the parts below.
+type walker struct {
 	*Builder
-	variant
+	usage
 	binder trial.Binder
-	// inline lists the types round this position that are being written in place.
+	// inline lists the enclosing types, back to the nearest definition. Meeting one of them again means recursion.
 	inline []reflect.Type
 }
 
 // define returns a reference to t's definition, which build makes the first time.
-func (w walk) define(t reflect.Type, build func(walk) *Schema) *Schema {
-	return w.defineAs(definitionKey{goType: t, variant: w.variant}, build)
+func (w walker) define(t reflect.Type, build func(walker) *Schema) *Schema {
+	return w.defineAs(definitionKey{goType: t, usage: w.usage}, build)
 }
 
-func (w walk) defineAs(key definitionKey, build func(walk) *Schema) *Schema {
+func (w walker) defineAs(key definitionKey, build func(walker) *Schema) *Schema {
 	t := key.goType
 	d, known := w.byKey[key]
 	if !known {
 		d = &definition{definitionKey: key}
-		w.byKey[key], w.definitions = d, append(w.definitions, d) // before its parts, so that recursive types end
+		w.byKey[key] = d // before its parts are built, so that a type which holds itself finds it
+		w.definitions = append(w.definitions, d)
 		w.inline = []reflect.Type{t}
 		d.schema = build(w)
 		w.prepend(d.schema, w.doc(t, ""))
@@ -99,8 +104,9 @@ func (w walk) defineAs(key definitionKey, build func(walk) *Schema) *Schema {
 
 // composite writes a list, a map or an anonymous struct in place. A named struct gets a definition, and so does
 // any type that holds itself.
-func (w walk) composite(t reflect.Type, build func(walk) *Schema) *Schema {
-	if t.Kind() == reflect.Struct && t.Name() != "" || slices.Contains(w.inline, t) {
+func (w walker) composite(t reflect.Type, build func(walker) *Schema) *Schema {
+	isNamedStruct := t.Kind() == reflect.Struct && t.Name() != ""
+	if isNamedStruct || slices.Contains(w.inline, t) {
 		return w.define(t, build)
 	}
 	w.inline = append(slices.Clip(w.inline), t)
@@ -116,7 +122,8 @@ func (b *Builder) doc(t reflect.Type, field string) string {
 
 // prepend puts a paragraph of plain text before s's description.
 func (b *Builder) prepend(s *Schema, text string) {
-	if text = strings.TrimSpace(text); text == "" {
+	text = strings.TrimSpace(text)
+	if text == "" {
 		return
 	}
 	if b.config.Escape != nil {
@@ -125,10 +132,12 @@ func (b *Builder) prepend(s *Schema, text string) {
 	s.Description = strings.TrimSpace(text + "\n\n" + s.Description)
 }
 
-// document gives s the comment of its field, or failing that, of a type that has no definition to carry it.
+// document gives s the doc comment of its field. Failing that it uses the comment of the field's type, unless the type
+// has a definition, which shows that comment already.
 func (b *Builder) document(s *Schema, f *shape.Property) {
-	text, t := b.doc(f.Owner, f.GoName), f.Node.Base().Type
-	if text == "" && s.Ref == nil && (s.AnyOf == nil || s.AnyOf[0].Ref == nil) && t.PkgPath() != "" {
+	text := b.doc(f.Owner, f.GoName)
+	hasDefinition := s.Ref != nil || s.AnyOf != nil && s.AnyOf[0].Ref != nil
+	if t := f.Node.Base().Type; text == "" && !hasDefinition && t.PkgPath() != "" {
 		text = b.doc(t, "")
 	}
 	b.prepend(s, text)

@@ -1,7 +1,6 @@
 package schema
 
 import (
-	"math/big"
 	"reflect"
 	"slices"
 	"strconv"
@@ -10,54 +9,59 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// constrain adds to s the rules that JSON Schema has words for, and mentions the others in its description.
-func (u subject) constrain(s *Schema) *Schema {
-	bare := *s
-	stated, others := u.stateAll(s)
-	u.sample(s)
-	if s.samples == nil { // a value of the right type still helps
+// constrain adds the subject's rules to s. It states as keywords those that JSON Schema can express, and mentions the
+// others in the description. It also finds sample values that pass them.
+func (sub subject) constrain(s *Schema) *Schema {
+	unconstrained := *s
+	stated, others := sub.stateAll(s)
+	sub.sample(s)
+	if s.samples == nil { // a value that passes only the keywords is better than none
 		stated.sample(s)
 	}
-	u.mention(s, others)
-	switch empty := u.empty(); {
-	case empty == "" || stated.accepts(empty) || !u.accepts(empty):
+	sub.mention(s, others)
+
+	// Under omitempty,min=3 the binder takes "", which the keyword minLength refuses. The schema must take it too.
+	empty := sub.empty()
+	if empty == "" || stated.accepts(empty) || !sub.accepts(empty) {
 		return s
-	case u.config.Plain:
-		return stated.admitting(empty, &bare, s)
-	default:
-		return either(s, &Schema{Type: Types{s.Type[0]}, Const: empty}) // what omitempty excuses
 	}
+	if sub.config.Plain {
+		return stated.admitting(empty, &unconstrained, s)
+	}
+	return either(s, &Schema{Type: Types{s.Type[0]}, Const: empty})
 }
 
-// admitting writes one schema that takes the value which omitempty excuses. It states on bare the rules that let this
-// pass, adds it to any choices, and mentions the rest. full is the schema with all rules.
-func (u subject) admitting(empty Value, bare, full *Schema) *Schema {
-	var excused []string
-	for _, rule := range u.rules {
+// admitting returns a schema without alternatives that takes the empty value. It states on s only the rules which that
+// value passes, adds the value to the choices of a oneof, and mentions the other rules. full has all the rules stated.
+func (sub subject) admitting(empty Value, s, full *Schema) *Schema {
+	var unstated []string
+	for _, rule := range sub.rules {
 		switch {
-		case u.with(rule).accepts(empty):
-			u.state(bare, rule)
+		case sub.with(rule).accepts(empty):
+			sub.state(s, rule)
 		case rule.Name == "oneof":
-			bare.Enum = append(slices.Clip(full.Enum), empty)
+			s.Enum = append(slices.Clip(full.Enum), empty)
 		default:
-			excused = append(excused, rule.Text)
+			unstated = append(unstated, rule.Text)
 		}
 	}
-	bare.Description, bare.samples, bare.doubtful = full.Description, full.samples, full.doubtful
-	if excused != nil {
-		u.prepend(bare, "Unless it is "+string(empty)+", it must satisfy: "+strings.Join(excused, ", "))
-		bare.doubtful = bare.doubtful || full.samples == nil
+	s.Description = full.Description
+	s.samples = full.samples
+	s.unverified = full.unverified
+	if unstated != nil {
+		sub.prepend(s, "Unless it is "+string(empty)+", it must satisfy: "+strings.Join(unstated, ", "))
+		s.unverified = s.unverified || full.samples == nil
 	}
-	return bare
+	return s
 }
 
-// stateAll returns the subject with the rules that it has stated, and the other rules.
-func (u subject) stateAll(s *Schema) (stated subject, others []shape.Rule) {
-	stated = u.with()
-	for _, rule := range u.rules {
+// stateAll states every rule that it can. It returns the subject with just those rules, and the others.
+func (sub subject) stateAll(s *Schema) (stated subject, others []shape.Rule) {
+	stated = sub.with()
+	for _, rule := range sub.rules {
 		switch {
 		case rule.IsMarker():
-		case u.canJudge(rule) && u.state(s, rule):
+		case sub.binder.CanRun(rule) && sub.state(s, rule):
 			stated.rules = append(stated.rules, rule)
 		default:
 			others = append(others, rule)
@@ -66,50 +70,62 @@ func (u subject) stateAll(s *Schema) (stated subject, others []shape.Rule) {
 	return stated, others
 }
 
-func (u subject) mention(s *Schema, rules []shape.Rule) *Schema {
+// mention lists rules in the description of s.
+func (b *Builder) mention(s *Schema, rules []shape.Rule) *Schema {
 	var texts []string
 	for _, rule := range rules {
 		texts = append(texts, rule.Text)
 	}
 	if texts != nil {
-		s.doubtful = true
-		u.prepend(s, "Must satisfy: "+strings.Join(texts, ", "))
+		s.unverified = true
+		b.prepend(s, "Must satisfy: "+strings.Join(texts, ", "))
 	}
 	return s
 }
 
-// empty returns the value that an omit rule may excuse, if a caller can spell it.
-func (u subject) empty() Value {
-	if u.Type.Kind() == reflect.Array {
+// empty returns the value for which omitempty skips the other rules, or nothing if the type has no such JSON value.
+func (sub subject) empty() Value {
+	switch sub.Kind {
+	case shape.List:
+		if sub.Type.Kind() == reflect.Array {
+			return ""
+		}
+		return "[]"
+	case shape.Map:
+		return "{}"
+	case shape.String:
+		return `""`
+	case shape.Bool:
+		return "false"
+	case shape.Int, shape.Uint, shape.Float:
+		return "0"
+	default:
 		return ""
 	}
-	return map[shape.Kind]Value{
-		shape.List: "[]", shape.Map: "{}", shape.String: `""`, shape.Bool: "false", shape.Int: "0", shape.Uint: "0", shape.Float: "0",
-	}[u.Kind]
 }
 
 // state writes a rule as keywords, and reports whether it could.
-func (u subject) state(s *Schema, rule shape.Rule) bool {
-	if _, standsIn := reflect.PointerTo(u.declared.Base().Type).MethodByName("ValidatorValue"); standsIn {
-		return rule.Name == "required" // the other rules judge a value that the schema does not describe
+func (sub subject) state(s *Schema, rule shape.Rule) bool {
+	if _, hasProxy := reflect.PointerTo(sub.declared.Base().Type).MethodByName("ValidatorValue"); hasProxy {
+		return rule.Name == "required" // the other rules test what that method returns, which the schema does not describe
 	}
-	kind := u.Kind
 	if rule.Name == "required" {
-		if zero := u.empty(); zero != "" && !u.with(rule).accepts(zero) {
-			u.refuseZero(s, kind)
+		if zero := sub.empty(); zero != "" && !sub.with(rule).accepts(zero) {
+			sub.refuseZero(s)
 		}
 		return true
 	}
-	switch kind {
+	switch sub.Kind {
 	case shape.String:
 		return stateString(s, rule)
 	case shape.Int, shape.Uint, shape.Float:
-		return stateNumber(s, rule, kind)
+		return stateNumber(s, rule, sub.Kind)
 	case shape.Bool:
 		value, err := strconv.ParseBool(rule.Param)
 		return err == nil && stateEquality(s, rule.Name, Value(strconv.FormatBool(value)))
 	case shape.List:
-		if rule.Name == "unique" && s.Items.samples != nil || rule.Name == "unique" && u.Elem.Kind == shape.Enum {
+		holdsScalars := s.Items.samples != nil || sub.Elem.Kind == shape.Enum
+		if rule.Name == "unique" && holdsScalars {
 			s.UniqueItems = true
 			return true
 		}
@@ -121,140 +137,20 @@ func (u subject) state(s *Schema, rule shape.Rule) bool {
 	}
 }
 
-func (u subject) with(rules ...shape.Rule) subject {
-	u.rules = rules
-	return u
-}
-
 // refuseZero states what required means beyond presence. An empty list passes it.
-func (u subject) refuseZero(s *Schema, kind shape.Kind) {
-	switch kind {
+func (sub subject) refuseZero(s *Schema) {
+	switch sub.Kind {
 	case shape.String:
 		s.MinLength = max(s.MinLength, 1)
 	case shape.Bool:
 		s.Const = "true"
 	case shape.Uint:
-		tighten(&s.Minimum, "1", +1)
+		tighten(&s.Minimum, "1", raise)
 	case shape.Int, shape.Float:
-		bounds := u.with(slices.DeleteFunc(slices.Clone(u.rules), func(r shape.Rule) bool {
-			return !u.canJudge(r) || !stateNumber(&Schema{}, r, kind)
-		})...)
-		if bounds.accepts("0") { // else other keywords say it already
+		hasNoKeyword := func(r shape.Rule) bool { return !sub.binder.CanRun(r) || !stateNumber(&Schema{}, r, sub.Kind) }
+		bounds := slices.DeleteFunc(slices.Clone(sub.rules), hasNoKeyword)
+		if sub.with(bounds...).accepts("0") { // else other keywords refuse it already
 			exclude(s, "0")
 		}
 	}
-}
-
-func stateEquality(s *Schema, name string, value Value) bool {
-	switch {
-	case name == "eq" && s.Const == "":
-		s.Const = value
-	case name == "ne":
-		exclude(s, value)
-	default:
-		return false
-	}
-	return true
-}
-
-func exclude(s *Schema, value Value) {
-	if s.Not == nil {
-		s.Not = &Schema{}
-	}
-	if !slices.Contains(s.Not.Enum, value) {
-		s.Not.Enum = append(s.Not.Enum, value)
-	}
-}
-
-func stateChoices(s *Schema, choices []Value) bool {
-	if s.Enum != nil || len(choices) == 0 {
-		return false
-	}
-	for _, choice := range choices {
-		if !slices.Contains(s.Enum, choice) {
-			s.Enum = append(s.Enum, choice)
-		}
-	}
-	return true
-}
-
-// stateCount bounds a number of characters, items or entries.
-func stateCount(least *int, most **int, rule shape.Rule) bool {
-	parsed, err := strconv.ParseInt(rule.Param, 0, strconv.IntSize)
-	n := int(parsed)
-	switch {
-	case err != nil || n < 0 || n == 0 && rule.Name == "lt":
-		return false
-	case rule.Name == "gt":
-		n++
-	case rule.Name == "lt":
-		n--
-	}
-	raises := slices.Contains([]string{"min", "gte", "gt", "len", "eq"}, rule.Name)
-	lowers := slices.Contains([]string{"max", "lte", "lt", "len", "eq"}, rule.Name)
-	if raises {
-		*least = max(*least, n)
-	}
-	if lowers && (*most == nil || n < **most) {
-		*most = &n
-	}
-	return raises || lowers
-}
-
-func stateNumber(s *Schema, rule shape.Rule, kind shape.Kind) bool {
-	if rule.Name == "oneof" {
-		var choices []Value
-		for _, choice := range rule.Choices() {
-			if n := number(choice, kind); string(n) == choice { // the validator compares text, so 01 matches nothing
-				choices = append(choices, n)
-			}
-		}
-		return stateChoices(s, choices)
-	}
-	n := number(rule.Param, kind)
-	if n == "" {
-		return false
-	}
-	switch rule.Name {
-	case "min", "gte":
-		tighten(&s.Minimum, n, +1)
-	case "max", "lte":
-		tighten(&s.Maximum, n, -1)
-	case "gt":
-		tighten(&s.ExclusiveMinimum, n, +1)
-	case "lt":
-		tighten(&s.ExclusiveMaximum, n, -1)
-	case "len":
-		return stateEquality(s, "eq", n)
-	default:
-		return stateEquality(s, rule.Name, n)
-	}
-	return true
-}
-
-// number reads a rule's argument as the validator does, so 0x10 is 16. It returns nothing for what JSON cannot hold.
-func number(text string, kind shape.Kind) Value {
-	if kind == shape.Float {
-		f, err := strconv.ParseFloat(text, 64)
-		if err != nil {
-			return ""
-		}
-		return float(f)
-	}
-	if n, ok := new(big.Int).SetString(text, 0); ok {
-		return Value(n.String())
-	}
-	return ""
-}
-
-// tighten moves a bound to n if that lies in the given direction.
-func tighten(bound *Value, n Value, direction int) {
-	if *bound == "" || exact(n).Cmp(exact(*bound)) == direction {
-		*bound = n
-	}
-}
-
-func exact(n Value) *big.Rat {
-	r, _ := new(big.Rat).SetString(string(n)) // every number here was written by this package
-	return r
 }

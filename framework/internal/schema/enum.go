@@ -8,8 +8,8 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// withUnset returns an enum's members, and then its zero value if that is none. A reply holds it wherever a method has
-// left the enum unset.
+// withUnset returns an enum's members, followed by its zero value if that is no member. A reply holds that value
+// wherever a method has left the enum unset.
 func withUnset(n *shape.Node) []shape.Member {
 	if slices.ContainsFunc(n.Members, func(m shape.Member) bool { return m.Value.IsZero() }) {
 		return n.Members
@@ -17,10 +17,10 @@ func withUnset(n *shape.Node) []shape.Member {
 	return append(slices.Clip(n.Members), shape.Member{Name: "unset", Value: reflect.Zero(n.Type)})
 }
 
-// outputEnum lists the values as the encoder writes them, and names those that are not written by name.
-func (w walk) outputEnum(n *shape.Node) *Schema { return w.writtenEnum(n, withUnset(n)) }
+func (w walker) outputEnum(n *shape.Node) *Schema { return w.writtenEnum(n, withUnset(n)) }
 
-func (w walk) writtenEnum(n *shape.Node, members []shape.Member) *Schema {
+// writtenEnum lists members as the encoder writes them. Its description names those that are not written by name.
+func (w walker) writtenEnum(n *shape.Node, members []shape.Member) *Schema {
 	s := &Schema{}
 	var legend []string
 	for _, member := range members {
@@ -29,9 +29,7 @@ func (w walk) writtenEnum(n *shape.Node, members []shape.Member) *Schema {
 			continue
 		}
 		s.Enum = append(s.Enum, value)
-		if !slices.Contains(s.Type, typeOf(value)) {
-			s.Type = append(s.Type, typeOf(value))
-		}
+		s.Type = appendNew(s.Type, typeOf(value))
 		if value.text() != member.Name {
 			legend = append(legend, string(value)+" is "+member.Name)
 		}
@@ -42,11 +40,12 @@ func (w walk) writtenEnum(n *shape.Node, members []shape.Member) *Schema {
 	return s
 }
 
+// quotedEnum describes an enum under the json option "string".
 func quotedEnum(n *shape.Node) *Schema {
 	s := OfType("string")
 	for _, member := range withUnset(n) {
-		if value := writtenQuoted(n.Model(), member.Value); value != "" && !slices.Contains(s.Enum, value) {
-			s.Enum = append(s.Enum, value)
+		if value := writtenQuoted(n.Model(), member.Value); value != "" {
+			s.Enum = appendNew(s.Enum, value)
 			if typeOf(value) != "string" {
 				s.Type = nil
 			}
@@ -65,6 +64,7 @@ func (c Config) isSpeltAsWritten(n *shape.Node) bool {
 	})
 }
 
+// spelling returns a member as a request's schema gives it.
 func (c Config) spelling(n *shape.Node, m shape.Member) Value {
 	if c.isSpeltAsWritten(n) {
 		return written(n.Model(), m.Value)
@@ -72,63 +72,55 @@ func (c Config) spelling(n *shape.Node, m shape.Member) Value {
 	return quote(m.Name)
 }
 
-// enum lists the members that pass the rules. Where that is all of them, it refers to the type's definition.
-func (u subject) enum() *Schema {
-	allowed, isDefinition := u.allowedMembers(), false
-	if len(allowed) == len(u.Members) || len(allowed) == 0 {
-		allowed, isDefinition = u.Members, true
-	}
+// enum lists the members that pass the rules. If all of them do, or none, it refers to the type's definition.
+func (sub subject) enum() *Schema {
+	allowed := sub.allowedMembers()
+	isDefinition := len(allowed) == len(sub.Members) || len(allowed) == 0
 	var s *Schema
-	switch asWritten := u.config.isSpeltAsWritten(u.Node); {
+	switch asWritten := sub.config.isSpeltAsWritten(sub.Node); {
 	case isDefinition && asWritten:
-		s = u.define(u.Type, func(w walk) *Schema { return w.requestEnum(u.Node) })
+		s = sub.define(sub.Type, func(w walker) *Schema { return w.requestEnum(sub.Node) })
 	case isDefinition:
-		s = u.define(u.Type, func(walk) *Schema { return byName(allowed) })
+		s = sub.define(sub.Type, func(walker) *Schema { return byName(sub.Members) })
 	case asWritten:
-		s = u.writtenEnum(u.Node, append(allowed, u.acceptedUnset()...))
+		s = sub.writtenEnum(sub.Node, append(allowed, sub.acceptedUnset()...))
 	default:
 		s = byName(allowed)
 	}
-	return u.mention(s, slices.DeleteFunc(slices.Clone(u.rules), u.canJudge))
+	return sub.mention(s, slices.DeleteFunc(slices.Clone(sub.rules), sub.binder.CanRun))
 }
 
-// acceptedUnset returns the unset value if a request may give it, as it may a blank that omitempty excuses.
-func (u subject) acceptedUnset() []shape.Member {
-	return slices.DeleteFunc(withUnset(u.Node)[len(u.Members):], func(m shape.Member) bool {
-		return !u.accepts(written(u.Model(), m.Value))
+// acceptedUnset returns the unset value if a request may give it, as with a blank under omitempty.
+func (sub subject) acceptedUnset() []shape.Member {
+	return slices.DeleteFunc(withUnset(sub.Node)[len(sub.Members):], func(m shape.Member) bool {
+		return !sub.accepts(written(sub.Model(), m.Value))
 	})
 }
 
 // requestEnum equals the schema of replies, so that both have one definition. Examples avoid its unset value.
-func (w walk) requestEnum(n *shape.Node) *Schema {
+func (w walker) requestEnum(n *shape.Node) *Schema {
 	s := w.outputEnum(n)
 	s.samples = w.writtenEnum(n, n.Members).Enum
 	return s
 }
 
 // enumKeys is enum for a map's keys, which are strings.
-func (u subject) enumKeys() *Schema {
+func (sub subject) enumKeys() *Schema {
 	s := OfType("string")
-	for _, m := range u.allowedMembers() {
-		for _, key := range []Value{quote(u.config.spelling(u.Node, m).text()), quote(m.Name)} {
-			if !slices.Contains(s.Enum, key) {
-				s.Enum = append(s.Enum, key)
-			}
-		}
+	for _, m := range sub.allowedMembers() {
+		s.Enum = appendNew(s.Enum, quote(sub.config.spelling(sub.Node, m).text()), quote(m.Name))
 	}
 	return s
 }
 
-func (u subject) allowedMembers() []shape.Member {
-	return slices.DeleteFunc(slices.Clone(u.Members), func(m shape.Member) bool { return !u.accepts(quote(m.Name)) })
+func (sub subject) allowedMembers() []shape.Member {
+	return slices.DeleteFunc(slices.Clone(sub.Members), func(m shape.Member) bool { return !sub.accepts(quote(m.Name)) })
 }
 
 func byName(members []shape.Member) *Schema {
 	s := OfType("string")
 	for _, m := range members {
-		if name := quote(m.Name); !slices.Contains(s.Enum, name) {
-			s.Enum = append(s.Enum, name)
-		}
+		s.Enum = appendNew(s.Enum, quote(m.Name))
 	}
 	return s
 }

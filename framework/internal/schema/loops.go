@@ -17,18 +17,23 @@ func (b *Builder) WrapLoops() {
 		})
 	}
 	for _, s := range loops {
-		if s.Ref != nil { // a former name shares its parts with the current one
+		if s.Ref != nil { // else it is wrapped already: an alias shares its parts with the current name
 			s.AllOf, s.Ref = []*Schema{{Ref: s.Ref}}, nil
 		}
 	}
 }
 
+// reaches reports whether references lead from d to target.
 func (d *definition) reaches(target *definition, seen map[*definition]bool) (found bool) {
 	if d == target || seen[d] {
 		return d == target
 	}
 	seen[d] = true
-	d.schema.visit(func(s *Schema) { found = found || s.Ref != nil && s.Ref.reaches(target, seen) })
+	d.schema.visit(func(s *Schema) {
+		if !found && s.Ref != nil {
+			found = s.Ref.reaches(target, seen)
+		}
+	})
 	return found
 }
 

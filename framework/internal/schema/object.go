@@ -11,7 +11,7 @@ import (
 // Object is a JSON object whose members keep their order.
 type Object []Member
 
-// Member is one of an Object's.
+// Member is a name and a value within an [Object].
 type Member struct {
 	Name  string
 	Value any
@@ -33,7 +33,7 @@ func (o Object) MarshalJSONTo(to *jsontext.Encoder) error {
 	return to.WriteToken(jsontext.EndObject)
 }
 
-// Members yields, in order, the members of valid JSON. What is empty or no object has none.
+// Members yields the members of a valid JSON object, in order. For any other value, or for none, it yields nothing.
 func Members(object jsontext.Value) iter.Seq2[string, jsontext.Value] {
 	return func(yield func(string, jsontext.Value) bool) {
 		from := jsontext.NewDecoder(bytes.NewReader(object))

@@ -17,12 +17,13 @@ func (b *Builder) Output(t reflect.Type) *Schema { return b.OutputOf(b.model.Out
 // Result returns the schema of m's result, or of each item of its stream.
 func (b *Builder) Result(m *handler.Method) *Schema { return b.OutputOf(m.Output()) }
 
-// OutputOf returns the schema of a node of replies.
+// OutputOf returns the schema of a node from the graph of a reply.
 func (b *Builder) OutputOf(n *shape.Node) *Schema {
-	return walk{Builder: b, variant: variant{bench: fmt.Sprint(n.Model().Declarations())}}.output(n)
+	asOutput := usage{settings: fmt.Sprint(n.Model().Declarations())}
+	return walker{Builder: b, usage: asOutput}.output(n)
 }
 
-func (w walk) output(n *shape.Node) *Schema {
+func (w walker) output(n *shape.Node) *Schema {
 	if n.Kind == shape.Pointer || n.Kind == shape.Optional {
 		return orNull(w.output(n.Elem))
 	}
@@ -33,22 +34,23 @@ func (w walk) output(n *shape.Node) *Schema {
 	return s
 }
 
-func (w walk) nonNullOutput(n *shape.Node) *Schema {
+// nonNullOutput has a case for each kind of type in a reply.
+func (w walker) nonNullOutput(n *shape.Node) *Schema {
 	switch t := n.Type; n.Kind {
 	case shape.Enum:
-		return w.define(t, func(w walk) *Schema { return w.outputEnum(n) })
+		return w.define(t, func(w walker) *Schema { return w.outputEnum(n) })
 	case shape.Duration:
 		return &Schema{Type: Types{"integer"}, Format: "int64", Description: "A duration in nanoseconds."}
 	case shape.List:
-		return w.composite(t, func(w walk) *Schema { return list(t, w.output(n.Elem)) })
+		return w.composite(t, func(w walker) *Schema { return list(t, w.output(n.Elem)) })
 	case shape.Map:
-		return w.composite(t, func(w walk) *Schema {
+		return w.composite(t, func(w walker) *Schema {
 			return &Schema{Type: Types{"object"}, AdditionalProperties: w.output(n.Elem)}
 		})
 	case shape.Struct:
-		return w.composite(t, func(w walk) *Schema { return w.outputStruct(n) })
+		return w.composite(t, func(w walker) *Schema { return w.outputStruct(n) })
 	case shape.OneOf:
-		return w.union(n, walk.outputStruct)
+		return w.union(n, walker.outputStruct)
 	case shape.Text, shape.JSON:
 		if look := n.Look(); look.Like != nil && !slices.Contains(w.inline, t) {
 			w.inline = append(slices.Clip(w.inline), t)
@@ -67,7 +69,7 @@ func list(t reflect.Type, items *Schema) *Schema {
 	return s
 }
 
-func (w walk) outputStruct(n *shape.Node) *Schema {
+func (w walker) outputStruct(n *shape.Node) *Schema {
 	s := OfType("object")
 	for _, f := range n.Fields {
 		property := w.outputField(f)
@@ -86,8 +88,9 @@ func (w walk) outputStruct(n *shape.Node) *Schema {
 	return s
 }
 
-func (w walk) outputField(f *shape.Property) *Schema {
-	n, omitsNil := f.Node, f.OmitsEmpty || f.OmitsZero
+func (w walker) outputField(f *shape.Property) *Schema {
+	n := f.Node
+	omitsNil := f.OmitsEmpty || f.OmitsZero
 	if omitsNil && n.Kind == shape.Pointer { // nil is left out, not written as null
 		n = n.Elem
 	}
@@ -125,9 +128,12 @@ func writtenField(f *shape.Property, v reflect.Value) Value {
 	return written(f.Node.Model(), v)
 }
 
-// writtenQuoted asks the encoder, since the option string is ignored for a value that writes itself.
+// writtenQuoted returns v as a field with the json option "string" is written. It has the encoder write a struct with
+// such a field, since the option is ignored for some types.
 func writtenQuoted(model *shape.Model, v reflect.Value) Value {
-	holder := reflect.New(reflect.StructOf([]reflect.StructField{{Name: "V", Type: v.Type(), Tag: `json:",string"`}})).Elem()
+	field := reflect.StructField{Name: "V", Type: v.Type(), Tag: `json:",string"`}
+	holder := reflect.New(reflect.StructOf([]reflect.StructField{field})).Elem()
 	holder.Field(0).Set(v)
-	return Value(strings.TrimSuffix(strings.TrimPrefix(string(written(model, holder)), `{"V":`), "}"))
+	object := string(written(model, holder))
+	return Value(strings.TrimSuffix(strings.TrimPrefix(object, `{"V":`), "}"))
 }

@@ -16,7 +16,7 @@ const (
 	numberPattern  = `^-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?$`
 )
 
-// scalar describes the kinds that are read as they are written.
+// scalar describes the kinds that look the same in requests and replies.
 func scalar(n *shape.Node) *Schema {
 	switch t, kind := n.Type, n.Kind; kind {
 	case shape.Bool:
@@ -52,20 +52,24 @@ func withLook(s *Schema, look shape.Look) *Schema {
 	return s
 }
 
-// integer gives a range by its format where one fits, and else by bounds.
+// integer states a range through a format where one fits, and else through bounds.
 func integer(bits int, signed bool) *Schema {
 	s := OfType("integer")
 	switch {
 	case signed && bits >= 32:
 		s.Format = "int" + strconv.Itoa(bits)
 	case signed:
-		s.Minimum, s.Maximum = whole(-1<<(bits-1)), whole(1<<(bits-1)-1)
-	case bits < 32:
-		s.Minimum, s.Maximum = "0", whole(1<<bits-1)
-	case bits == 32:
-		s.Format, s.Minimum, s.Maximum = "int64", "0", whole(1<<bits-1)
+		limit := int64(1) << (bits - 1)
+		s.Minimum, s.Maximum = whole(-limit), whole(limit-1)
+	case bits == 64:
+		s.Format = "uint64"
+		s.Minimum = "0"
 	default:
-		s.Format, s.Minimum = "uint64", "0"
+		limit := int64(1) << bits
+		s.Minimum, s.Maximum = "0", whole(limit-1)
+		if bits == 32 {
+			s.Format = "int64" // a uint32 does not fit the format int32
+		}
 	}
 	return s
 }
@@ -82,7 +86,7 @@ func written(model *shape.Model, v reflect.Value) (text Value) {
 	return Value(out.String())
 }
 
-// float returns nothing for what JSON cannot hold.
+// float writes f, or returns nothing for NaN and the infinities.
 func float(f float64) Value {
 	text, _ := jsonv2.Marshal(f)
 	return Value(text)

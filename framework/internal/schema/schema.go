@@ -1,8 +1,3 @@
-// Package schema describes parameters and results in JSON Schema 2020-12, for OpenAPI and for MCP.
-//
-// An input schema gives each value's canonical spelling. The binder takes more, such as "42" for 42 or a name in
-// another case, but a canonical value that the schema refuses is one that the binder refuses too. An output schema
-// says what the encoder writes, so validation rules and defaults have no part in it.
 package schema
 
 import (
@@ -56,15 +51,15 @@ type Schema struct {
 
 	// never makes this the schema false, which admits nothing.
 	never bool
-	// example is the one that the user has given.
+	// example is the one that the user has given, if any.
 	example Value
 	// samples holds distinct valid values of a scalar, for examples.
 	samples []Value
-	// doubtful says that a value may satisfy the schema and still be refused.
-	doubtful bool
+	// unverified says that the schema omits some rule, so that an example may satisfy it and still be refused.
+	unverified bool
 }
 
-// HasExample reports whether the user has given one.
+// HasExample reports whether the user has given an example.
 func (s *Schema) HasExample() bool { return s.example != "" }
 
 func (s *Schema) setExample(example Value) {
@@ -78,7 +73,7 @@ func (s *Schema) MarshalJSONTo(to *jsontext.Encoder) error {
 	if s.never {
 		return to.WriteToken(jsontext.False)
 	}
-	type keywords Schema
+	type keywords Schema // without this method
 	return jsonv2.MarshalEncode(to, (*keywords)(s))
 }
 
@@ -105,7 +100,7 @@ func (v Value) text() string {
 // Types lists the JSON types that a value may have.
 type Types []string
 
-// MarshalJSON writes a sole type bare.
+// MarshalJSON writes a single type as a string, and several as an array.
 func (t Types) MarshalJSON() ([]byte, error) {
 	if len(t) == 1 {
 		return jsonv2.Marshal(t[0])
@@ -159,7 +154,8 @@ func (s *Schema) IsNullable() bool {
 	return slices.Contains(s.Type, "null") || slices.ContainsFunc(s.AnyOf, (*Schema).IsNullable)
 }
 
-// either admits what s or other admits. What documents s moves out of it, to where readers look for that.
+// either returns a schema that admits what s or other admits. It moves the description, default and example of s up
+// to the new schema, where tools look for them.
 func either(s, other *Schema) *Schema {
 	both := &Schema{AnyOf: []*Schema{s, other}, Description: s.Description, Default: s.Default}
 	if s.example != "" {
@@ -168,4 +164,14 @@ func either(s, other *Schema) *Schema {
 	}
 	s.Description, s.Default = "", ""
 	return both
+}
+
+// appendNew appends the items that list does not have yet.
+func appendNew[T comparable](list []T, items ...T) []T {
+	for _, item := range items {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
 }

@@ -29,6 +29,7 @@ func stateString(s *Schema, rule shape.Rule) bool {
 	return stateCount(&s.MinLength, &s.MaxLength, rule)
 }
 
+// formatOf returns the format of JSON Schema that stands for the rule, or "".
 func formatOf(rule shape.Rule) string {
 	switch rule.Name {
 	case "email", "ipv4", "ipv6", "uuid":
@@ -47,7 +48,7 @@ func formatOf(rule shape.Rule) string {
 	return ""
 }
 
-// patternOf returns an expression that means the same to Go and to ECMAScript.
+// patternOf returns a regular expression for the rule, or "". Each means the same in Go and in ECMAScript.
 func patternOf(rule shape.Rule) string {
 	switch rule.Name {
 	case "alpha":

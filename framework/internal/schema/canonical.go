@@ -21,7 +21,7 @@ func (c Config) defaultOf(f *shape.Property) Value {
 		return quote(f.Default)
 	case strings.TrimSpace(f.Default) == "":
 		return ""
-	case n.IsOpaque() && !n.WritesJSON && !n.WritesText, n.IsOpaque() && n.Look().Like == nil:
+	case n.IsOpaque() && !writesKnownLook(n): // the tag's text is then the only spelling known to be read
 		if n.Kind == shape.JSON && jsontext.Value(f.Default).IsValid() {
 			return Value(f.Default)
 		}
@@ -32,16 +32,22 @@ func (c Config) defaultOf(f *shape.Property) Value {
 	return c.canonical(f.Node, f.Parsed)
 }
 
-// quotes reports whether f's schema is that of a string, for the json option of that name.
+func writesKnownLook(n *shape.Node) bool {
+	return (n.WritesJSON || n.WritesText) && n.Look().Like != nil
+}
+
+// quotes reports whether the json option "string" turns f's schema into that of a string.
 func (c Config) quotes(f *shape.Property) bool {
 	n := f.Node.Deref()
 	isString := n.Kind == shape.String || n.Kind == shape.Enum && n.Type.Kind() == reflect.String
-	return c.Plain && f.IsQuoted && !n.IsOpaque() && !isString
+	hasEffect := f.IsQuoted && !n.IsOpaque() && !isString
+	return c.Plain && hasEffect
 }
 
-// asField spells a canonical value as a JSON body's schema has it for f.
+// asField puts a canonical value in quotes if f's schema asks for that.
 func (c Config) asField(f *shape.Property, value Value) Value {
-	if c.quotes(f) && value != "" && value != "null" && value[0] != '"' {
+	isBare := value != "" && value != "null" && value[0] != '"'
+	if isBare && c.quotes(f) {
 		return quote(string(value))
 	}
 	return value
@@ -82,6 +88,7 @@ func (c Config) canonical(n *shape.Node, v reflect.Value) Value {
 	}
 }
 
+// canonicalWithin spells what a pointer or an Optional holds.
 func (c Config) canonicalWithin(n *shape.Node, v reflect.Value) Value {
 	if n.Kind == shape.Pointer && !v.IsNil() {
 		return c.canonical(n.Elem, v.Elem())
@@ -94,21 +101,21 @@ func (c Config) canonicalWithin(n *shape.Node, v reflect.Value) Value {
 	return "null"
 }
 
+// canonicalVariant spells the value of a union, with the tag first and in place of any field of its name.
 func (c Config) canonicalVariant(n *shape.Node, v reflect.Value) Value {
 	if v.IsNil() {
 		return "null"
 	}
-	variant, _ := n.Variant(v.Elem().Type()) // the binder has made v
+	variant, _ := n.Variant(v.Elem().Type()) // the binder made v, so it is one of the variants
 	if variant.Node.Deref().IsOpaque() {
 		return written(n.Model(), v)
 	}
-	members := slices.DeleteFunc(c.canonicalMembers(variant.Node.Deref(), reflect.Indirect(v.Elem())), func(m Value) bool {
-		return strings.HasPrefix(string(m), string(quote(n.Tag))+":")
-	})
+	members := c.canonicalMembers(variant.Node.Deref(), reflect.Indirect(v.Elem()))
+	members = slices.DeleteFunc(members, func(m Value) bool { return strings.HasPrefix(string(m), string(quote(n.Tag))+":") })
 	return enclose("{", slices.Insert(members, 0, member(n.Tag, quote(variant.Name))), "}")
 }
 
-// withoutMethods keeps a type that only writes itself from doing so.
+// withoutMethods converts a scalar to a predeclared type. Its own type may write itself in a form that it cannot read.
 func withoutMethods(v reflect.Value) reflect.Value {
 	for _, plain := range []any{false, "", float32(0), float64(0)} {
 		if t := reflect.TypeOf(plain); t.Kind() == v.Kind() {
@@ -121,6 +128,8 @@ func withoutMethods(v reflect.Value) reflect.Value {
 	return reflect.ValueOf(v.Uint())
 }
 
+// canonicalMembers spells the entries of a map, or the fields of a struct, as "name":value. It leaves out a field that is
+// zero, unless it would then get a default.
 func (c Config) canonicalMembers(n *shape.Node, v reflect.Value) (members []Value) {
 	if v.Kind() == reflect.Map {
 		for key, value := range v.Seq2() {
@@ -130,13 +139,18 @@ func (c Config) canonicalMembers(n *shape.Node, v reflect.Value) (members []Valu
 		return members
 	}
 	for _, f := range n.Fields {
-		if value, err := v.FieldByIndexErr(f.Index); err == nil && !f.HasOwnSource() && (f.HasDefault || !value.IsZero()) {
+		value, err := v.FieldByIndexErr(f.Index)
+		if err != nil || f.HasOwnSource() {
+			continue
+		}
+		if f.HasDefault || !value.IsZero() {
 			members = append(members, member(f.Name, c.asField(f, c.canonical(f.Node, value))))
 		}
 	}
 	return members
 }
 
+// member writes "name":value, or nothing if there is no value.
 func member(name string, value Value) Value {
 	if value == "" {
 		return ""
@@ -144,12 +158,14 @@ func member(name string, value Value) Value {
 	return quote(name) + ":" + value
 }
 
+// enclose writes an array or an object of the parts, or nothing if one of them is missing.
 func enclose(opening string, parts []Value, closing string) Value {
 	texts := make([]string, len(parts))
 	for i, part := range parts {
-		if texts[i] = string(part); part == "" {
+		if part == "" {
 			return ""
 		}
+		texts[i] = string(part)
 	}
 	return Value(opening + strings.Join(texts, ",") + closing)
 }
