@@ -187,7 +187,8 @@ func (c *comparison) nullAndBlank(at place, was, now *field) {
 	compiled := now.compileAs(now)
 	tookNull := c.tookNull(was, now)
 	nullIsAbsent := !after.canBeNull()
-	refusesNull := !now.InOptionalEmbed && !compiled.Accepts("null") || now.Required && nullIsAbsent
+	nullBreaksRules := !now.InOptionalEmbed && !compiled.Accepts("null")
+	refusesNull := nullBreaksRules || now.Required && nullIsAbsent
 	hadDefault := was.Default != nil && !now.bindsAlike(was.Default, nil)
 	losesNull := before.canBeNull() && nullIsAbsent && !after.isUnknown()
 	bothAreText := before.isText() && after.isText()

@@ -3,6 +3,8 @@
 //
 //	srv.Handle("/openapi.json", openapi.Handler(srv))
 //	srv.Handle("/docs", explorer.Handler("/openapi.json"))
+//
+// The page is page.html. Its script, start.js, configures Swagger UI, and adds a search by name and a live view of streams.
 package explorer
 
 import (
@@ -25,13 +27,13 @@ var (
 	startScript string
 )
 
-// policy keeps the page from reaching another host or running a script that a document brings, and other pages from
-// framing it. Swagger UI needs inline styles.
-const policy = "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; " +
+// contentPolicy keeps the page from reaching another host, from running a script that came in a document, and from being
+// framed by other pages. It allows inline styles, which Swagger UI needs.
+const contentPolicy = "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; " +
 	"img-src 'self' data: blob:; media-src blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
 // Handler returns the explorer for the document at documentURL, which must be on the page's own origin. The page gets
-// its files from its own URL, by a query, so it can stand at any path of any router.
+// its scripts and styles from its own URL, as ?file=name, so the handler works at any path of any router.
 func Handler(documentURL string) http.Handler {
 	filledPage := strings.Replace(page, "{{document}}", html.EscapeString(documentURL), 1)
 	swaggerUI := statigz.FileServer(static.FS)
@@ -41,7 +43,7 @@ func Handler(documentURL string) http.Handler {
 			handler.WriteError(w, handler.Errorf(handler.MethodNotAllowed, "the explorer answers only GET and HEAD"))
 			return
 		}
-		w.Header().Set("Content-Security-Policy", policy)
+		w.Header().Set("Content-Security-Policy", contentPolicy)
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		w.Header().Set("Cache-Control", "no-cache")
 		switch file := r.URL.Query().Get("file"); file {
@@ -52,7 +54,7 @@ func Handler(documentURL string) http.Handler {
 		case "swagger-ui-bundle.js", "swagger-ui.css", "favicon-32x32.png":
 			r = r.Clone(r.Context())
 			r.URL.Path = "/" + file
-			if !handler.WantsGzip(r) { // statigz reads no quality values
+			if !handler.WantsGzip(r) { // statigz would ignore gzip;q=0
 				r.Header.Del("Accept-Encoding")
 			}
 			swaggerUI.ServeHTTP(w, r)

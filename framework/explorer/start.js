@@ -28,7 +28,10 @@ const root = document.getElementById("explorer");
 
 // executed is the row whose Execute button was pressed last.
 let executed;
-root.addEventListener("click", (event) => (executed = event.target.closest(".execute")?.closest(".opblock") ?? executed), true);
+function rememberExecuted(event) {
+  executed = event.target.closest(".execute")?.closest(".opblock") ?? executed;
+}
+root.addEventListener("click", rememberExecuted, { capture: true });
 
 const maxShownCharacters = 100_000;
 
@@ -54,12 +57,14 @@ async function watch(reader, row) {
   row.querySelector(".execute").parentElement.after(panel);
 
   // A panel leaves the page when its row is closed or run again, and must not keep its connection then.
-  const removals = new MutationObserver(() => panel.isConnected || reader.cancel());
+  const removals = new MutationObserver(() => {
+    if (!panel.isConnected) reader.cancel();
+  });
   removals.observe(root, { childList: true, subtree: true });
   stop.addEventListener("click", () => reader.cancel());
   let outcome = "The stream has ended";
   try {
-    for (let piece; !(piece = await reader.read()).done; ) {
+    for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
       events.textContent = (events.textContent + piece.value).slice(-maxShownCharacters);
     }
   } catch {

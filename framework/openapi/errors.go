@@ -17,7 +17,7 @@ import (
 
 const problemType = "application/problem+json"
 
-// failure is an error that an operation lists. One with a name is shared between operations.
+// failure is an error that an operation lists. One with a name becomes a component, which operations share.
 type failure struct {
 	handler.Failure
 	name, description string
@@ -25,17 +25,20 @@ type failure struct {
 
 // failuresOf returns the errors that come with m's parameters and modules, and those that it declares.
 func failuresOf(m *handler.Method) (all []failure) {
-	add := func(applies bool, code handler.Code, name, description string) {
-		if applies {
-			all = append(all, failure{handler.Failure{Code: code}, name, description})
-		}
+	add := func(code handler.Code, name, description string) {
+		all = append(all, failure{handler.Failure{Code: code}, name, description})
 	}
-	takesKey, _ := keyed.Of(m)
-	add(len(m.Params()) > 0, handler.InvalidArgument, "BadRequest", "The request is unreadable, or has the bad parameters that are listed.")
-	add(auth.IsGuarded(m), handler.Unauthenticated, "Unauthenticated", "Credentials are missing or not valid.")
-	add(auth.IsGuarded(m), handler.PermissionDenied, "PermissionDenied", "The caller may not call this method.")
-	add(takesKey, handler.Conflict, "Conflict", "A call with this Idempotency-Key was under way, or the method met a conflict.")
-	add(takesKey, handler.Unprocessable, "Unprocessable", "The Idempotency-Key was used for another request, or the method refused.")
+	if len(m.Params()) > 0 {
+		add(handler.InvalidArgument, "BadRequest", "The request is unreadable, or has the bad parameters that are listed.")
+	}
+	if auth.IsGuarded(m) {
+		add(handler.Unauthenticated, "Unauthenticated", "Credentials are missing or not valid.")
+		add(handler.PermissionDenied, "PermissionDenied", "The caller may not call this method.")
+	}
+	if takesKey, _ := keyed.Of(m); takesKey {
+		add(handler.Conflict, "Conflict", "A call with this Idempotency-Key was under way, or the method met a conflict.")
+		add(handler.Unprocessable, "Unprocessable", "The Idempotency-Key was used for another request, or the method refused.")
+	}
 	for _, f := range m.Failures() {
 		isListed := slices.ContainsFunc(all, func(other failure) bool { return other.Code == f.Code })
 		if f.Type != nil || !isListed {
@@ -45,16 +48,17 @@ func failuresOf(m *handler.Method) (all []failure) {
 	return all
 }
 
+// addFailures adds a response for each status that the method's errors may have.
 func (d *describer) addFailures(byStatus map[string]response, m *handler.Method) {
-	var statuses []int
-	sharing := map[int][]failure{}
+	failures := map[int][]failure{}
 	for _, f := range failuresOf(m) {
 		for _, status := range f.statuses(m) {
-			statuses, sharing[status] = append(statuses, status), append(sharing[status], f)
+			failures[status] = append(failures[status], f)
 		}
 	}
-	for _, status := range slices.Compact(slices.Sorted(slices.Values(statuses))) {
-		key, failed := strconv.Itoa(status), d.failureResponse(m, sharing[status])
+	for _, status := range slices.Sorted(maps.Keys(failures)) {
+		key := strconv.Itoa(status)
+		failed := d.failureResponse(m, failures[status])
 		if success, isTaken := byStatus[key]; isTaken { // an ErrorBody may answer 200
 			failed = either(success, failed)
 		}
@@ -62,7 +66,8 @@ func (d *describer) addFailures(byStatus map[string]response, m *handler.Method)
 	}
 }
 
-// statuses asks the method's ErrorBody, which may treat an unreadable request and each broken rule differently.
+// statuses returns those that f may be sent with. Without an ErrorBody that is the code's own. An ErrorBody may choose
+// by the rule that was broken, so it is tried with an example of each rule that the method has.
 func (f failure) statuses(m *handler.Method) []int {
 	example := handler.ProblemOf(handler.Errorf(f.Code, "an example"))
 	if f.Type != nil {
@@ -131,15 +136,21 @@ func anyOf(schemas []*schema.Schema) *schema.Schema {
 	return &schema.Schema{AnyOf: schemas}
 }
 
+// either merges a successful and a failed response that have the same status.
 func either(success, failed response) response {
-	merged := response{Description: success.Description + " Or else: " + failed.Description, Headers: success.Headers, Content: content{}}
+	merged := response{
+		Description: success.Description + " Or else: " + failed.Description,
+		Headers:     success.Headers,
+		Content:     content{},
+	}
 	maps.Copy(merged.Content, success.Content)
 	schemas := []*schema.Schema{success.Content[jsonType].Schema, failed.Content[jsonType].Schema}
-	merged.Content[jsonType] = mediaType{Schema: anyOf(slices.DeleteFunc(schemas, func(s *schema.Schema) bool { return s == nil }))}
+	schemas = slices.DeleteFunc(schemas, func(s *schema.Schema) bool { return s == nil })
+	merged.Content[jsonType] = mediaType{Schema: anyOf(schemas)}
 	return merged
 }
 
-// errorResponse returns a reference to a shared response, if it has a name and is a problem document.
+// errorResponse describes an error reply. For a problem document with a name, it returns a reference to a component.
 func (d *describer) errorResponse(m *handler.Method, name, description string) response {
 	if m.ErrorBody() != nil {
 		return response{Description: description, Content: content{jsonType: {Schema: d.errorSchema(m)}}}
@@ -165,6 +176,8 @@ func errorNoun(m *handler.Method) string {
 	return "a problem document"
 }
 
+// problemSchema refers to the problem document. It adds the member rule, which the reply has although ParamError has no
+// field for it.
 func (d *describer) problemSchema() *schema.Schema {
 	rule := schema.OfType("string")
 	rule.Description = "The rule that it breaks, such as required, min or type."
@@ -172,7 +185,7 @@ func (d *describer) problemSchema() *schema.Schema {
 	return d.schemas.Output(reflect.TypeFor[handler.Problem]())
 }
 
-// problemDoc documents the types of an error reply, whose source no user embeds.
+// problemDoc documents the types of an error reply, whose doc comments no user's describer has.
 func problemDoc(t reflect.Type, field string) string {
 	switch t {
 	case reflect.TypeFor[handler.Problem]():

@@ -11,19 +11,24 @@ import (
 
 const keyHeader = "Idempotency-Key"
 
-// addKey lists the Idempotency-Key header.
-func (d *describer) addKey(op *operation, m *handler.Method) {
+// addIdempotencyKey lists the Idempotency-Key header, if the method takes one.
+func addIdempotencyKey(op *operation, m *handler.Method) {
 	isTaken, isRequired := keyed.Of(m)
 	if !isTaken {
 		return
 	}
-	i := slices.IndexFunc(op.Parameters, func(p parameter) bool { return p.In == "header" && strings.EqualFold(p.Name, keyHeader) })
+	i := slices.IndexFunc(op.Parameters, func(p parameter) bool {
+		return p.In == "header" && strings.EqualFold(p.Name, keyHeader)
+	})
 	if i >= 0 { // a field binds it
 		op.Parameters[i].Required = op.Parameters[i].Required || isRequired
 		return
 	}
 	op.Parameters = append(op.Parameters, parameter{
-		Name: keyHeader, In: "header", Required: isRequired, Schema: schema.OfType("string"),
+		Name:     keyHeader,
+		In:       "header",
+		Required: isRequired,
+		Schema:   schema.OfType("string"),
 		Description: "A random text of up to 255 ASCII characters, such as a UUID. " +
 			"A retry with the same key gets the first reply, and does not repeat the work.",
 	})

@@ -80,6 +80,7 @@ type requestBody struct {
 	Content  content `json:"content"`
 }
 
+// content is keyed by media type.
 type content map[string]mediaType
 
 type mediaType struct {
@@ -106,7 +107,7 @@ type header struct {
 	Schema      *schema.Schema `json:"schema"`
 }
 
-// MarshalJSONTo lists a stream's events before its lines, since some generators take the first type that they find.
+// MarshalJSONTo writes text/event-stream before the other types, since some generators take the first type that they find.
 func (c content) MarshalJSONTo(to *jsontext.Encoder) error {
 	var members schema.Object
 	for _, name := range slices.Sorted(maps.Keys(c)) {

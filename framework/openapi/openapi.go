@@ -1,7 +1,3 @@
-// Package openapi describes a server's methods in an OpenAPI 3.1 document. Nothing is declared twice: parameters,
-// results, defaults, rules, routes, guards and former names all come from what was registered.
-//
-//	err := srv.Handle("/openapi.json", openapi.Handler(srv, openapi.Title("Shop")))
 package openapi
 
 import (
@@ -38,38 +34,40 @@ func encode(services []*framework.Service, c config) ([]byte, error) {
 	return append(text, '\n'), nil
 }
 
-// Handler serves the [Document] on GET and HEAD, with an ETag. It shows services that are registered later too.
-// It panics on a mistake in its arguments, which Document would return.
+// Handler serves the [Document] on GET and HEAD, with an ETag. The document includes services that are registered later.
+// Handler panics on a mistake in its arguments, for which Document would return an error.
 func Handler(srv *framework.Server, opts ...Option) http.Handler {
 	c, err := configure(srv, opts)
 	if err != nil {
 		panic(err)
 	}
-	return &publisher{srv: srv, config: c}
+	return &documentHandler{srv: srv, config: c}
 }
 
-type publisher struct {
+// documentHandler builds the document on the first request, and again after each new service.
+type documentHandler struct {
 	srv    *framework.Server
 	config config
 
 	mu     sync.Mutex
-	latest *edition
+	cached *encoded
 }
 
-type edition struct {
-	// services is how many there were. They are only ever added.
+// encoded is the document for one set of services.
+type encoded struct {
+	// services is their number. That identifies the set, since services are only ever added.
 	services int
 	text     []byte
 	etag     string
 }
 
-func (p *publisher) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+func (h *documentHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.Method != http.MethodGet && r.Method != http.MethodHead {
 		w.Header().Set("Allow", "GET, HEAD")
 		handler.WriteError(w, handler.Errorf(handler.MethodNotAllowed, "the document can only be read: use GET"))
 		return
 	}
-	current, err := p.current()
+	current, err := h.current()
 	if err != nil {
 		handler.WriteError(w, handler.Errorf(handler.Internal, "%v", err))
 		return
@@ -81,16 +79,16 @@ func (p *publisher) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(current.text))
 }
 
-func (p *publisher) current() (*edition, error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if services := p.srv.Services(); p.latest == nil || p.latest.services != len(services) {
-		text, err := encode(services, p.config)
+func (h *documentHandler) current() (*encoded, error) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if services := h.srv.Services(); h.cached == nil || h.cached.services != len(services) {
+		text, err := encode(services, h.config)
 		if err != nil {
 			return nil, err
 		}
 		sum := sha256.Sum256(text)
-		p.latest = &edition{services: len(services), text: text, etag: fmt.Sprintf(`"%x"`, sum[:16])}
+		h.cached = &encoded{services: len(services), text: text, etag: fmt.Sprintf(`"%x"`, sum[:16])}
 	}
-	return p.latest, nil
+	return h.cached, nil
 }

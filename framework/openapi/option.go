@@ -34,7 +34,8 @@ func configure(srv *framework.Server, opts []Option) (config, error) {
 			opt.apply(&c)
 		}
 	}
-	c.info.Title, c.info.Version = cmp.Or(c.info.Title, "API"), cmp.Or(c.info.Version, "0.0.0")
+	c.info.Title = cmp.Or(c.info.Title, "API")
+	c.info.Version = cmp.Or(c.info.Version, "0.0.0")
 	if c.servers == nil {
 		c.servers = []server{{URL: "/"}}
 	}
@@ -62,7 +63,7 @@ func Servers(urls ...string) Option {
 	urls = slices.Clone(urls)
 	return Option{func(c *config) {
 		for _, text := range urls {
-			if u, err := url.Parse(text); err != nil || text == "" || strings.ContainsAny(text, "?#{}") || u.Opaque != "" {
+			if !isBaseURL(text) {
 				c.refuse(`Servers(%q): give a URL with no query, such as "https://api.example.com" or "/api"`, text)
 			}
 			c.servers = append(c.servers, server{URL: cmp.Or(strings.TrimRight(text, "/"), "/")})
@@ -70,14 +71,23 @@ func Servers(urls ...string) Option {
 	}}
 }
 
-// Concise lists one operation for each method, with one type of request body and no former names. It stands at the
+// isBaseURL reports whether a path can be appended to text. OpenAPI would take braces for variables.
+func isBaseURL(text string) bool {
+	if text == "" || strings.ContainsAny(text, "?#{}") {
+		return false
+	}
+	u, err := url.Parse(text)
+	return err == nil && u.Opaque == ""
+}
+
+// Concise lists one operation for each method, with one type of request body and no former names. Its path is the
 // method's first route, if there is one. Its verb is GET if the method is ReadOnly and its parameters fit a query, else
 // POST, else the first that the method answers there.
 func Concise() Option { return Option{func(c *config) { c.isConcise = true }} }
 
-// Edit has the last word on the document: edit may change tags and ids, add a licence, or remove operations. It gets the
-// document as encoding/json would decode it, but with each number as a json.Number. Several run in order, each time
-// that the document is made.
+// Edit changes the finished document: edit may rename tags and ids, add a licence, or remove operations. It gets the
+// document as encoding/json would decode it, but with each number as a json.Number. Edits run in the order given, each
+// time that the document is built.
 func Edit(edit func(document map[string]any)) Option {
 	return Option{func(c *config) {
 		if edit == nil {

@@ -20,8 +20,9 @@ func (d *describer) addInputs(op *operation, l listing, verb string, fields []*s
 	for _, p := range l.placeholders {
 		op.Parameters = append(op.Parameters, pathParameter(in, p))
 	}
+	takesFiles := slices.ContainsFunc(fields, holdsFile)
 	switch {
-	case verb == http.MethodGet, verb == http.MethodHead, verb == http.MethodDelete && !slices.ContainsFunc(fields, holdsFile):
+	case verb == http.MethodGet, verb == http.MethodHead, verb == http.MethodDelete && !takesFiles:
 		op.Parameters = append(op.Parameters, d.queryParameters(in, fields)...)
 	case l.ReadsBody():
 		op.RequestBody = &requestBody{Content: content{"*/*": {Schema: binary()}}}
@@ -33,6 +34,7 @@ func (d *describer) addInputs(op *operation, l listing, verb string, fields []*s
 	op.Parameters = append(op.Parameters, headersAndCookies(in)...)
 }
 
+// queryParameters lists the current names, and then the aliases. A query cannot hold a file.
 func (d *describer) queryParameters(in schema.Input, fields []*shape.Property) []parameter {
 	var current, former []parameter
 	for _, f := range fields {
@@ -51,7 +53,7 @@ func (d *describer) queryParameters(in schema.Input, fields []*shape.Property) [
 	return append(current, former...)
 }
 
-// headersAndCookies lists each once, however many fields it fills.
+// headersAndCookies lists each header and cookie once, however many fields it fills.
 func headersAndCookies(in schema.Input) []parameter {
 	var params []parameter
 	for _, f := range in.HeadersAndCookies() {
@@ -66,22 +68,24 @@ func headersAndCookies(in schema.Input) []parameter {
 		case i >= 0:
 			params[i].Required = params[i].Required || f.Required
 		case !strings.EqualFold(f.Header, "Host"): // which every client sets for itself
-			isFlat := fitsOneValue(f.Node) || f.Cookie != "" && fitsQuery(f.Node) // a cookie cannot hold JSON's quotes
-			params = append(params, newParameter(f.Label(), place, in.Param(f), isFlat, f.Required))
+			isText := fitsOneValue(f.Node) || f.Cookie != "" && fitsQuery(f.Node) // a cookie cannot hold JSON's quotes
+			params = append(params, newParameter(f.Label(), place, in.Param(f), isText, f.Required))
 		}
 	}
 	return params
 }
 
-// newParameter describes a value that is not flat as JSON text, which the binder takes at any depth.
-func newParameter(name, place string, s *schema.Schema, isFlat, required bool) parameter {
+// newParameter moves the description from s to the parameter. Unless isText is set, it describes the value as JSON text,
+// which the binder takes for a value of any depth.
+func newParameter(name, place string, s *schema.Schema, isText, required bool) parameter {
 	p := parameter{Name: name, In: place, Required: required, Description: s.Description, Deprecated: s.Deprecated}
-	s.Description, s.Deprecated = "", false
+	s.Description = ""
+	s.Deprecated = false
 	var example schema.Value
 	if required || s.HasExample() && !p.Deprecated {
 		example = schema.Example(s)
 	}
-	if isFlat {
+	if isText {
 		p.Schema, p.Example = s, example
 	} else {
 		p.Content = content{jsonType: {Schema: s, Example: example}}
@@ -89,6 +93,7 @@ func newParameter(name, place string, s *schema.Schema, isFlat, required bool) p
 	return p
 }
 
+// body offers multipart if the fields hold a file. Otherwise it offers JSON, and a form if they fit one.
 func (d *describer) body(in schema.Input, s *schema.Schema, fields []*shape.Property) *requestBody {
 	b := &requestBody{Required: slices.ContainsFunc(fields, in.IsRequired), Content: content{}}
 	if slices.ContainsFunc(fields, holdsFile) {
@@ -96,13 +101,14 @@ func (d *describer) body(in schema.Input, s *schema.Schema, fields []*shape.Prop
 		return b
 	}
 	b.Content[jsonType] = mediaType{Schema: s, Example: schema.Example(s)}
-	if areFlat(fields) && !d.config.isConcise {
+	if allFitQuery(fields) && !d.config.isConcise {
 		b.Content["application/x-www-form-urlencoded"] = mediaType{Schema: s, Encoding: encodings(fields)}
 	}
 	return b
 }
 
-// encodings has a list sent as repeated fields, because some clients would join it with commas.
+// encodings says how a form holds its fields: a struct or a map as JSON, and a list as repeated fields, which some
+// clients would otherwise join with commas.
 func encodings(fields []*shape.Property) map[string]encoding {
 	byName := map[string]encoding{}
 	for _, f := range fields {
@@ -119,7 +125,7 @@ func encodings(fields []*shape.Property) map[string]encoding {
 
 func holdsFile(f *shape.Property) bool { return f.Node.Holds(shape.File) }
 
-func areFlat(fields []*shape.Property) bool {
+func allFitQuery(fields []*shape.Property) bool {
 	return !slices.ContainsFunc(fields, func(f *shape.Property) bool { return !fitsQuery(f.Node) })
 }
 
@@ -127,7 +133,8 @@ func areFlat(fields []*shape.Property) bool {
 func fitsQuery(n *shape.Node) bool {
 	item := itemOf(n)
 	if like := item.Look().Like; like != nil {
-		return fitsQuery(like) && (item == n.Base() || like.Base().Kind != shape.List)
+		isListOfLists := item != n.Base() && like.Base().Kind == shape.List
+		return fitsQuery(like) && !isListOfLists
 	}
 	return item.IsText() || item.Kind == shape.Bytes
 }
@@ -140,7 +147,7 @@ func fitsOneValue(n *shape.Node) bool {
 	return fitsQuery(n)
 }
 
-// itemOf returns a list's items, or else n, without pointers and Optionals.
+// itemOf returns the type of a list's items, or else n, without pointers and Optionals.
 func itemOf(n *shape.Node) *shape.Node {
 	if n.Base().Kind == shape.List {
 		return n.Base().Elem.Base()

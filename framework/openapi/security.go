@@ -13,7 +13,8 @@ import (
 // Scheme is a way to present credentials. See [Security].
 type Scheme struct {
 	name string
-	wire securityScheme
+	// object is its entry among the components.
+	object securityScheme
 }
 
 // HTTPAuth is the Authorization header with a scheme such as "Bearer" or "Basic".
@@ -42,7 +43,7 @@ func OpenIDConnect(discoveryURL string) Scheme {
 
 // Security says which credentials an auth.Identify module takes; any one of them will do. The module is named by the
 // first word of its challenge, which is "Bearer" unless auth.Challenge set another. Without this option a challenge
-// stands for [HTTPAuth] of that word. auth.APIKey and oidc.Bearer always list their own schemes, and these beside them.
+// stands for [HTTPAuth] of that word. auth.APIKey and oidc.Bearer list their own schemes first, and then these.
 func Security(challenge string, anyOf ...Scheme) Option {
 	anyOf = slices.Clone(anyOf)
 	return Option{func(c *config) {
@@ -54,6 +55,7 @@ func Security(challenge string, anyOf ...Scheme) Option {
 	}}
 }
 
+// schemeOf returns the first word of a challenge, in lower case.
 func schemeOf(challenge string) string {
 	word, _, _ := strings.Cut(strings.TrimSpace(challenge), " ")
 	return strings.ToLower(strings.TrimSuffix(word, ","))
@@ -66,7 +68,7 @@ func (d *describer) security(m *handler.Method) []map[string][]string {
 	}
 	var anyOf []map[string][]string
 	listed := map[string]bool{}
-	scopes := append([]string{}, auth.RequiredScopes(m)...) // never null
+	scopes := append([]string{}, auth.RequiredScopes(m)...) // not nil, so that it is written as []
 	for _, identifier := range auth.Schemes(m) {
 		for _, scheme := range d.schemesOf(identifier) {
 			name := d.declare(scheme)
@@ -94,12 +96,13 @@ func (d *describer) schemesOf(identifier auth.Scheme) []Scheme {
 	return []Scheme{HTTPAuth(word)}
 }
 
-// declare adds a scheme to the components, and returns its name there.
+// declare adds a scheme to the components, and returns its name there. If another scheme has that name, it gets a number.
 func (d *describer) declare(s Scheme) string {
-	declared, name := d.doc.Components.SecuritySchemes, schema.Identifier(s.name)
-	for n := 2; declared[name] != s.wire && declared[name] != (securityScheme{}); n++ {
+	declared := d.doc.Components.SecuritySchemes
+	name := schema.Identifier(s.name)
+	for n := 2; declared[name] != s.object && declared[name] != (securityScheme{}); n++ {
 		name = schema.Identifier(s.name) + strconv.Itoa(n)
 	}
-	declared[name] = s.wire
+	declared[name] = s.object
 	return name
 }

@@ -6,9 +6,16 @@ import (
 )
 
 var (
-	// markup matches each character that could begin or complete markup, with the context that makes it so.
-	// A bracket is harmless until "(" or ":" follows it, so [Order] and ids[0] stay as they are.
-	markup = regexp.MustCompile(`< |<|&#?\w+;|\][(:]|[\\` + "`" + `~|]| \* |\*|[\pL\pN](_+[\pL\pN]+)+|_`)
+	// markup matches what could be inline markup. It also matches some harmless uses of the same characters, each before
+	// the bare character, so that escapeInline can leave those as they are.
+	markup = regexp.MustCompile(strings.Join([]string{
+		`< `, `<`, // a comparison; HTML or an autolink
+		`&#?\w+;`,    // an entity
+		`\][(:]`,     // a link. Other brackets are harmless, so [Order] and ids[0] stay as they are.
+		"[\\\\`~|]",  // an escape, code, strikethrough or a table
+		` \* `, `\*`, // a product; emphasis
+		`[\pL\pN](_+[\pL\pN]+)+`, `_`, // underscores within a word; emphasis
+	}, "|"))
 	// blockMarkup matches a line that would be a heading, a quote, a rule or an underline, or has a star for a bullet.
 	blockMarkup = regexp.MustCompile(`^((?:[-+] |\d+[.)] )*)([#>]|\* |[-=:][-=: ]*$)`)
 	listItem    = regexp.MustCompile(`^\s+([-+*•]|\d+[.)])\s`)
@@ -18,24 +25,29 @@ var (
 // escape turns a doc comment into CommonMark that shows the same text. Paragraphs, lists and indented code keep their
 // form. Nothing becomes HTML, a link, an image or emphasis.
 func escape(text string) string {
-	lines := strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimSpace(text)), "\n")
+	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimSpace(text))
 	var out []string
-	for i := 0; i < len(lines); {
-		end := i
-		for end < len(lines) && isIndented(lines[end]) {
-			end++
+	for lines := strings.Split(text, "\n"); len(lines) > 0; {
+		block := firstBlock(lines)
+		lines = lines[len(block):]
+		if isIndented(block[0]) && !listItem.MatchString(block[0]) {
+			out = append(out, fenced(block))
+			continue
 		}
-		if end > i && !listItem.MatchString(lines[i]) {
-			out = append(out, fenced(lines[i:end]))
-		} else {
-			end = max(end, i+1)
-			for _, line := range lines[i:end] {
-				out = append(out, escapeLine(line))
-			}
+		for _, line := range block {
+			out = append(out, escapeLine(line))
 		}
-		i = end
 	}
 	return strings.Join(out, "\n")
+}
+
+// firstBlock returns the indented lines at the start, which are code or a list, or else just the first line.
+func firstBlock(lines []string) []string {
+	end := 0
+	for end < len(lines) && isIndented(lines[end]) {
+		end++
+	}
+	return lines[:max(end, 1)]
 }
 
 func isIndented(line string) bool {
@@ -44,7 +56,7 @@ func isIndented(line string) bool {
 
 // fenced shows lines as code, within a fence that they cannot close.
 func fenced(lines []string) string {
-	indent := lines[0][:len(lines[0])-len(strings.TrimLeft(lines[0], " \t"))]
+	indent := strings.TrimSuffix(lines[0], strings.TrimLeft(lines[0], " \t"))
 	var code strings.Builder
 	for _, line := range lines {
 		code.WriteString(strings.TrimPrefix(line, indent) + "\n")
@@ -83,7 +95,8 @@ func summarize(doc string) (summary, description string) {
 	paragraph, _, more := strings.Cut(doc, "\n\n")
 	summary = strings.Join(strings.Fields(paragraph), " ")
 	if end := sentenceEnd.FindStringIndex(summary); end != nil {
-		summary, more = summary[:end[0]+1], true
+		summary = summary[:end[0]+1]
+		more = true
 	}
 	if more {
 		description = escape(doc)
