@@ -1,12 +1,3 @@
-// Package asmx serves a server's methods to the callers of an ASP.NET .asmx service:
-//
-//	err := asmx.Mount(srv, asmx.Namespace("http://example.com/shop/"), asmx.SOAP())
-//
-// A call to /<any folder>/<Service>.asmx/<Method> is answered with {"d":…} if its Content-Type is application/json, and
-// in XML if it is a form or a query. With [SOAP], <Service>.asmx itself takes envelopes, and serves its WSDL and its
-// script proxy.
-//
-// Each call passes the same guards, limits and modules as one to the method's own URL, with "asmx" as its protocol.
 package asmx
 
 import (
@@ -15,8 +6,12 @@ import (
 
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/asmx/internal/mapping"
+	"github.com/structrpc/structrpc/framework/internal/facts"
 	"github.com/structrpc/structrpc/framework/internal/relay"
 )
+
+// protocol is the [handler.Call.Protocol] of every call that this package makes.
+const protocol = "asmx"
 
 // Mount serves all of srv's services, those registered later included, behind the server's middleware. Call it once
 // for a server. A service that an option names must be registered first. The error lists every mistake in opts.
@@ -32,11 +27,9 @@ func Mount(srv *framework.Server, opts ...Option) error {
 	if err := s.prepare(); err != nil {
 		return err
 	}
-	return srv.HandleMatch(isAddress, s.mounted())
+	return srv.HandleMatch(isAddress, facts.Mount{Handler: relay.Compressing(s), Protocol: "ASMX", Facts: s.facts})
 }
 
-const protocol = "asmx"
-
-// WithoutZone returns the time that has t's date and clock, and that XML under [SOAP] shows with no zone, as it does
-// a DateTime of the kind Unspecified. A time that a caller sends with no zone is one too. To all else it is UTC.
+// WithoutZone returns a time with t's date and clock but no zone, like a DateTime of the kind Unspecified. Under [SOAP],
+// XML shows it with no offset, and a time that a caller sends with no offset arrives as one. Everywhere else it is UTC.
 func WithoutZone(t time.Time) time.Time { return mapping.WithoutZone(t) }

@@ -1,7 +1,6 @@
 package asmx
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
@@ -15,28 +14,40 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// This file and those named facts_*.go tell the contract check what callers rely on beyond the methods' JSON. The check
-// itself compares names, rules and the ranges of values, so those are left out here.
+// The files facts*.go tell the contract check what ASMX callers rely on. The check itself compares the methods' JSON: names,
+// rules and the ranges of values. The facts add what only ASMX shows, such as namespaces and the order of elements.
+//
+// They form this tree of subjects, which a snapshot stores together with their values:
+//
+//	(whether the mount has SOAP)
+//	  service Desk                          one for each name and alias
+//	    namespace
+//	    POST Find                           the names of types in the reply to a form
+//	    enum Color                          facts_enum.go
+//	    name in the WSDL, script class      from here on, only with SOAP: facts_soap.go
+//	    operation Find
+//	      request, reply                    their members: facts_member.go
+//	      headers, reply headers, script
+//	    request type Stay, reply type Stay  and likewise for variants and enums
+//
+// In all of these files "was" is what the snapshot has recorded, and "now" is what the server has.
 
-// The beginnings of subjects in a contract snapshot. A method's JSON and forms are under a verb, as in "POST Add".
+// The beginnings of subjects. They are stored in snapshots: do not change them.
 const (
 	aboutService   = "service "
 	aboutOperation = "operation "
 	aboutEnum      = "enum "
 )
 
-// mounted returns the handler to serve.
-func (s *server) mounted() facts.Mount {
-	return facts.Mount{Handler: relay.Compressing(s), Protocol: "ASMX", Facts: s.facts}
-}
-
-// facts has SOAP at its root, since that chooses the mapping of all XML.
+// facts returns the root of the tree. That says whether the mount has SOAP, because the option chooses the mapping of all XML.
 func (s *server) facts() facts.Fact {
-	state, mend := "without SOAP", "add asmx.SOAP()"
+	state := "without SOAP"
+	fix := "add asmx.SOAP()"
 	if s.hasSOAP {
-		state, mend = "with SOAP", "remove asmx.SOAP(), which changes the XML and the nulls of replies to forms and JSON too"
+		state = "with SOAP"
+		fix = "remove asmx.SOAP(), which changes the XML and the nulls of replies to forms and JSON too"
 	}
-	root := facts.Fixed("", "it", state, func(string) string { return mend })
+	root := facts.Fixed("", "it", state, func(string) string { return fix })
 	for _, registered := range s.srv.Services() {
 		root.Parts = append(root.Parts, s.serviceFact(registered, registered.Name()))
 		for _, alias := range registered.Aliases() {
@@ -46,7 +57,8 @@ func (s *server) facts() facts.Fact {
 	root.Resolve = func(subject string) (*facts.Fact, facts.Change) {
 		called := strings.TrimPrefix(subject, aboutService)
 		registered := serviceNamed(s.srv.Services(), called)
-		if registered == nil { // each of its methods is lost, unless the check has reported that already
+		if registered == nil {
+			// The service is gone. Go on to its methods, and report each that the check has not reported itself.
 			return &facts.Fact{Resolve: s.resolverOf(called, nil)}, facts.Change{}
 		}
 		return new(s.serviceFact(registered, called)), facts.Change{}
@@ -56,9 +68,10 @@ func (s *server) facts() facts.Fact {
 
 // serviceFact describes a service as it is at the URL of one of its names.
 func (s *server) serviceFact(registered *framework.Service, called string) facts.Fact {
-	parts := []facts.Fact{facts.Fixed("namespace", "it", s.namespaceOf(called, registered.Name()), func(was string) string {
+	fixNamespace := func(was string) string {
 		return fmt.Sprintf("use asmx.Namespace(%q), or asmx.ServiceNamespace for single services", was)
-	})}
+	}
+	parts := []facts.Fact{facts.Fixed("namespace", "it", s.namespaceOf(called, registered.Name()), fixNamespace)}
 	var results []*mapping.Type
 	for _, m := range registered.Methods() {
 		for _, name := range append(m.Aliases(), m.Name()) {
@@ -69,48 +82,44 @@ func (s *server) serviceFact(registered *framework.Service, called string) facts
 			}
 		}
 	}
-	types := enumFacts(typesWithin(results))
+	types := enumFacts(mapping.Reachable(results...))
 	if s.hasSOAP {
 		soap := s.serviceOf(called)
 		parts = append(parts, soap.namingFacts(called)...)
 		parts = append(parts, soap.operationFacts(called)...)
 		types = append(types, soap.typeFacts()...)
 	}
-	if called != registered.Name() {
+	if called != registered.Name() { // the snapshot has the types once, under the current name
 		types = implied(types)
 	}
 	return facts.Fact{Subject: aboutService + called, Parts: append(parts, types...), Resolve: s.resolverOf(called, types)}
 }
 
-// resolverOf returns the [facts.Fact.Resolve] of a service that has the facts about types.
+// resolverOf returns a service's [facts.Fact.Resolve], which is asked about each recorded subject that the service lacks.
+// types are the service's facts about types.
 func (s *server) resolverOf(called string, types []facts.Fact) func(string) (*facts.Fact, facts.Change) {
 	return func(subject string) (*facts.Fact, facts.Change) {
-		kind, name, _ := strings.Cut(subject, " ")
+		firstWord, name, _ := strings.Cut(subject, " ")
+		isVerb := firstWord == strings.ToUpper(firstWord)
 		switch {
 		case strings.HasPrefix(subject, aboutOperation):
 			return nil, s.lostOperation(called, name)
-		case strings.HasPrefix(subject, aboutEnum):
-			return cmp.Or(namesakeAmong(types, subject), s.renamedEnum(types)), facts.Change{}
-		case kind == strings.ToUpper(kind): // a verb
-			return s.resolveForm(called, kind, name)
+		case isVerb:
+			return s.resolveForm(called, firstWord, name)
 		}
-		return namesakeAmong(types, subject), facts.Change{}
+		substitute := unnumberedFact(types, subject)
+		if substitute == nil && strings.HasPrefix(subject, aboutEnum) && !s.hasSOAP {
+			substitute = renamedEnumFact(types)
+		}
+		return substitute, facts.Change{}
 	}
 }
 
+// implied returns copies of the facts that are left out of the snapshot, but still compared with any that it has.
 func implied(all []facts.Fact) []facts.Fact {
 	all = slices.Clone(all)
 	for i := range all {
 		all[i].IsImplied = true
-	}
-	return all
-}
-
-// typesWithin lists the types, and all that they are made of.
-func typesWithin(types []*mapping.Type) (all []*mapping.Type) {
-	seen := map[*mapping.Type]bool{}
-	for _, t := range types {
-		t.Walk(seen, func(part *mapping.Type) { all = append(all, part) })
 	}
 	return all
 }
@@ -126,7 +135,7 @@ func (s *server) formVerb(m *handler.Method, service, name string) string {
 	return ""
 }
 
-// resolveForm treats a recorded name as a call would. A verb that is dropped is the check's own to report.
+// resolveForm looks a recorded name up as a call would. It does not report a verb that was dropped, because the check does.
 func (s *server) resolveForm(service, verb, name string) (*facts.Fact, facts.Change) {
 	target, err := s.relay.FindByVerb(service, name, verb)
 	_, isWrongVerb := errors.AsType[*relay.WrongVerb](err)
@@ -139,36 +148,42 @@ func (s *server) resolveForm(service, verb, name string) (*facts.Fact, facts.Cha
 	return new(s.formFact(verb+" "+name, target.Method)), facts.Change{}
 }
 
-// formFact holds the names of the types that show in m's reply to a form: "Order" for the root element or its items,
-// and "Lines/Line" for those within a member. Under SOAP the latter are among the facts about types.
+// formFact has the names of the types that show in m's reply to a form.
 func (s *server) formFact(subject string, m *handler.Method) facts.Fact {
 	var names []string
 	if m.Output() != nil {
-		names = s.namesInReply(s.operationOf(m).result.Type)
+		names = s.typeNamesInReply(s.operationOf(m).result.Type)
 	}
-	return facts.Fact{Subject: subject, Method: m, Values: names, Compare: func(was []string) facts.Change {
-		came := without(names, was)
-		for _, lost := range without(was, names) {
-			member, name := cutLast(lost)
-			for _, candidate := range came {
-				if within, renamed := cutLast(candidate); within == member {
-					return renamedType(name, renamed)
-				}
-			}
-		}
-		return facts.Change{}
-	}}
+	compare := func(was []string) facts.Change { return compareTypeNames(was, names) }
+	return facts.Fact{Subject: subject, Method: m, Values: names, Compare: compare}
 }
 
-func (s *server) namesInReply(root *mapping.Type) []string {
+// compareTypeNames reports a name that another has replaced at the same place. A name that is simply gone means that
+// its member is gone, which the check reports itself.
+func compareTypeNames(was, now []string) facts.Change {
+	added := without(now, was)
+	for _, lost := range without(was, now) {
+		oldPlace, oldName := cutLastSegment(lost)
+		for _, candidate := range added {
+			if newPlace, newName := cutLastSegment(candidate); newPlace == oldPlace {
+				return renamedType(oldName, newName)
+			}
+		}
+	}
+	return facts.Change{}
+}
+
+// typeNamesInReply lists "Order" for the type of the root element or of its items, and "Lines/Line" for a type within
+// the member Lines. Under SOAP it lists only the former, because [service.typeFacts] covers the rest.
+func (s *server) typeNamesInReply(root *mapping.Type) []string {
 	if s.hasSOAP {
-		return []string{innermost(root).Name}
+		return []string{innermostItem(root).Name}
 	}
 	names := namesOfContent("", root)
 	if root.Kind != mapping.List && root.Kind != mapping.Union && root.Kind != mapping.Any {
 		names = append(names, root.Name)
 	}
-	for _, t := range typesWithin([]*mapping.Type{root}) {
+	for _, t := range mapping.Reachable(root) {
 		for _, member := range t.Members {
 			names = append(names, namesOfContent(member.Name+"/", member.Type)...)
 		}
@@ -179,7 +194,7 @@ func (s *server) namesInReply(root *mapping.Type) []string {
 
 // namesOfContent returns the name of a list's items, and those of a union's variants, each after the prefix.
 func namesOfContent(prefix string, t *mapping.Type) (names []string) {
-	inner := innermost(t)
+	inner := innermostItem(t)
 	if t.Kind == mapping.List {
 		names = append(names, prefix+inner.Name)
 	}
@@ -189,17 +204,17 @@ func namesOfContent(prefix string, t *mapping.Type) (names []string) {
 	return names
 }
 
-// innermost returns the type after which a list, or a list of lists, is named. It returns any other type itself.
-func innermost(t *mapping.Type) *mapping.Type {
+// innermostItem returns the T of []T or [][]T, after which such a list is named. It returns any other type itself.
+func innermostItem(t *mapping.Type) *mapping.Type {
 	seen := map[*mapping.Type]bool{}
-	for t.Kind == mapping.List && !seen[t] {
+	for t.Kind == mapping.List && !seen[t] { // a list may be its own item
 		seen[t] = true
 		t = t.Item.Type
 	}
 	return t
 }
 
-// renamedType has the same words wherever the type shows, so that the check lists it once.
+// renamedType does not say where the type shows, so that the check can merge all the reports about one type.
 func renamedType(was, now string) facts.Change {
 	return facts.Break(fmt.Sprintf("XML has the type %s where it had %s", now, was),
 		fmt.Sprintf("go back to the type %s; with asmx.SOAP, a renamed struct may instead have a field XMLName with xml:%q", was, was))

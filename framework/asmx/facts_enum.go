@@ -21,7 +21,7 @@ func enumFacts(types []*mapping.Type) []facts.Fact {
 			found = append(found, enumFact(t))
 		}
 	}
-	return withNamesakes(found)
+	return numberDuplicates(found)
 }
 
 // enumFact has each member as "Open=0", or as "Open=" if its value is no integer.
@@ -32,8 +32,8 @@ func enumFact(t *mapping.Type) facts.Fact {
 	}
 	return facts.Fact{Subject: aboutEnum + t.Name, Values: members, Compare: func(was []string) facts.Change {
 		for _, lost := range without(was, members) {
-			change := changedMember(t, lost)
-			if change.Mend != "" {
+			change := changedEnumMember(t, lost)
+			if isBreak(change) {
 				return change
 			}
 		}
@@ -41,29 +41,34 @@ func enumFact(t *mapping.Type) facts.Fact {
 	}}
 }
 
-// changedMember passes over a change that shows in ordinary replies too, since the check reports that itself.
-func changedMember(t *mapping.Type, was string) facts.Change {
+// changedEnumMember takes a recorded member that the enum t lacks. It ignores a change that shows in ordinary replies too,
+// because the check reports that itself.
+func changedEnumMember(t *mapping.Type, was string) facts.Change {
 	name, number := cutMember(was)
-	i := slices.Index(t.EnumNames(), name)
+	isNameKept := slices.Contains(t.EnumNames(), name)
+	nameOf := func(m shape.Member) string { return m.Name }
 	switch {
-	case i < 0 && !isSentAs(t.Node, func(m shape.Member) string { return m.Name }):
-		return lostMember(t, name)
-	case i >= 0 && number != "" && !isSentAs(t.Node, numberOf):
+	case !isNameKept && !isSentAs(t.Node, nameOf):
+		return lostEnumMember(t, name)
+	case isNameKept && number != "" && !isSentAs(t.Node, numberOf):
 		return facts.Break(fmt.Sprintf("JSON sent the member %q as %s, and no longer does", name, number),
 			fmt.Sprintf("give that member of %s the value %s again; new members take new values", t.Name, number))
 	}
 	return facts.Change{}
 }
 
-func lostMember(enum *mapping.Type, name string) facts.Change {
-	return facts.Break(fmt.Sprintf("XML no longer has the member %q", name), fmt.Sprintf("keep a member of %s that is named %q", enum.Name, name))
+func lostEnumMember(enum *mapping.Type, name string) facts.Change {
+	return facts.Break(fmt.Sprintf("XML no longer has the member %q", name),
+		fmt.Sprintf("keep a member of %s that is named %q", enum.Name, name))
 }
 
+// cutMember splits "Open=0" at its last "=", because a name may have one too.
 func cutMember(member string) (name, number string) {
 	end := strings.LastIndexByte(member, '=')
 	return member[:max(end, 0)], member[end+1:]
 }
 
+// numberOf returns a member's value if that is an integer, and otherwise "".
 func numberOf(m shape.Member) string {
 	switch {
 	case m.Value.CanInt():
@@ -74,7 +79,7 @@ func numberOf(m shape.Member) string {
 	return ""
 }
 
-// isSentAs reports whether ordinary replies write each member of an enum as its text, in quotes or not.
+// isSentAs reports whether ordinary replies write each member m of an enum as text(m), in quotes or not.
 func isSentAs(enum *shape.Node, text func(shape.Member) string) bool {
 	for _, m := range enum.Members {
 		sent, err := held.JSON(enum, m.Value)
@@ -85,19 +90,18 @@ func isSentAs(enum *shape.Node, text func(shape.Member) string) bool {
 	return true
 }
 
-// renamedEnum stands in for an enum whose name is gone. Without SOAP that name need not show in XML, so the enum that
-// shares the most members with it is compared. With SOAP the new name is reported where the type is used.
-func (s *server) renamedEnum(enums []facts.Fact) *facts.Fact {
-	if s.hasSOAP {
-		return nil
-	}
+// renamedEnumFact stands in for a recorded enum whose name is gone, on a mount without SOAP. There the name need not show in
+// XML, so a renamed enum breaks nobody, but a changed member still does. It compares the recorded members with those of
+// the enum that shares the most names with them.
+func renamedEnumFact(enums []facts.Fact) *facts.Fact {
 	return &facts.Fact{Compare: func(was []string) facts.Change {
 		var change facts.Change
 		mostShared := 0
 		for _, enum := range enums {
-			shared := len(was) - len(without(namesOfMembers(was), namesOfMembers(enum.Values)))
-			if shared > mostShared {
-				change, mostShared = enum.Compare(was), shared
+			missing := without(namesOfMembers(was), namesOfMembers(enum.Values))
+			if shared := len(was) - len(missing); shared > mostShared {
+				mostShared = shared
+				change = enum.Compare(was)
 			}
 		}
 		return change

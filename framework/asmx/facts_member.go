@@ -1,7 +1,6 @@
 package asmx
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,7 +9,7 @@ import (
 	"github.com/structrpc/structrpc/framework/internal/facts"
 )
 
-// The words of a contract snapshot for a struct's members. One reads as "element Lines [Line]Line optional".
+// The words of a [memberRecord]. They are stored in snapshots: do not change them.
 const (
 	inElement   = "element"
 	inAttribute = "attribute"
@@ -27,41 +26,49 @@ const (
 	nillableMark = "nillable"
 )
 
-// memberOutline is what callers know of a member.
-type memberOutline struct {
+// memberRecord is a struct's member as a snapshot records it, such as "element Lines [Line]Line optional".
+type memberRecord struct {
 	place, name string
-	// items has, for each list round the type, the name of its items in brackets. A request may name them as it likes,
-	// so there the brackets are empty.
-	items, typeName        string
+	// items has a pair of brackets for each list around the type, with the name of the list's items in them. A request may
+	// name the items as it likes, so there the brackets are empty.
+	items string
+	// typeName is the type within those lists.
+	typeName               string
 	isOptional, isNillable bool
 }
 
-func outlineOf(m *mapping.Member, isReply bool) memberOutline {
-	places := map[mapping.Place]string{
-		mapping.InElement: inElement, mapping.InAttribute: inAttribute, mapping.InText: inText, mapping.Repeated: repeated,
+func recordOf(m *mapping.Member, isReply bool) memberRecord {
+	r := memberRecord{name: m.Name, isOptional: m.IsOptional, isNillable: m.IsNillable}
+	switch m.Place {
+	case mapping.InElement:
+		r.place = inElement
+	case mapping.InAttribute:
+		r.place = inAttribute
+	case mapping.Repeated:
+		r.place = repeated
+	case mapping.InText:
+		r.place = inText
+		r.name = "-" // it has none in XML
 	}
-	o := memberOutline{place: places[m.Place], name: m.Name, isOptional: m.IsOptional, isNillable: m.IsNillable}
 	if isReply {
-		o.isOptional = m.MayBeMissing()
+		r.isOptional = m.MayBeMissing()
 	}
-	if m.Place == mapping.InText {
-		o.name = "-" // it has none in XML
-	}
-	o.items, o.typeName = outlineOfType(m.Element().Type, isReply)
-	return o
+	r.items, r.typeName = recordOfType(m.Element().Type, isReply)
+	return r
 }
 
-func outlineOfType(t *mapping.Type, namesItems bool) (items, name string) {
+// recordOfType returns the items and the typeName of a memberRecord. A map counts as a list of its values.
+func recordOfType(t *mapping.Type, isReply bool) (items, typeName string) {
 	seen := map[*mapping.Type]bool{}
-	for t.Item != nil && !seen[t] {
+	for t.Item != nil && !seen[t] { // a list may be its own item
 		seen[t] = true
-		if namesItems {
+		if isReply {
 			items += "[" + t.Item.Name + "]"
 		} else {
 			items += "[]"
 		}
 		if t.Kind == mapping.Map {
-			t = t.Item.Type.Members[1].Type
+			t = t.MapValue().Type
 		} else {
 			t = t.Item.Type
 		}
@@ -72,66 +79,73 @@ func outlineOfType(t *mapping.Type, namesItems bool) (items, name string) {
 	return items, t.Name
 }
 
-func (o memberOutline) String() string {
-	words := []string{o.place, o.name}
-	if o.place != asBase {
-		words = append(words, o.items+o.typeName)
+func (r memberRecord) String() string {
+	words := []string{r.place, r.name}
+	if r.place != asBase {
+		words = append(words, r.items+r.typeName)
 	}
-	if o.isOptional {
+	if r.isOptional {
 		words = append(words, optionalMark)
 	}
-	if o.isNillable {
+	if r.isNillable {
 		words = append(words, nillableMark)
 	}
 	return strings.Join(words, " ")
 }
 
-// parseOutline is the reverse of String. Words that are missing are empty, and so match no member.
-func parseOutline(text string) memberOutline {
-	words := append(strings.Fields(text), "", "", "")
-	endOfItems := strings.LastIndexByte(words[2], ']') + 1
-	return memberOutline{
-		place: words[0], name: words[1], items: words[2][:endOfItems], typeName: words[2][endOfItems:],
-		isOptional: slices.Contains(words[3:], optionalMark), isNillable: slices.Contains(words[3:], nillableMark),
+// parseRecord is the reverse of String. Words that are missing are empty, and so match no member.
+func parseRecord(text string) memberRecord {
+	words := append(strings.Fields(text), "", "", "") // so that there are at least three
+	fullType, marks := words[2], words[3:]
+	endOfItems := strings.LastIndexByte(fullType, ']') + 1
+	return memberRecord{
+		place:      words[0],
+		name:       words[1],
+		items:      fullType[:endOfItems],
+		typeName:   fullType[endOfItems:],
+		isOptional: slices.Contains(marks, optionalMark),
+		isNillable: slices.Contains(marks, nillableMark),
 	}
 }
-
-func (o memberOutline) isOrdered() bool { return o.place == inElement || o.place == repeated }
 
 // label names the member in a report.
-func (o memberOutline) label() string {
-	if o.place == inText {
+func (r memberRecord) label() string {
+	if r.place == inText {
 		return "the text"
 	}
-	if o.place == repeated {
-		return "the repeated element " + o.name
+	if r.place == repeated {
+		return "the repeated element " + r.name
 	}
-	return "the " + o.place + " " + o.name
+	return "the " + r.place + " " + r.name
 }
 
-// structFact describes t's base and members. compare judges each recorded member, and the first break counts.
-func structFact(subject string, t *mapping.Type, isReply bool, compare func(was memberOutline) facts.Change) facts.Fact {
+// structFact describes t's base and members. compare is given each recorded member, and the first break counts.
+func structFact(subject string, t *mapping.Type, isReply bool, compare func(was memberRecord) facts.Change) facts.Fact {
 	f := facts.Fact{Subject: subject}
 	if t.Base != nil {
-		f.Values = append(f.Values, memberOutline{place: asBase, name: t.Base.Name}.String())
+		f.Values = append(f.Values, memberRecord{place: asBase, name: t.Base.Name}.String())
 	}
 	for _, m := range t.Members {
-		f.Values = append(f.Values, outlineOf(m, isReply).String())
+		f.Values = append(f.Values, recordOf(m, isReply).String())
 	}
-	f.Compare = func(recorded []string) (change facts.Change) {
+	f.Compare = func(recorded []string) facts.Change {
 		for _, text := range recorded {
-			was := parseOutline(text)
-			if was.place == asBase {
-				change = cmp.Or(change, compareBase(was.name, t.Base))
+			var change facts.Change
+			if was := parseRecord(text); was.place == asBase {
+				change = compareBase(was.name, t.Base)
 			} else {
-				change = cmp.Or(change, compare(was))
+				change = compare(was)
+			}
+			if isBreak(change) {
+				return change
 			}
 		}
-		return change
+		return facts.Change{}
 	}
 	return f
 }
 
+// compareBase allows a new struct between a type and its recorded base.
 func compareBase(was string, now *mapping.Type) facts.Change {
 	for base := now; base != nil; base = base.Base {
 		if base.Name == was {
@@ -144,58 +158,69 @@ func compareBase(was string, now *mapping.Type) facts.Change {
 	return facts.Break("it no longer extends "+was, "embed "+was+" before all other fields")
 }
 
-// requestFact describes a struct that must go on taking all that callers send, in any order and by any alias.
+// requestFact describes a struct that must go on accepting all that callers send, in any order and by any alias.
 func requestFact(subject string, t *mapping.Type) facts.Fact {
-	return structFact(subject, t, false, func(was memberOutline) facts.Change {
-		m := t.MemberFor(was.name)
-		if was.place == inText {
-			m = memberMatching(t, func(m *mapping.Member) bool { return m.Place == mapping.InText })
-		}
-		if m == nil {
-			return facts.Break(was.label()+" is no longer read", fmt.Sprintf("restore its xml tag, or give its field the alias %q", was.name))
-		}
-		now := outlineOf(m, false)
-		if now.typeName == stringType { // which takes any text
-			was.typeName = stringType
-		}
-		switch {
-		case was.isOptional && !now.isOptional:
-			return cmp.Or(compareForm(was, now), changedOutline(was, "must now be given"))
-		case was.isNillable && !now.isNillable:
-			return cmp.Or(compareForm(was, now), changedOutline(was, "is no longer nillable"))
-		}
-		return compareForm(was, now)
-	})
+	return structFact(subject, t, false, func(was memberRecord) facts.Change { return compareInRequest(was, t) })
+}
+
+func compareInRequest(was memberRecord, t *mapping.Type) facts.Change {
+	m := t.MemberFor(was.name)
+	if was.place == inText {
+		m = t.TextMember()
+	}
+	if m == nil {
+		return facts.Break(was.label()+" is no longer read", fmt.Sprintf("restore its xml tag, or give its field the alias %q", was.name))
+	}
+	now := recordOf(m, false)
+	if now.typeName == stringType { // a string accepts the text of any former type
+		was.typeName = stringType
+	}
+	switch change := comparePlaceAndType(was, now); {
+	case isBreak(change):
+		return change
+	case was.isOptional && !now.isOptional:
+		return changedMember(was, "must now be given")
+	case was.isNillable && !now.isNillable:
+		return changedMember(was, "is no longer nillable")
+	}
+	return facts.Change{}
 }
 
 // replyFact describes a struct whose members must stay as callers know them, and in their order.
 func replyFact(subject string, t *mapping.Type) facts.Fact {
-	f := structFact(subject, t, true, func(was memberOutline) facts.Change { return compareInReply(was, t) })
-	compareMembers, now := f.Compare, f.Values
+	f := structFact(subject, t, true, func(was memberRecord) facts.Change { return compareInReply(was, t) })
+	compareMembers := f.Compare
+	order := orderedNames(f.Values)
 	f.Compare = func(was []string) facts.Change {
-		return cmp.Or(compareMembers(was), compareOrder(orderedNames(was), orderedNames(now)))
+		if change := compareMembers(was); isBreak(change) {
+			return change
+		}
+		return compareOrder(orderedNames(was), order)
 	}
 	return f
 }
 
-func compareInReply(was memberOutline, t *mapping.Type) facts.Change {
-	m := cmp.Or(
-		memberMatching(t, func(m *mapping.Member) bool { return outlineOf(m, true).label() == was.label() }),
-		memberMatching(t, func(m *mapping.Member) bool { return m.Name == was.name }))
+func compareInReply(was memberRecord, t *mapping.Type) facts.Change {
+	m := memberMatching(t, func(m *mapping.Member) bool { return recordOf(m, true).label() == was.label() })
+	if m == nil { // it may have moved, as from an element to an attribute
+		m = memberMatching(t, func(m *mapping.Member) bool { return m.Name == was.name })
+	}
 	if m == nil {
 		return facts.Break(was.label()+" is gone", "keep a field that XML has as "+was.label()+": replies have no aliases")
 	}
-	now := outlineOf(m, true)
+	now := recordOf(m, true)
 	if was.typeName == stringType && m.Element().Type.IsValue() { // callers who read a string can read any text
 		now.typeName = stringType
 	}
-	switch {
+	switch change := comparePlaceAndType(was, now); {
+	case isBreak(change):
+		return change
 	case now.isOptional && !was.isOptional:
-		return cmp.Or(compareForm(was, now), changedOutline(was, "can now be missing"))
+		return changedMember(was, "can now be missing")
 	case now.isNillable && !was.isNillable:
-		return cmp.Or(compareForm(was, now), changedOutline(was, "can now be nil"))
+		return changedMember(was, "can now be nil")
 	}
-	return compareForm(was, now)
+	return facts.Change{}
 }
 
 func memberMatching(t *mapping.Type, matches func(*mapping.Member) bool) *mapping.Member {
@@ -206,36 +231,37 @@ func memberMatching(t *mapping.Type, matches func(*mapping.Member) bool) *mappin
 	return t.Members[i]
 }
 
-// compareForm compares what must stay in both directions.
-func compareForm(was, now memberOutline) facts.Change {
+// comparePlaceAndType compares what must stay the same in both requests and replies.
+func comparePlaceAndType(was, now memberRecord) facts.Change {
+	// The check itself knows which type of number may replace which.
 	areNumbers := isNumber(was.typeName) && isNumber(now.typeName)
 	switch {
 	case was.place != now.place:
-		return changedOutline(was, "is now "+now.label())
+		return changedMember(was, "is now "+now.label())
 	case strings.Count(was.items, "[") != strings.Count(now.items, "["):
-		return changedOutline(was, "has gained or lost a list round its value")
+		return changedMember(was, "has gained or lost a list round its value")
 	case was.typeName != now.typeName && !areNumbers:
 		return renamedType(strings.TrimPrefix(was.typeName, simplePrefix), strings.TrimPrefix(now.typeName, simplePrefix))
 	case was.items != now.items:
-		return changedOutline(was, fmt.Sprintf("had the items %s and now has %s", was.items, now.items))
+		return changedMember(was, fmt.Sprintf("had the items %s and now has %s", was.items, now.items))
 	}
 	return facts.Change{}
 }
 
-// isNumber lets one type of number pass for another, since the check itself knows which may replace which.
 func isNumber(typeName string) bool {
 	name, isSimple := strings.CutPrefix(typeName, simplePrefix)
 	return isSimple && mapping.IsNumberType(name)
 }
 
-func changedOutline(was memberOutline, problem string) facts.Change {
+func changedMember(was memberRecord, problem string) facts.Change {
 	return facts.Break(was.label()+" "+problem, "give its field the former type and xml tag again")
 }
 
-func orderedNames(outlines []string) (names []string) {
-	for _, text := range outlines {
-		if o := parseOutline(text); o.isOrdered() {
-			names = append(names, o.name)
+// orderedNames returns the names of the members whose order counts, which are the elements.
+func orderedNames(records []string) (names []string) {
+	for _, text := range records {
+		if r := parseRecord(text); r.place == inElement || r.place == repeated {
+			names = append(names, r.name)
 		}
 	}
 	return names
@@ -249,8 +275,10 @@ func compareOrder(was, now []string) facts.Change {
 		return facts.Break(fmt.Sprintf("its elements were %s and are now %s", order, strings.Join(now, ", ")),
 			"declare the fields for "+order+" first, in that order")
 	case len(now) > len(was):
-		return facts.Change{Problem: fmt.Sprintf("the element %s is new; strict clients, such as zeep, refuse it until they read the WSDL again",
-			strings.Join(now[len(was):], ", "))}
+		added := strings.Join(now[len(was):], ", ")
+		return facts.Change{ // with no Mend, so it is only logged
+			Problem: "the element " + added + " is new; strict clients, such as zeep, refuse it until they read the WSDL again",
+		}
 	}
 	return facts.Change{}
 }

@@ -11,33 +11,37 @@ import (
 	"github.com/structrpc/structrpc/framework/internal/publicname"
 )
 
-// The words of a contract snapshot.
+// These words are stored in snapshots: do not change them.
 const (
 	outParamsMark = "OutParams"
-	// namesakeMark comes before the number of a type whose name another has too.
-	namesakeMark = " #"
+	// numberMark comes before the number of a type that shares its name with another, as in "reply type Item #2".
+	numberMark = " #"
 )
 
+// namingFacts has the names that callers' generated code takes from the service.
 func (s *service) namingFacts(called string) []facts.Fact {
-	mend := func(option string) func(string) string {
+	fix := func(option string) func(string) string {
 		return func(was string) string { return fmt.Sprintf("use asmx.%s(%q, %q)", option, called, was) }
 	}
 	return []facts.Fact{
-		facts.Fixed("name in the WSDL", "it", s.name, mend("ServiceName")),
-		facts.Fixed("script class", "it", s.class, mend("ScriptClass")),
+		facts.Fixed("name in the WSDL", "it", s.name, fix("ServiceName")),
+		facts.Fixed("script class", "it", s.class, fix("ScriptClass")),
 	}
 }
 
 // operationFacts has a fact for each name that an action can end in. Its value is the operation's name in the WSDL.
 func (s *service) operationFacts(called string) (found []facts.Fact) {
-	for _, m := range s.messages {
-		own, all := s.operationNames(m)
-		operation := keptNames(aboutOperation+m.publicName, all, func(lost string) facts.Change {
+	for _, op := range s.operations {
+		own, all := s.namesInWSDL(op)
+		operation := keptNames(aboutOperation+op.publicName, all, func(lost string) facts.Change {
 			return facts.Break("the WSDL no longer has the operation "+lost,
 				fmt.Sprintf("name the Go method %s again, and give no header or other method the name of its elements", lost))
 		})
-		operation.Method, operation.Values, operation.Parts = m.Method, own, m.detailFacts()
-		if m.isAlias() || called != m.Service() {
+		// Only op's own name is recorded. But it still counts as kept if another of the method's names has taken it over.
+		operation.Values = own
+		operation.Method = op.Method
+		operation.Parts = op.detailFacts()
+		if op.isAlias() || called != op.Service() {
 			operation.Parts = implied(operation.Parts)
 		}
 		found = append(found, operation)
@@ -45,14 +49,14 @@ func (s *service) operationFacts(called string) (found []facts.Fact) {
 	return found
 }
 
-// operationNames returns the name that the WSDL has for m, if it has one, and those for all the names of m's method.
-func (s *service) operationNames(m *message) (own, all []string) {
-	for _, op := range s.wsdl().Operations() {
-		if op.Message == m.name {
-			own = append(own, op.Name)
+// namesInWSDL returns the name that the WSDL has for op, if it has one, and those that it has for all the names of op's method.
+func (s *service) namesInWSDL(op *namedOperation) (own, all []string) {
+	for _, described := range s.wsdl().Operations() {
+		if described.Message == op.xmlName {
+			own = append(own, described.Name)
 		}
-		if s.byName[op.Message].operation == m.operation {
-			all = append(all, op.Name)
+		if s.byName[described.Message].operation == op.operation {
+			all = append(all, described.Name)
 		}
 	}
 	return own, all
@@ -67,31 +71,35 @@ func (s *server) lostOperation(service, name string) facts.Change {
 	return facts.Break("its name is now in another case, which counts in SOAP", fmt.Sprintf("spell its name or alias %q again", name))
 }
 
-// keptNames returns a fact whose values may be added to, but not taken away.
-func keptNames(subject string, names []string, lose func(name string) facts.Change) facts.Fact {
+// keptNames returns a fact whose values may be added to, but not taken away. onLoss describes the loss of a name.
+func keptNames(subject string, names []string, onLoss func(name string) facts.Change) facts.Fact {
 	return facts.Fact{Subject: subject, Values: names, Compare: func(was []string) facts.Change {
 		lost := without(was, names)
 		if len(lost) == 0 {
 			return facts.Change{}
 		}
-		return lose(lost[0])
+		return onLoss(lost[0])
 	}}
 }
 
-func (m *message) detailFacts() []facts.Fact {
+// detailFacts returns the parts of an operation's fact.
+func (op *namedOperation) detailFacts() []facts.Fact {
 	details := []facts.Fact{
-		requestFact("request", m.request), headersFact("headers", "Header", m.headerTypes()),
-		headersFact("reply headers", "ReplyHeader", m.replyHeaders),
+		requestFact("request", op.request),
+		headersFact("headers", "Header", op.headerTypes()),
+		headersFact("reply headers", "ReplyHeader", op.replyHeaders),
 	}
 	for i := range details {
 		details[i].IsImplied = len(details[i].Values) == 0
 	}
-	return append(details, m.responseFact(), m.scriptFact()) // even if empty, since an addition to those is logged
+	// These two are recorded even if they are empty, so that the check can see what is added to them.
+	return append(details, op.responseFact(), op.scriptFact())
 }
 
 func headersFact(subject, option string, types []*mapping.Type) facts.Fact {
 	return keptNames(subject, namesOfTypes(types), func(lost string) facts.Change {
-		return facts.Break("the header "+lost+" is gone", fmt.Sprintf("declare it with asmx.%s[%s], and keep the name of its type", option, lost))
+		return facts.Break("the header "+lost+" is gone",
+			fmt.Sprintf("declare it with asmx.%s[%s], and keep the name of its type", option, lost))
 	})
 }
 
@@ -103,20 +111,20 @@ func namesOfTypes(types []*mapping.Type) (names []string) {
 	return names
 }
 
-// responseFact is the fact about the reply's members, after outParamsMark if the method has that option.
-func (m *message) responseFact() facts.Fact {
-	reply := replyFact("reply", m.response(m.name))
+// responseFact has the reply's members. Its values begin with outParamsMark if the method has that option.
+func (op *namedOperation) responseFact() facts.Fact {
+	reply := replyFact("reply", op.response())
 	compareMembers := reply.Compare
-	if m.hasOutParams {
+	if op.hasOutParams {
 		reply.Values = slices.Concat([]string{outParamsMark}, reply.Values)
 	}
 	reply.Compare = func(was []string) facts.Change {
 		hadOutParams := slices.Contains(was, outParamsMark)
 		switch {
-		case hadOutParams && !m.hasOutParams:
-			return facts.Break("its out parameters are now within one result", fmt.Sprintf("add asmx.OutParams(%q)", m.Method))
-		case !hadOutParams && m.hasOutParams && len(was) > 0:
-			return facts.Break("its result is now spread over out parameters", fmt.Sprintf("take %s out of asmx.OutParams", m.Method))
+		case hadOutParams && !op.hasOutParams:
+			return facts.Break("its out parameters are now within one result", fmt.Sprintf("add asmx.OutParams(%q)", op.Method))
+		case !hadOutParams && op.hasOutParams && len(was) > 0:
+			return facts.Break("its result is now spread over out parameters", fmt.Sprintf("take %s out of asmx.OutParams", op.Method))
 		}
 		return compareMembers(without(was, []string{outParamsMark}))
 	}
@@ -124,18 +132,18 @@ func (m *message) responseFact() facts.Fact {
 }
 
 // scriptFact has the parameters of the script proxy's method, which pages give by position.
-func (m *message) scriptFact() facts.Fact {
-	now := m.scriptParams()
+func (op *namedOperation) scriptFact() facts.Fact {
+	now := op.scriptParams()
 	isKept := func(was, now string) bool {
-		for _, f := range m.Input().Fields {
+		for _, f := range op.Input().Fields {
 			if f.Name == now {
 				return publicname.Matches(was, f.Name, f.Aliases)
 			}
 		}
-		return was == now // the place of an out parameter
+		return was == now // the position of an out parameter, which has no name
 	}
 	return facts.Fact{Subject: "script", Values: now, Compare: func(was []string) facts.Change {
-		common := min(len(was), len(now)) // a parameter that is gone is reported as such
+		common := min(len(was), len(now)) // the check itself reports a parameter that is gone
 		if !slices.EqualFunc(was[:common], now[:common], isKept) {
 			return facts.Break(fmt.Sprintf("pages give the parameters %q by position, and they are now %q", was, now),
 				"keep that order, and put new parameters last")
@@ -144,21 +152,22 @@ func (m *message) scriptFact() facts.Fact {
 	}}
 }
 
-// typeFacts describes the named types within the operations. Those of requests and of replies are apart, since each
-// direction allows other changes. One that is gone is no break in itself: the members that had it say so.
+// typeFacts describes the named types within the operations. Requests and replies have separate facts, because each
+// direction allows different changes. A type that is gone is no break in itself: the members that had it report the change.
 func (s *service) typeFacts() []facts.Fact {
 	var requests, replies []*mapping.Type
-	for _, m := range s.messages {
-		requests = slices.Concat(requests, typesOfMembers(m.request), m.headerTypes())
-		replies = slices.Concat(replies, typesOfMembers(m.response(m.name)), m.replyHeaders)
+	for _, op := range s.operations {
+		requests = slices.Concat(requests, typesOfMembers(op.request), op.headerTypes())
+		replies = slices.Concat(replies, typesOfMembers(op.response()), op.replyHeaders)
 	}
 	found := factsOfTypes("request", requests, requestFact)
-	for _, t := range typesWithin(requests) {
+	for _, t := range mapping.Reachable(requests...) {
 		if t.Kind == mapping.Enum {
 			found = append(found, requestEnumFact(t))
 		}
 	}
-	return withNamesakes(append(found, factsOfTypes("reply", replies, replyFact)...))
+	found = append(found, factsOfTypes("reply", replies, replyFact)...)
+	return numberDuplicates(found)
 }
 
 func typesOfMembers(t *mapping.Type) (types []*mapping.Type) {
@@ -168,10 +177,11 @@ func typesOfMembers(t *mapping.Type) (types []*mapping.Type) {
 	return types
 }
 
+// factsOfTypes describes each struct and union within the types. direction is "request" or "reply".
 func factsOfTypes(direction string, types []*mapping.Type, ofStruct func(string, *mapping.Type) facts.Fact) (found []facts.Fact) {
-	for _, t := range typesWithin(types) {
+	for _, t := range mapping.Reachable(types...) {
 		switch {
-		case t.Kind == mapping.Struct && t.Node != nil:
+		case t.Kind == mapping.Struct && t.Node != nil: // not a map's entry
 			found = append(found, ofStruct(direction+" type "+t.Name, t))
 		case t.Kind == mapping.Union:
 			found = append(found, variantsFact(direction+" variants of "+t.Name, t))
@@ -189,24 +199,25 @@ func variantsFact(subject string, union *mapping.Type) facts.Fact {
 
 // requestEnumFact has the names alone, since an envelope may spell a member in no other way.
 func requestEnumFact(t *mapping.Type) facts.Fact {
-	return keptNames("request enum "+t.Name, t.EnumNames(), func(lost string) facts.Change { return lostMember(t, lost) })
+	return keptNames("request enum "+t.Name, t.EnumNames(), func(lost string) facts.Change { return lostEnumMember(t, lost) })
 }
 
-// withNamesakes keeps one of the facts that are alike, and numbers those that only share a subject, as two structs of one
-// name do. A new type may shift the numbers, so a recorded fact holds if any of its namesakes bears it out.
-func withNamesakes(all []facts.Fact) (kept []facts.Fact) {
-	bySubject := map[string][]facts.Fact{}
+// numberDuplicates makes the subjects of facts about types unique. Of facts that are equal it keeps one. Those that only share
+// a subject, as two structs of one name do, get numbers. A new type may shift those numbers, so a recorded fact holds if it
+// agrees with any fact of the group.
+func numberDuplicates(all []facts.Fact) (kept []facts.Fact) {
+	groups := map[string][]facts.Fact{}
 	for _, f := range all {
-		isAlike := func(other facts.Fact) bool { return slices.Equal(other.Values, f.Values) }
-		if !slices.ContainsFunc(bySubject[f.Subject], isAlike) {
-			bySubject[f.Subject] = append(bySubject[f.Subject], f)
+		isEqual := func(other facts.Fact) bool { return slices.Equal(other.Values, f.Values) }
+		if !slices.ContainsFunc(groups[f.Subject], isEqual) {
+			groups[f.Subject] = append(groups[f.Subject], f)
 		}
 	}
-	for _, namesakes := range bySubject {
-		for i, f := range namesakes {
-			f.Compare = func(was []string) facts.Change { return mildestChange(namesakes, i, was) }
+	for _, group := range groups {
+		for i, f := range group {
+			f.Compare = func(was []string) facts.Change { return smallestChange(group, i, was) }
 			if i > 0 {
-				f.Subject += namesakeMark + strconv.Itoa(i+1)
+				f.Subject += numberMark + strconv.Itoa(i+1)
 			}
 			kept = append(kept, f)
 		}
@@ -215,22 +226,28 @@ func withNamesakes(all []facts.Fact) (kept []facts.Fact) {
 	return kept
 }
 
-// mildestChange returns the verdict of the namesake at the index own, unless another finds less wrong.
-func mildestChange(namesakes []facts.Fact, own int, was []string) facts.Change {
-	mildest := namesakes[own].Compare(was)
-	for _, other := range namesakes {
+// smallestChange compares recorded values with group[own], unless another fact of the group finds a smaller change.
+// No change is the smallest, then one that is only logged, and then a break.
+func smallestChange(group []facts.Fact, own int, was []string) facts.Change {
+	smallest := group[own].Compare(was)
+	for _, other := range group {
 		change := other.Compare(was)
-		if change == (facts.Change{}) || change.Mend == "" && mildest.Mend != "" {
-			mildest = change
+		if change == (facts.Change{}) {
+			return change
+		}
+		if isBreak(smallest) && !isBreak(change) {
+			smallest = change
 		}
 	}
-	return mildest
+	return smallest
 }
 
-// namesakeAmong returns the fact for a numbered subject whose number is gone, or nil.
-func namesakeAmong(types []facts.Fact, subject string) *facts.Fact {
-	plain, _, _ := strings.Cut(subject, namesakeMark)
-	i := slices.IndexFunc(types, func(f facts.Fact) bool { return f.Subject == plain })
+func isBreak(change facts.Change) bool { return change.Mend != "" }
+
+// unnumberedFact returns the fact about "reply type Item" for the recorded subject "reply type Item #2", or nil.
+func unnumberedFact(types []facts.Fact, subject string) *facts.Fact {
+	unnumbered, _, _ := strings.Cut(subject, numberMark)
+	i := slices.IndexFunc(types, func(f facts.Fact) bool { return f.Subject == unnumbered })
 	if i < 0 {
 		return nil
 	}

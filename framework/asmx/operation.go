@@ -2,7 +2,6 @@ package asmx
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -15,17 +14,19 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// operation is what the mount works out once about a method.
+// operation is what a mount works out once about a method, for all of the method's names.
 type operation struct {
 	*handler.Method
 	mapper *mapping.Mapper
-	// result is the method's own, or any for a method that has none, since a module may set one.
+	// result is the type of the method's result. It is any for a method that has none, because a module may set one.
 	result *mapping.Slot
-	json   *handler.Format
-	// literals has what the JSON dialect does to this method's parameters.
-	literals literalRules
+	// jsonParams reads the parameters of a JSON call, and jsonFormat writes its result.
+	jsonParams jsonParams
+	jsonFormat *handler.Format
 
-	// The rest is set under SOAP alone.
+	// The rest is set only under SOAP.
+
+	// request is the struct whose members are the parameters.
 	request      *mapping.Type
 	hasOutParams bool
 	headers      []*header
@@ -34,6 +35,7 @@ type operation struct {
 	err error
 }
 
+// operationOf compiles m at its first use.
 func (s *server) operationOf(m *handler.Method) *operation {
 	known, ok := s.operations.Load(m)
 	if !ok {
@@ -44,26 +46,33 @@ func (s *server) operationOf(m *handler.Method) *operation {
 }
 
 func (s *server) newOperation(m *handler.Method) *operation {
-	output := cmp.Or(m.Output(), m.Input().Model().Output(reflect.TypeFor[any]()))
-	op := &operation{Method: m, mapper: s.mapper, result: s.mapper.Output(output), literals: literalRulesOf(m, s.hasSOAP)}
-	op.json = jsonFormat(output, s.hasSOAP)
+	output := m.Output()
+	if output == nil {
+		output = m.Input().Model().Output(reflect.TypeFor[any]())
+	}
+	op := &operation{
+		Method:     m,
+		mapper:     s.mapper,
+		result:     s.mapper.Output(output),
+		jsonParams: newJSONParams(m, s.hasSOAP),
+		jsonFormat: newJSONFormat(output, s.hasSOAP),
+	}
 	if !s.hasSOAP {
 		return op
 	}
 	op.request = s.mapper.Input(m.Input()).Type
 	for _, declared := range s.headers {
-		if declared.holdsFor(m) {
+		if declared.appliesTo(m) {
 			op.err = errors.Join(op.err, op.addHeader(declared))
 		}
 	}
-	if namesMethod(s.outParams, m) {
-		op.err = errors.Join(op.err, op.spreadResult())
+	if selects(s.outParams, m) {
+		op.err = errors.Join(op.err, op.useOutParams())
 	}
 	return op
 }
 
-// spreadResult applies OutParams.
-func (op *operation) spreadResult() error {
+func (op *operation) useOutParams() error {
 	if op.result.Type.Kind != mapping.Struct {
 		return fmt.Errorf("asmx.OutParams: %s returns no struct: give it one, with a field for each out and ref parameter", op.Method)
 	}
@@ -71,53 +80,41 @@ func (op *operation) spreadResult() error {
 	return nil
 }
 
-// names returns the method's public name, and then its former ones.
-func (op *operation) names() []string { return slices.Concat([]string{op.Name()}, op.Aliases()) }
-
-// response returns the content of the element that answers a call by one of the method's names.
-func (op *operation) response(called string) *mapping.Type {
-	content := &mapping.Type{Kind: mapping.Struct}
-	switch {
-	case op.hasOutParams:
-		return op.result.Type.WithMemberRenamed(op.isReturnValue, called+"Result")
-	case op.Output() != nil:
-		content.Members = []*mapping.Member{mapping.Element(called+"Result", op.result)}
-	}
-	return content
-}
-
-// isReturnValue tells the C# return value from the out and ref parameters, among the members of a result.
+// isReturnValue reports whether a member of the result is the C# return value, and not an out or ref parameter.
 func (op *operation) isReturnValue(m *mapping.Member) bool {
 	name, ok := strings.CutSuffix(m.Name, "Result")
-	return ok && slices.Contains(op.names(), name)
+	return ok && slices.Contains(namesOfMethod(op.Method), name)
 }
 
-// formFormat puts the namespace into the media type, which callers never see, because caches tell formats apart by it.
+// namesOfMethod returns a method's public name, and then its aliases.
+func namesOfMethod(m *handler.Method) []string { return append([]string{m.Name()}, m.Aliases()...) }
+
+// formFormat writes the reply to a form or a query.
 func (op *operation) formFormat(scope mapping.Scope) *handler.Format {
-	return xmlFormat("; namespace="+url.QueryEscape(scope.Namespace), func(dst []byte, result any) ([]byte, error) {
-		return op.mapper.AppendDocument(dst, op.result, result, scope)
+	return appendingFormat(xmlTypeIn(scope), func(dst []byte, result any) ([]byte, error) {
+		return op.mapper.AppendDocument(dst, scope, op.result, result)
 	})
 }
 
-// soapFormat writes the content of the body, which is the same in both versions. Its names are those that the caller used.
-func (op *operation) soapFormat(called string, scope mapping.Scope) *handler.Format {
-	response := op.response(called)
-	return xmlFormat("; namespace="+url.QueryEscape(scope.Namespace)+"; message="+url.QueryEscape(called),
-		func(dst []byte, result any) ([]byte, error) {
-			return op.mapper.AppendResponse(dst, called+"Response", scope, response, result)
-		})
+// xmlTypeIn returns the media type of a format that writes XML. Callers never see it. It has the namespace as a parameter,
+// because caches and idempotency keys tell formats apart by their media types.
+func xmlTypeIn(scope mapping.Scope) string {
+	return xmlType + "; namespace=" + url.QueryEscape(scope.Namespace)
 }
 
-func xmlFormat(parameters string, appendResult func(dst []byte, result any) ([]byte, error)) *handler.Format {
-	return &handler.Format{MediaType: xmlType + parameters, Encode: func(w io.Writer, result any) error {
-		var room []byte
+// appendingFormat makes a format of a function that appends. Where it can, it appends straight to the reply's buffer.
+func appendingFormat(mediaType string, appendResult func(dst []byte, result any) ([]byte, error)) *handler.Format {
+	encode := func(w io.Writer, result any) error {
+		var dst []byte
 		if buffer, ok := w.(*bytes.Buffer); ok {
-			room = buffer.AvailableBuffer()
+			dst = buffer.AvailableBuffer()
 		}
-		written, err := appendResult(room, result)
-		if err == nil {
-			_, err = w.Write(written)
+		written, err := appendResult(dst, result)
+		if err != nil {
+			return err
 		}
+		_, err = w.Write(written)
 		return err
-	}}
+	}
+	return &handler.Format{MediaType: mediaType, Encode: encode}
 }

@@ -10,7 +10,7 @@ import (
 type Option struct{ apply func(*config) }
 
 // SOAP turns on SOAP 1.1 and 1.2, ?WSDL, and the script proxy at /js and /jsdebug. All of the mount's XML then follows
-// .NET's mapping of types, and its JSON and forms take all that ASP.NET takes.
+// .NET's mapping of types, and JSON and forms accept more of what ASP.NET accepts, such as the date 3/10/2009.
 func SOAP() Option { return Option{func(c *config) { c.hasSOAP = true }} }
 
 // Namespace sets the namespace of all XML, as [WebService(Namespace = …)] does. The default is http://tempuri.org/.
@@ -35,8 +35,8 @@ func ScriptClass(service, name string) Option {
 	return Option{func(c *config) { c.scriptClasses[strings.ToLower(service)] = name }}
 }
 
-// OutParams makes the fields of a method's result the children of its SOAP response, as C#'s out and ref parameters are.
-// A method is written "Depot.TryReserve". Its C# return value is the field that is named TryReserveResult in XML.
+// OutParams stands in for C#'s out and ref parameters. Each of methods, written as "Depot.TryReserve", must return a struct.
+// Its fields become the children of the SOAP response, and the one that XML names TryReserveResult is the C# return value.
 // It needs [SOAP].
 func OutParams(methods ...string) Option {
 	return Option{func(c *config) { c.outParams = append(c.outParams, methods...) }}
@@ -57,11 +57,12 @@ func ReplyHeader[T any](methods ...string) Option {
 }
 
 func declareHeader(pointer reflect.Type, methods []string, isReply bool) Option {
-	declared := headerOption{pointer, slices.Clone(methods), isReply}
+	declared := headerOption{pointer: pointer, methods: slices.Clone(methods), isReply: isReply}
 	return Option{func(c *config) { c.headers = append(c.headers, declared) }}
 }
 
-// PublicURL sets where callers reach the server from behind a proxy, such as "https://example.com/legacy". The address in
-// the WSDL and the script is base and then the request's path, without base's own path if the request has that already.
-// By default it has the request's scheme and Host: X-Forwarded headers are not trusted. It needs [SOAP].
+// PublicURL sets where callers reach the server from behind a proxy, such as "https://example.com/legacy". The WSDL and
+// the script then give base followed by the request's path. If that path already begins with base's, it is not repeated.
+//
+// By default the WSDL has the request's scheme and Host: X-Forwarded headers are not trusted. It needs [SOAP].
 func PublicURL(base string) Option { return Option{func(c *config) { c.publicURL = &base }} }

@@ -17,7 +17,7 @@ const (
 	xmlType  = "text/xml; charset=utf-8"
 	textType = "text/plain; charset=utf-8"
 
-	// These headers tell what ASP.NET's one error status cannot.
+	// ASP.NET gives every error the status 500, so these headers carry the real code, and the id of a logged failure.
 	codeHeader = "X-Error-Code"
 	idHeader   = "X-Error-Id"
 )
@@ -28,28 +28,33 @@ type exception struct {
 	Data                               json.RawMessage `json:",omitempty"`
 }
 
-// replier answers one request in its dialect.
+// replier answers one request: in JSON if isJSON, and otherwise in XML or plain text.
 type replier struct {
 	w              http.ResponseWriter
 	isJSON, isHead bool
 }
 
+// answer sends the outcome of a call that has gone to the relay.
 func (r replier) answer(t relay.Target, reply relay.Reply) {
 	reply.AmendHeader(r.w.Header())
-	switch isEmpty := len(reply.Body) == 0; {
+	isEmpty := len(reply.Body) == 0
+	// A reply to HEAD is always empty, but must have the Content-Type that GET would have.
+	isHeadOfResult := r.isHead && t.Reply() != handler.NoReply
+	switch {
 	case reply.Problem != nil:
 		r.fail(*reply.Problem, t.Params())
 	case r.isJSON && isEmpty:
 		r.send(http.StatusOK, jsonType, []byte(`{"d":null}`))
 	case r.isJSON:
 		r.send(http.StatusOK, jsonType, []byte(`{"d":`), reply.Body, []byte("}"))
-	case isEmpty && (!r.isHead || t.Reply() == handler.NoReply):
+	case isEmpty && !isHeadOfResult:
 		r.send(http.StatusOK, "")
 	default:
 		r.send(http.StatusOK, xmlType, reply.Body)
 	}
 }
 
+// fail sends a problem as ASP.NET sends an exception. params are the method's, if one was found.
 func (r replier) fail(problem handler.Problem, params []shape.Field) {
 	status := http.StatusInternalServerError
 	if problem.Status == http.StatusUnauthorized {
@@ -64,16 +69,18 @@ func (r replier) fail(problem handler.Problem, params []shape.Field) {
 		r.send(status, textType, []byte(message))
 		return
 	}
-	body, _ := json.MarshalWithOption( // strings and valid JSON always encode
-		exception{Message: message, Data: problem.Data}, json.DisableHTMLEscape())
+	// Strings and valid JSON always encode.
+	body, _ := json.MarshalWithOption(exception{Message: message, Data: problem.Data}, json.DisableHTMLEscape())
 	r.w.Header().Set("jsonerror", "true")
 	r.send(status, jsonType, body)
 }
 
 // message uses ASP.NET's words where callers may match on them.
 func (r replier) message(problem handler.Problem, params []shape.Field) string {
-	switch missing := missingParam(problem, params); {
-	case problem.Detail == handler.ProblemOf(errors.New("uncoded")).Detail:
+	genericDetail := handler.ProblemOf(errors.New("an error with no code")).Detail
+	missing := missingParam(problem, params)
+	switch {
+	case problem.Detail == genericDetail:
 		return "There was an error processing the request."
 	case missing == "":
 		return problem.Detail
@@ -84,21 +91,25 @@ func (r replier) message(problem handler.Problem, params []shape.Field) string {
 	}
 }
 
-// missingParam passes over the fields within a parameter, which ASP.NET never requires.
+// missingParam returns the first parameter that a call lacks, or "". A missing field within a parameter does not count:
+// ASP.NET never requires one, and so has no words for it.
 func missingParam(problem handler.Problem, params []shape.Field) string {
 	for _, bad := range problem.Errors {
-		if bad.Message == "is required" && slices.ContainsFunc(params, func(p shape.Field) bool { return p.Name == bad.Param }) {
+		isNamed := func(p shape.Field) bool { return p.Name == bad.Param }
+		if bad.Message == "is required" && slices.ContainsFunc(params, isNamed) {
 			return bad.Param
 		}
 	}
 	return ""
 }
 
+// markFailure sets the headers of every failure, in any dialect. The id is empty if the failure was not logged.
 func (r replier) markFailure(code handler.Code, id string) {
 	h := r.w.Header()
 	h.Set("Cache-Control", "no-store")
 	h.Set(codeHeader, string(code))
-	if h.Del("Location"); id != "" {
+	h.Del("Location") // middleware may have refused the call with a redirect
+	if id != "" {
 		h.Set(idHeader, id)
 	}
 	if h["Access-Control-Allow-Origin"] != nil {
@@ -106,8 +117,9 @@ func (r replier) markFailure(code handler.Code, id string) {
 	}
 }
 
-// send gives no length for HEAD, since the method's reply to that has no body to measure.
-func (r replier) send(status int, contentType string, body ...[]byte) {
+// send writes a reply whose body is all of the parts. A reply to HEAD gets no Content-Length, because the method's reply to
+// that has no body to measure.
+func (r replier) send(status int, contentType string, parts ...[]byte) {
 	h := r.w.Header()
 	values := []string{contentType, "no-store"} // one allocation for both
 	if contentType != "" {
@@ -119,7 +131,7 @@ func (r replier) send(status int, contentType string, body ...[]byte) {
 	h["Vary"] = append(h["Vary"], "Content-Type")
 	delete(h, replyHeaderField)
 	if r.isHead {
-		body = nil
+		parts = nil
 	}
-	relay.Send(r.w, status, body...)
+	relay.Send(r.w, status, parts...)
 }

@@ -16,11 +16,13 @@ import (
 
 const scriptType = "application/x-javascript; charset=utf-8"
 
-// proxyScript is a function of a service's description. All names reach it as JSON, and so stay text.
+// proxyScript is a JavaScript function that defines a proxy from a [scriptService]. The served script is that function, called
+// with the description as JSON. So no name is ever pasted into code.
 //
 //go:embed proxy.js
 var proxyScript string
 
+// These types are the argument of proxyScript.
 type (
 	scriptService struct {
 		Name    string         `json:"name"`
@@ -31,7 +33,7 @@ type (
 	}
 	scriptMethod struct {
 		Name string `json:"name"`
-		// Params is in the order in which pages give them. An out parameter has a place and no name.
+		// Params is in the order in which pages give them. An out parameter takes a position, but its name is "".
 		Params []string `json:"params"`
 		Get    bool     `json:"get"`
 	}
@@ -43,10 +45,17 @@ type (
 
 // script returns the proxy of a service that is called at the address.
 func (s *service) script(address string) []byte {
-	described := scriptService{Name: s.class, Path: address, Methods: []scriptMethod{}, Classes: []string{}, Enums: []scriptEnum{}}
-	for _, m := range s.messages {
-		described.Methods = append(described.Methods, scriptMethod{m.publicName, m.scriptParams(), m.target.Verb == http.MethodGet})
-		for _, member := range slices.Concat(m.request.Members, m.response(m.name).Members) {
+	described := scriptService{
+		Name:    s.class,
+		Path:    address,
+		Methods: []scriptMethod{}, // the script cannot loop over null
+		Classes: []string{},
+		Enums:   []scriptEnum{},
+	}
+	for _, op := range s.operations {
+		method := scriptMethod{Name: op.publicName, Params: op.scriptParams(), Get: op.target.Verb == http.MethodGet}
+		described.Methods = append(described.Methods, method)
+		for _, member := range slices.Concat(op.request.Members, op.response().Members) {
 			described.addType(member.Type)
 		}
 	}
@@ -54,6 +63,7 @@ func (s *service) script(address string) []byte {
 	return slices.Concat([]byte(proxyScript+"("), argument, []byte(");\n"))
 }
 
+// scriptParams returns [scriptMethod.Params]: the method's parameters, and then a position for each out parameter.
 func (op *operation) scriptParams() []string {
 	params := []string{}
 	for _, f := range op.Input().Fields {
@@ -73,11 +83,13 @@ func (op *operation) scriptParams() []string {
 	return params
 }
 
-// addType defines a struct or an integer enum of a signature, or the item of a list there, in the class's namespace.
+// addType defines a struct or an integer enum that a signature has, by itself or as the item of a list. The type goes into
+// the JavaScript namespace of the service's class.
 func (s *scriptService) addType(t *mapping.Type) {
-	t = innermost(t)
-	name := s.Name[:strings.LastIndexByte(s.Name, '.')+1] + identifier(t.Name)
-	if name == s.Name || slices.Contains(s.Classes, name) || slices.ContainsFunc(s.Enums, func(e scriptEnum) bool { return e.Name == name }) {
+	t = innermostItem(t)
+	namespace := s.Name[:strings.LastIndexByte(s.Name, '.')+1] // with its last dot, or empty
+	name := namespace + identifier(t.Name)
+	if s.defines(name) {
 		return
 	}
 	switch t.Kind {
@@ -93,7 +105,12 @@ func (s *scriptService) addType(t *mapping.Type) {
 	}
 }
 
-// addEnum passes over one that MicrosoftAjax.js would refuse: its members must be numbers.
+func (s *scriptService) defines(name string) bool {
+	isNamed := func(e scriptEnum) bool { return e.Name == name }
+	return name == s.Name || slices.Contains(s.Classes, name) || slices.ContainsFunc(s.Enums, isNamed)
+}
+
+// addEnum skips an enum whose values are not integers, which MicrosoftAjax.js would refuse.
 func (s *scriptService) addEnum(name string, t *mapping.Type) {
 	members := map[string]int64{}
 	for _, member := range t.Node.Members {
@@ -102,11 +119,11 @@ func (s *scriptService) addEnum(name string, t *mapping.Type) {
 		}
 		members[identifier(member.Name)] = member.Value.Convert(reflect.TypeFor[int64]()).Int()
 	}
-	s.Enums = append(s.Enums, scriptEnum{name, members})
+	s.Enums = append(s.Enums, scriptEnum{Name: name, Members: members})
 }
 
-// className makes identifiers of the parts of a dotted name. It must be that strict, since the debugging build of
-// MicrosoftAjax.js evaluates the name of a class.
+// className turns each part of a dotted name into an identifier. Nothing else is safe, because the debugging build of
+// MicrosoftAjax.js evaluates the name of a class as code.
 func className(name string) string {
 	parts := strings.Split(name, ".")
 	for i, part := range parts {
@@ -115,7 +132,7 @@ func className(name string) string {
 	return strings.Join(parts, ".")
 }
 
-// identifier puts an underscore for each character that JavaScript does not allow in one, and before a first digit.
+// identifier replaces each character that JavaScript does not allow in an identifier with _, and puts one before a first digit.
 func identifier(name string) string {
 	name = strings.Map(func(c rune) rune {
 		if unicode.IsLetter(c) || unicode.IsDigit(c) || c == '$' {

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/structrpc/structrpc/binder"
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/asmx/internal/mapping"
 	"github.com/structrpc/structrpc/framework/internal/pattern"
@@ -15,122 +14,103 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
+// server is the handler of one mount.
 type server struct {
 	config
 	srv    *framework.Server
 	relay  *relay.Relay
 	mapper *mapping.Mapper
-	// operations has an *operation for each *handler.Method, and services a *service for each name in lower case.
-	operations, services sync.Map
-}
-
-// address is what a path names. The method is empty for the service's own page.
-type address struct{ service, method string }
-
-// parseAddress takes a path in the form of [pattern.PathOf].
-func parseAddress(path string) (address, bool) {
-	folder, last := cutLast(strings.TrimSuffix(path, "/"))
-	_, file := cutLast(folder)
-	if service, ok := serviceIn(file); ok {
-		return address{service, pattern.Unescape(last)}, true
-	}
-	service, ok := serviceIn(last)
-	return address{service: service}, ok
-}
-
-func isAddress(path string) bool {
-	_, ok := parseAddress(path)
-	return ok
-}
-
-func cutLast(path string) (folder, segment string) {
-	i := strings.LastIndexByte(path, '/')
-	return path[:max(i, 0)], path[i+1:]
-}
-
-func serviceIn(file string) (string, bool) {
-	end := len(file) - len(".asmx")
-	if end <= 0 || !strings.EqualFold(file[end:], ".asmx") {
-		return "", false
-	}
-	return pattern.Unescape(file[:end]), true
-}
-
-func mediaTypeOf(r *http.Request) string {
-	name := r.Header.Get("Content-Type")
-	if end := strings.IndexAny(name, ";,"); end >= 0 { // some clients repeat the type
-		name = name[:end]
-	}
-	return strings.ToLower(strings.TrimSpace(name))
+	// These fill at first use, because services may be registered after Mount.
+	operations sync.Map // *handler.Method → *operation
+	services   sync.Map // a name or alias in lower case → *service
 }
 
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	to, _ := parseAddress(pattern.PathOf(r.URL))
+	to, _ := parseAddress(pattern.PathOf(r.URL)) // isAddress has accepted it
 	mediaType := mediaTypeOf(r)
 	out := replier{w: w, isJSON: mediaType == "application/json", isHead: r.Method == http.MethodHead}
 	if s.hasSOAP && to.method == "" {
 		s.serveService(out, r, to)
 		return
 	}
-	target, err := s.relay.FindByVerb(to.service, to.method, r.Method)
-	switch {
-	case isEnvelope(r, to, mediaType):
-		out.refuseMisplaced(mediaType, s.hasSOAP)
-	case err != nil:
-		s.serveWithoutMethod(out, r, to, err)
-	default:
-		out.answer(target, s.call(w, r, to, target, out.isJSON))
+	if isEnvelope(r, to, mediaType) {
+		out.refuseEnvelope(mediaType, s.hasSOAP)
+		return
 	}
+	target, err := s.relay.FindByVerb(to.service, to.method, r.Method)
+	if err != nil {
+		s.serveWithoutMethod(out, r, to, err)
+		return
+	}
+	s.serveCall(out, r, to, target)
 }
 
-// isEnvelope counts any XML body, as ASP.NET does. The binder would take an envelope for a call with no parameters.
+// mediaTypeOf returns the request's Content-Type in lower case, without its parameters.
+func mediaTypeOf(r *http.Request) string {
+	name := r.Header.Get("Content-Type")
+	if end := strings.IndexAny(name, ";,"); end >= 0 { // some clients repeat the type after a comma
+		name = name[:end]
+	}
+	return strings.ToLower(strings.TrimSpace(name))
+}
+
+// isEnvelope reports whether a request is meant as SOAP. As in ASP.NET, any XML body is. Such a request must not reach
+// the binder, which would take an envelope for a call with no parameters.
 func isEnvelope(r *http.Request, to address, mediaType string) bool {
 	if to.method == "" && r.Header["Soapaction"] != nil {
 		return true
 	}
-	return r.ContentLength != 0 && (strings.HasSuffix(mediaType, "/xml") || strings.HasSuffix(mediaType, "+xml"))
+	isXML := strings.HasSuffix(mediaType, "/xml") || strings.HasSuffix(mediaType, "+xml")
+	return isXML && r.ContentLength != 0
 }
 
-// serveWithoutMethod answers a request for which the relay has found no method.
-func (s *server) serveWithoutMethod(out replier, r *http.Request, to address, err error) {
-	wrongVerb, isWrongVerb := errors.AsType[*relay.WrongVerb](err)
-	if isWrongVerb {
-		out.w.Header().Set("Allow", allow(wrongVerb.Allowed))
-	}
-	switch {
-	case isWrongVerb && r.Method == http.MethodOptions:
-		out.w.WriteHeader(http.StatusNoContent)
-	case isWrongVerb, pageAt(r, to) == "":
-		out.fail(handler.ProblemOf(err), nil)
-	case s.hasSOAP:
-		s.serveService(out, r, to)
-	default:
-		out.refusePage(pageAt(r, to))
-	}
-}
-
-// call runs a method for JSON, a form or a query.
-func (s *server) call(w http.ResponseWriter, r *http.Request, to address, target relay.Target, isJSON bool) relay.Reply {
+// serveCall runs a method for JSON, a form or a query.
+func (s *server) serveCall(out replier, r *http.Request, to address, target relay.Target) {
 	op := s.operationOf(target.Method)
-	message := relay.Message{Source: binder.Source{Parse: spellings{s.hasSOAP, !isJSON}.parse}}
-	if isJSON {
-		message.Body, message.Format = op.parameters(r), op.json
+	var message relay.Message
+	message.Source.Parse = valueParser{hasSOAP: s.hasSOAP, isForm: !out.isJSON}.parse
+	if out.isJSON {
+		message.Body = op.jsonParams.body(r)
+		message.Format = op.jsonFormat
 	} else {
-		message.Source.Pairs = formMender{op.Input().Fields, s.hasSOAP}.mend
+		message.Source.Pairs = formRewriter{params: op.Input().Fields, hasSOAP: s.hasSOAP}.rewrite
 		message.Format = op.formFormat(s.scopeOf(to.service, target.Service()))
 	}
-	return s.relay.Enter(r, w.Header(), target, message)
+	out.answer(target, s.relay.Enter(r, out.w.Header(), target, message))
 }
 
-func allow(verbs []string) string {
-	return strings.Join(slices.Compact(slices.Sorted(slices.Values(append(verbs, http.MethodOptions)))), ", ")
-}
-
-// scopeOf takes the name by which the caller knows a service, and the current one.
+// scopeOf returns the schema of replies to forms. called is the name or alias that the caller used, and current the
+// service's name.
 func (s *server) scopeOf(called, current string) mapping.Scope {
 	namespace := s.namespaceOf(called, current)
 	if !s.hasSOAP {
 		return mapping.Scope{Namespace: namespace}
 	}
 	return s.serviceOf(called).scope(namespace)
+}
+
+// serveWithoutMethod answers a request for which the relay has found no method. It may be one for a page, such as /js.
+func (s *server) serveWithoutMethod(out replier, r *http.Request, to address, err error) {
+	wrongVerb, isWrongVerb := errors.AsType[*relay.WrongVerb](err)
+	if isWrongVerb {
+		out.w.Header().Set("Allow", allowHeader(wrongVerb.Allowed))
+	}
+	page := pageAt(r, to)
+	switch {
+	case isWrongVerb && r.Method == http.MethodOptions:
+		out.w.WriteHeader(http.StatusNoContent)
+	case isWrongVerb, page == noPage:
+		out.fail(handler.ProblemOf(err), nil)
+	case s.hasSOAP:
+		s.serveService(out, r, to)
+	default:
+		out.refusePage(page)
+	}
+}
+
+// allowHeader lists the verbs and OPTIONS, each once, in alphabetical order.
+func allowHeader(verbs []string) string {
+	all := append([]string{http.MethodOptions}, verbs...)
+	slices.Sort(all)
+	return strings.Join(slices.Compact(all), ", ")
 }

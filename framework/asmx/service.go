@@ -3,8 +3,7 @@ package asmx
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"maps"
+	"net/url"
 	"slices"
 	"strings"
 	"sync"
@@ -17,56 +16,60 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// service is what the mount works out once about a service that takes SOAP, for one of its names.
+// service is what a mount with SOAP works out once about a service. A service with aliases has one of these for each of its
+// names, because each name has its own URL, and may have its own namespace, WSDL and script.
 type service struct {
-	// name is the WSDL's, and class the script's.
-	name, class, doc string
-	// namespaces begins with the one for this name. The others are those of the service's other names.
+	// name is the service's name in the WSDL, and class the name of its proxy in the script.
+	name, class string
+	doc         string
+	// namespaces are those that an envelope may use. The first belongs to this name, and the rest to the service's other names.
 	namespaces []string
-	// messages has each name of each method that SOAP can carry, in the order of the methods.
-	messages []*message
-	byName   map[string]*message
-	// limits has the highest body size and depth among the methods, which hold until the method is known.
+	// operations has each name of each method that SOAP can carry, in the order of the methods. byName is keyed by their xmlName.
+	operations []*namedOperation
+	byName     map[string]*namedOperation
+	// limits has the highest body size and depth among the server and the methods. They apply until the method is known.
 	limits binder.Limits
-	wsdl   func() *wsdl.Document
+	// wsdl builds the document at its first call.
+	wsdl func() *wsdl.Document
 }
 
-// message is one name of a method.
-type message struct {
+// namedOperation is a method under one of its names: the current one, or an alias. SOAP answers a call under the name
+// that the caller used, so each name has its own formats.
+type namedOperation struct {
 	*operation
 	target relay.Target
-	// publicName is the name or the alias as it was declared, and name what XML makes of it.
-	publicName, name string
+	// publicName is the name as it was declared, and xmlName that name with any characters escaped that XML forbids.
+	publicName, xmlName string
 	// formats has the format of replies for each of the service's namespaces.
 	formats map[string]*handler.Format
 }
 
-func (m *message) isAlias() bool { return m.publicName != m.Name() }
+func (op *namedOperation) isAlias() bool { return op.publicName != op.Name() }
 
-// scope returns what XML in one of the service's namespaces must keep to.
+// scope returns the schema of replies in one of the service's namespaces.
 func (s *service) scope(namespace string) mapping.Scope {
 	return mapping.Scope{Namespace: namespace, NameOf: s.typeName}
 }
 
 func (s *service) typeName(t *mapping.Type) string { return s.wsdl().TypeName(t) }
 
-// prepare compiles the services that are registered, so that mistakes and warnings come at start-up.
+// prepare compiles the services that are registered already, so that their mistakes and warnings come at start-up.
 func (s *server) prepare() error {
 	if !s.hasSOAP {
 		return nil
 	}
 	var errs []error
 	for _, registered := range s.srv.Services() {
-		for _, m := range s.serviceOf(registered.Name()).messages {
-			if !m.isAlias() {
-				errs = append(errs, m.err)
+		for _, op := range s.serviceOf(registered.Name()).operations {
+			if !op.isAlias() {
+				errs = append(errs, op.err)
 			}
 		}
 	}
 	return errors.Join(errs...)
 }
 
-// serviceOf returns nil for a name that is unknown.
+// serviceOf returns the service for a name or an alias, which it compiles at its first use. It returns nil for an unknown name.
 func (s *server) serviceOf(called string) *service {
 	key := strings.ToLower(called)
 	known, ok := s.services.Load(key)
@@ -82,109 +85,82 @@ func (s *server) serviceOf(called string) *service {
 }
 
 func (s *server) newService(registered *framework.Service, called string) *service {
-	names := slices.Concat([]string{registered.Name()}, registered.Aliases())
-	called = names[slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, called) })]
-	key := strings.ToLower(called)
-	made := &service{
-		name: cmp.Or(s.serviceNames[key], mapping.EncodeName(called)), doc: registered.Doc(),
-		class:  cmp.Or(s.scriptClasses[key], s.scriptClasses[strings.ToLower(registered.Name())], className(called)),
-		byName: map[string]*message{}, limits: s.srv.Limits(),
+	current := registered.Name()
+	names := append([]string{current}, registered.Aliases()...)
+	for _, name := range names {
+		if strings.EqualFold(name, called) {
+			called = name // in the letter case that was declared
+			break
+		}
 	}
-	for _, name := range slices.Concat([]string{called}, names) {
-		if namespace := s.namespaceOf(name, registered.Name()); !slices.Contains(made.namespaces, namespace) {
-			made.namespaces = append(made.namespaces, namespace)
+	key := strings.ToLower(called)
+	svc := &service{
+		name:       cmp.Or(s.serviceNames[key], mapping.EncodeName(called)),
+		class:      cmp.Or(s.scriptClasses[key], s.scriptClasses[strings.ToLower(current)], className(called)),
+		doc:        registered.Doc(),
+		namespaces: []string{s.namespaceOf(called, current)},
+		byName:     map[string]*namedOperation{},
+		limits:     s.srv.Limits(),
+	}
+	for _, name := range names {
+		if namespace := s.namespaceOf(name, current); !slices.Contains(svc.namespaces, namespace) {
+			svc.namespaces = append(svc.namespaces, namespace)
 		}
 	}
 	for _, m := range registered.Methods() {
-		s.addMessages(made, called, m)
+		s.addOperations(svc, called, m)
 	}
-	made.wsdl = sync.OnceValue(made.describe)
-	if called == registered.Name() {
-		s.warnAbout(registered, made)
+	svc.wsdl = sync.OnceValue(svc.describe)
+	if called == current { // not again for each alias
+		s.logLeftOut(registered)
+		s.logWarnings(registered, svc)
 	}
-	return made
+	return svc
 }
 
-func (s *server) addMessages(to *service, called string, m *handler.Method) {
-	for _, name := range slices.Concat([]string{m.Name()}, m.Aliases()) {
+// addOperations adds m under each name by which SOAP reaches it. Where methods share a name, SOAP reaches at most one.
+func (s *server) addOperations(svc *service, called string, m *handler.Method) {
+	for _, name := range namesOfMethod(m) {
 		target, err := s.relay.Find(called, name)
 		if err != nil || target.Method != m {
 			continue
 		}
-		added := &message{
-			operation: s.operationOf(m), target: target, publicName: name, name: mapping.EncodeName(name), formats: map[string]*handler.Format{},
+		op := &namedOperation{
+			operation:  s.operationOf(m),
+			target:     target,
+			publicName: name,
+			xmlName:    mapping.EncodeName(name),
+			formats:    map[string]*handler.Format{},
 		}
-		for _, namespace := range to.namespaces {
-			added.formats[namespace] = added.soapFormat(added.name, to.scope(namespace))
+		for _, namespace := range svc.namespaces {
+			op.formats[namespace] = op.soapFormat(svc.scope(namespace))
 		}
-		to.messages, to.byName[added.name] = append(to.messages, added), added
-		to.limits.BodyBytes = max(to.limits.BodyBytes, m.Limits().BodyBytes)
-		to.limits.Depth = max(to.limits.Depth, m.Limits().Depth)
+		svc.operations = append(svc.operations, op)
+		svc.byName[op.xmlName] = op
+		svc.limits.BodyBytes = max(svc.limits.BodyBytes, m.Limits().BodyBytes)
+		svc.limits.Depth = max(svc.limits.Depth, m.Limits().Depth)
 	}
 }
 
-// warnAbout logs what SOAP does not serve as its author may expect.
-func (s *server) warnAbout(registered *framework.Service, made *service) {
-	logger, seen := s.srv.Logger(), map[*mapping.Type]bool{}
-	var leftOut []string
-	for _, m := range registered.Methods() {
-		if _, err := s.relay.Find(registered.Name(), m.Name()); err != nil {
-			leftOut = append(leftOut, handler.ProblemOf(err).Detail)
-		}
+// response describes the children of the element that answers a call by this name.
+func (op *namedOperation) response() *mapping.Type {
+	resultName := op.xmlName + "Result"
+	if op.hasOutParams {
+		return op.result.Type.WithMemberRenamed(op.isReturnValue, resultName)
 	}
-	if len(leftOut) > 0 {
-		logger.Warn("SOAP leaves methods out", "service", registered.Name(), "reasons", strings.Join(leftOut, "; "))
+	content := &mapping.Type{Kind: mapping.Struct}
+	if op.Output() != nil {
+		content.Members = []*mapping.Member{mapping.Element(resultName, op.result)}
 	}
-	flaws := map[string]bool{}
-	collect := func(t *mapping.Type) {
-		for _, flaw := range t.Flaws() {
-			flaws[flaw] = true
-		}
-	}
-	for _, m := range made.messages {
-		m.request.Walk(seen, collect)
-		m.result.Type.Walk(seen, collect)
-		if clash := made.clashOf(m); clash != "" {
-			flaws[fmt.Sprintf("the WSDL leaves out %s, since its element has the name of %s: rename one", m.name, clash)] = true
-		}
-	}
-	for _, flaw := range slices.Sorted(maps.Keys(flaws)) {
-		logger.Warn("SOAP cannot follow a declaration", "service", registered.Name(), "reason", flaw)
-	}
+	return content
 }
 
-// clashOf names what else in the schema has the name of m's request, if anything does.
-func (s *service) clashOf(m *message) string {
-	if other, ok := strings.CutSuffix(m.name, "Response"); ok && s.byName[other] != nil {
-		return "the response of " + other
-	}
-	for _, other := range s.messages {
-		isClash := func(t *mapping.Type) bool { return t.Name == m.name || t.Name == m.name+"Response" }
-		if slices.ContainsFunc(other.headerTypes(), isClash) || slices.ContainsFunc(other.replyHeaders, isClash) {
-			return "a header"
-		}
-	}
-	return ""
+// soapFormat writes the content of a reply's body, which is the same in both versions of SOAP.
+func (op *namedOperation) soapFormat(scope mapping.Scope) *handler.Format {
+	name := op.xmlName + "Response"
+	content := op.response()
+	mediaType := xmlTypeIn(scope) + "; message=" + url.QueryEscape(op.xmlName)
+	return appendingFormat(mediaType, func(dst []byte, result any) ([]byte, error) {
+		return op.mapper.AppendResponse(dst, scope, name, content, result)
+	})
 }
-
-// describe lists an alias as an operation of its own, since many clients read the WSDL each time that they start.
-func (s *service) describe() *wsdl.Document {
-	described := wsdl.Service{Name: s.name, Namespace: s.namespaces[0], Doc: s.doc}
-	for _, m := range s.messages {
-		op := wsdl.Operation{
-			Name: mapping.EncodeName(m.GoName()), Message: m.name, Action: actionPrefix(described.Namespace) + m.name, Doc: m.Doc(),
-			Request: m.request, Response: m.response(m.name), Headers: m.headerTypes(), ReplyHeaders: m.replyHeaders,
-		}
-		if m.isAlias() {
-			op.Name, op.Doc = m.name, "Deprecated: this is a former name of "+m.Name()+"."
-		}
-		isTaken := m.isAlias() && slices.ContainsFunc(s.messages, func(other *message) bool { return other.GoName() == op.Name })
-		if !isTaken && s.clashOf(m) == "" {
-			described.Operations = append(described.Operations, op)
-		}
-	}
-	return wsdl.New(described)
-}
-
-// actionPrefix is what stands before a method's name in its action.
-func actionPrefix(namespace string) string { return strings.TrimSuffix(namespace, "/") + "/" }

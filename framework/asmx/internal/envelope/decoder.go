@@ -8,20 +8,23 @@ import (
 	"io"
 )
 
-// ErrTooDeep is the error of a document that passes its limit of depth. Any other means that it is not well-formed.
+// ErrTooDeep is the error of a document that is nested beyond its limit. Any other error means that it is not well-formed.
 var ErrTooDeep = errors.New("the request is nested too deeply")
 
-// Decoder goes through a document's elements in their order, and keeps none. After the first error it reads no more, and
-// every element seems to be at its end.
+// Decoder reads a document's elements in their order, and builds no tree.
+//
+// Its methods return no errors. After the first error it reads no more, and every element seems to have ended, so that a
+// caller's loops end by themselves. The caller checks [Decoder.Err] once, afterwards.
 type Decoder struct {
 	tokens *xml.Decoder
 	// depth counts the open elements.
 	depth, maxDepth int
-	text            []byte
-	err             error
+	// text is the character data that the last call of Child read.
+	text []byte
+	err  error
 }
 
-// newDecoder takes a document that is UTF-8 by now, whatever its declaration says.
+// newDecoder takes a document that has been converted to UTF-8, and so ignores the encoding in its declaration.
 func newDecoder(document []byte, maxDepth int) *Decoder {
 	d := &Decoder{tokens: xml.NewDecoder(bytes.NewReader(document)), maxDepth: maxDepth}
 	d.tokens.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
@@ -59,7 +62,8 @@ func (d *Decoder) Child() (xml.StartElement, bool) {
 	return xml.StartElement{}, false
 }
 
-// fail cuts the parser's words, which may repeat a name of any length. The end of a whole document is no error.
+// fail records the parser's error. It shortens the text, which may quote a name of any length. io.EOF is not an error: the
+// parser returns it only after a whole document.
 func (d *Decoder) fail(err error) {
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		d.err = fmt.Errorf("%.100s, on line %d", syntax.Msg, syntax.Line)
@@ -68,20 +72,28 @@ func (d *Decoder) fail(err error) {
 	}
 }
 
-// Passed returns the text that the last call of Child went past.
-func (d *Decoder) Passed() string { return string(d.text) }
+// Text returns the text that the last call of Child read before it reached a start tag or an end tag.
+func (d *Decoder) Text() string { return string(d.text) }
+
+// ReadText reads the open element to its end, and returns its text. It reports false if the element had child elements.
+func (d *Decoder) ReadText() (text string, isText bool) {
+	hadElements := d.Skip()
+	return d.Text(), !hadElements
+}
 
 // Skip reads the open element to its end, and reports whether it had elements.
 func (d *Decoder) Skip() (hadElements bool) {
-	for depth := d.depth; d.depth >= depth && d.err == nil; {
-		_, isChild := d.Child()
-		hadElements = hadElements || isChild
+	depth := d.depth
+	for d.depth >= depth && d.err == nil {
+		if _, isChild := d.Child(); isChild {
+			hadElements = true
+		}
 	}
 	return hadElements
 }
 
-// outermost opens the next element at the top of the document, round which there may be only space.
-func (d *Decoder) outermost() (xml.StartElement, bool) {
+// nextRoot opens the next element at the top level of the document. Only space may come before it.
+func (d *Decoder) nextRoot() (xml.StartElement, bool) {
 	start, ok := d.Child()
 	if d.err == nil && len(bytes.TrimSpace(d.text)) > 0 {
 		d.err = errors.New("there is text outside the root element")

@@ -1,4 +1,13 @@
-// Package envelope reads the frame of a SOAP 1.1 or 1.2 message. It knows no methods and no types.
+// Package envelope reads and writes the frame of a SOAP 1.1 or 1.2 message. It knows no methods and no Go types.
+//
+// A request is read in steps, because the method must be known before its headers and parameters can be:
+//
+//  1. [Open] reads up to the body's first element, the wrapper, which names the method.
+//  2. [Envelope.Headers] goes over the headers, with a decoder of its own.
+//  3. The caller reads the wrapper's content from the envelope's [Decoder].
+//  4. [Envelope.Finish] reads the rest, and reports whether the whole document was well-formed.
+//
+// For replies, reply.go has [Frame] and [Fault].
 package envelope
 
 import (
@@ -15,8 +24,8 @@ const (
 	SOAP12 = "http://www.w3.org/2003/05/soap-envelope"
 )
 
-// frameDepth is the levels that a limit of depth does not count: Envelope, Body, and the element that a value has of
-// its own, where JSON has none.
+// frameDepth is added to a method's limit of depth, so that the limit means the same as in JSON. XML needs three more
+// levels: Envelope, Body, and the element around each number or string.
 const frameDepth = 3
 
 // Envelope is a message that has been read up to the content of its body's first element.
@@ -31,10 +40,10 @@ type Envelope struct {
 	hasHeader bool
 }
 
-// Open reads as much as tells the method. The document must be UTF-8. Check [Decoder.Err] afterwards.
+// Open reads a message up to its wrapper. The document must be UTF-8. Check [Decoder.Err] afterwards.
 func Open(document []byte, maxDepth int) *Envelope {
 	e := &Envelope{Decoder: newDecoder(document, maxDepth+frameDepth), document: document}
-	root, ok := e.outermost()
+	root, ok := e.nextRoot()
 	if !ok && e.err == nil {
 		e.err = errors.New("the body is empty")
 	}
@@ -47,12 +56,15 @@ func Open(document []byte, maxDepth int) *Envelope {
 			e.Wrapper, _ = e.Child()
 			break
 		}
-		e.hasHeader = e.hasHeader || part.Name == e.name("Header")
+		if part.Name == e.name("Header") {
+			e.hasHeader = true
+		}
 		e.Skip()
 	}
 	return e
 }
 
+// name returns a name in the namespace of the envelope's own version.
 func (e *Envelope) name(local string) xml.Name { return xml.Name{Space: e.Root.Space, Local: local} }
 
 // IsKnown reports whether the root is an envelope of either version.
@@ -68,7 +80,7 @@ func (e *Envelope) Finish() error {
 	for e.depth > 0 && e.err == nil {
 		e.Skip()
 	}
-	if _, hasSecondRoot := e.outermost(); hasSecondRoot {
+	if _, hasSecondRoot := e.nextRoot(); hasSecondRoot {
 		e.err = errors.New("there is more than one root element")
 	}
 	return e.err
@@ -83,14 +95,14 @@ type Header struct {
 }
 
 // Headers yields the headers that are meant for this server. The loop's body may read each to its end, or leave it alone.
-// Headers come before the method is known, so they are read from the document anew.
+// Open has skipped the headers, so this reads the document again from its start.
 func (e *Envelope) Headers() iter.Seq[Header] {
 	return func(yield func(Header) bool) {
 		if !e.hasHeader {
 			return
 		}
 		d := newDecoder(e.document, e.maxDepth)
-		d.Child()
+		d.Child() // the Envelope
 		for part, ok := d.Child(); ok && part.Name != e.name("Body"); part, ok = d.Child() {
 			if part.Name != e.name("Header") {
 				d.Skip()
@@ -102,21 +114,24 @@ func (e *Envelope) Headers() iter.Seq[Header] {
 	}
 }
 
+// yieldHeaders yields the children of the open Header element. It reports false if yield has asked it to stop.
 func (e *Envelope) yieldHeaders(d *Decoder, yield func(Header) bool) bool {
 	depth := d.depth
 	for start, ok := d.Child(); ok; start, ok = d.Child() {
 		must := e.attribute(start, "mustUnderstand")
-		if e.isForServer(start) && !yield(Header{start, d, must == "1" || must == "true"}) {
+		header := Header{StartElement: start, Decoder: d, MustUnderstand: must == "1" || must == "true"}
+		if e.isForServer(start) && !yield(header) {
 			return false
 		}
-		if d.depth > depth {
+		if d.depth > depth { // nobody has read the header
 			d.Skip()
 		}
 	}
 	return true
 }
 
-// isForServer is false for a header that names some other node on the message's way.
+// isForServer is false for a header that is addressed to another node, such as a proxy. SOAP 1.1 names the node in the
+// attribute actor, and SOAP 1.2 in role.
 func (e *Envelope) isForServer(header xml.StartElement) bool {
 	switch e.attribute(header, "actor") + e.attribute(header, "role") {
 	case "", "http://schemas.xmlsoap.org/soap/actor/next", SOAP12 + "/role/next", SOAP12 + "/role/ultimateReceiver":
@@ -125,6 +140,7 @@ func (e *Envelope) isForServer(header xml.StartElement) bool {
 	return false
 }
 
+// attribute returns the value of an attribute in the envelope's namespace, or "".
 func (e *Envelope) attribute(of xml.StartElement, local string) string {
 	for _, a := range of.Attr {
 		if a.Name == e.name(local) {

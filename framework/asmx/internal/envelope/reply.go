@@ -18,23 +18,30 @@ const Upgrade = `<soap12:Upgrade xmlns:soap12="` + SOAP12 + `">` +
 
 // Frame returns what stands before and after the content of a reply's body. It is spelt as ASP.NET spells it, since some
 // callers match on the text. The headers are XML.
-func Frame(version string, headers string) (before, after []byte) {
+func Frame(version, headers string) (before, after []byte) {
 	if headers != "" {
 		headers = "<soap:Header>" + headers + "</soap:Header>"
 	}
-	return []byte(`<?xml version="1.0" encoding="utf-8"?><soap:Envelope xmlns:soap="` + version +
-		`" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xmlns:xsd="http://www.w3.org/2001/XMLSchema">` +
-		headers + "<soap:Body>"), []byte("</soap:Body></soap:Envelope>")
+	before = []byte(`<?xml version="1.0" encoding="utf-8"?><soap:Envelope xmlns:soap="` + version + `"` +
+		` xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xmlns:xsd="http://www.w3.org/2001/XMLSchema">` +
+		headers + "<soap:Body>")
+	return before, []byte("</soap:Body></soap:Envelope>")
 }
 
-// Body returns the content of a body that is the fault. The reason and the detail are XML.
+// Body returns the fault as the content of a reply's body. The reason and the detail are XML.
 func (f Fault) Body(version string, reason, detail []byte) []byte {
 	if version == SOAP11 {
-		return []byte("<soap:Fault><faultcode>soap:" + string(f) + "</faultcode><faultstring>" + string(reason) + "</faultstring>" +
-			f.detail("detail", detail) + "</soap:Fault>")
+		return []byte("<soap:Fault>" +
+			"<faultcode>soap:" + string(f) + "</faultcode>" +
+			"<faultstring>" + string(reason) + "</faultstring>" +
+			f.detail("detail", detail) +
+			"</soap:Fault>")
 	}
-	return []byte("<soap:Fault><soap:Code><soap:Value>soap:" + f.inSOAP12() + `</soap:Value></soap:Code><soap:Reason><soap:Text xml:lang="en">` +
-		string(reason) + "</soap:Text></soap:Reason>" + f.detail("soap:Detail", detail) + "</soap:Fault>")
+	return []byte("<soap:Fault>" +
+		"<soap:Code><soap:Value>soap:" + f.inSOAP12() + "</soap:Value></soap:Code>" +
+		`<soap:Reason><soap:Text xml:lang="en">` + string(reason) + "</soap:Text></soap:Reason>" +
+		f.detail("soap:Detail", detail) +
+		"</soap:Fault>")
 }
 
 func (f Fault) inSOAP12() string {
@@ -48,7 +55,7 @@ func (f Fault) inSOAP12() string {
 	}
 }
 
-// detail is missing where the fault is a header's, as the specification demands.
+// detail returns the element for a fault's detail. The specification forbids one in a fault about a header.
 func (f Fault) detail(element string, content []byte) string {
 	switch {
 	case f == MustUnderstand:

@@ -1,9 +1,15 @@
-// Package literal turns the loose JavaScript literals that ASP.NET accepts into JSON.
+// Package literal turns the loose JavaScript literals that ASP.NET accepts into JSON, so that the binder can read them:
+//
+//	{name:'Ann', age:+7, __type:'Shop.Person'}  becomes  {"name":"Ann","age":7}
+//
+// It is a recursive-descent parser that writes JSON as it reads. This file has objects, arrays and bare words, and scalar.go
+// has strings and numbers.
 package literal
 
 import (
 	"bytes"
 	"fmt"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -16,21 +22,24 @@ const TypeHint = "__type"
 // Append appends the one value in src, which must be UTF-8, to dst as JSON, without any __type member.
 //
 // Beyond JSON it takes bare names, single quotes, \', control characters in strings, any Unicode space, and the
-// numbers of [appendNumber]. The value lies within depth levels already, and may reach maxDepth.
+// numbers of [appendNumber]. depth is the number of objects and arrays that enclose the value. Nesting
+// beyond maxDepth is an error. An error's text completes a sentence that begins with the value's name.
 func Append(dst, src []byte, depth, maxDepth int) ([]byte, error) {
-	return reader{src: src, out: dst, depth: depth, maxDepth: maxDepth}.all()
+	return reader{src: src, out: dst, depth: depth, maxDepth: maxDepth}.translate()
 }
 
 // AppendWithHints is [Append], but keeps __type.
 func AppendWithHints(dst, src []byte, depth, maxDepth int) ([]byte, error) {
-	return reader{src: src, out: dst, depth: depth, maxDepth: maxDepth, keepsHints: true}.all()
+	return reader{src: src, out: dst, depth: depth, maxDepth: maxDepth, keepsHints: true}.translate()
 }
 
-func (r reader) all() ([]byte, error) {
+// translate reads one value, after which only space may follow.
+func (r reader) translate() ([]byte, error) {
 	if err := r.value(); err != nil {
 		return nil, err
 	}
-	if r.skipSpace(); r.at < len(r.src) {
+	r.skipSpace()
+	if r.at < len(r.src) {
 		return nil, r.expected("the end")
 	}
 	return r.out, nil
@@ -38,6 +47,7 @@ func (r reader) all() ([]byte, error) {
 
 // IsPlainJSON reports whether src is JSON that surely has no __type, and so needs no translation.
 func IsPlainJSON(src []byte) bool {
+	// An escape such as \u005f could hide the name.
 	mayHaveHint := bytes.Contains(src, []byte(TypeHint)) || bytes.Contains(src, []byte(`\u00`))
 	return !mayHaveHint && jsontext.Value(src).IsValid(jsontext.AllowDuplicateNames(true))
 }
@@ -45,8 +55,10 @@ func IsPlainJSON(src []byte) bool {
 // IsBlank reports whether src holds nothing but space.
 func IsBlank(src []byte) bool { return len(bytes.TrimSpace(src)) == 0 }
 
+// reader reads src and appends its translation to out.
 type reader struct {
-	src, out        []byte
+	src, out []byte
+	// at is the offset of the next byte in src.
 	at              int
 	depth, maxDepth int
 	keepsHints      bool
@@ -74,15 +86,16 @@ func (r *reader) span(fits func(rune) bool) []byte {
 
 func (r *reader) skipSpace() { r.span(unicode.IsSpace) }
 
-func (r *reader) word() []byte {
-	return r.span(func(c rune) bool {
-		return unicode.IsLetter(c) || unicode.IsDigit(c) || c == '.' || c == '-' || c == '+' || c == '_'
-	})
+// word consumes a name, a number or a keyword that has no quotes.
+func (r *reader) word() []byte { return r.span(isWordChar) }
+
+func isWordChar(char rune) bool {
+	return unicode.IsLetter(char) || unicode.IsDigit(char) || strings.ContainsRune(".-+_", char)
 }
 
 // peek returns the next byte that is not space, or 0 at the end.
 func (r *reader) peek() byte {
-	if r.at < len(r.src) && (r.src[r.at] <= ' ' || r.src[r.at] >= utf8.RuneSelf) {
+	if r.at < len(r.src) && mayBeginSpace(r.src[r.at]) {
 		r.skipSpace()
 	}
 	if r.at < len(r.src) {
@@ -91,6 +104,10 @@ func (r *reader) peek() byte {
 	return 0
 }
 
+// mayBeginSpace is false for printable ASCII, which lets peek avoid decoding a character.
+func mayBeginSpace(first byte) bool { return first <= ' ' || first >= utf8.RuneSelf }
+
+// take consumes char, if that is the next byte that is not space.
 func (r *reader) take(char byte) bool {
 	found := r.peek() == char
 	if found {
@@ -111,9 +128,11 @@ func (r *reader) value() error {
 	return r.primitive()
 }
 
-// container reads an object or an array. An item that writes nothing is left out.
+// container reads an object or an array. It writes a comma after each item that has written anything, which a dropped
+// __type has not, and takes the last comma off at the end.
 func (r *reader) container(closer byte, item func() error) error {
-	if r.depth++; r.depth > r.maxDepth {
+	r.depth++
+	if r.depth > r.maxDepth {
 		return fmt.Errorf("is nested deeper than %d levels", r.maxDepth)
 	}
 	r.out = append(r.out, r.src[r.at])
@@ -165,7 +184,11 @@ func (r *reader) name() error {
 }
 
 // appendQuoted takes a word, which never needs an escape.
-func (r *reader) appendQuoted(word []byte) { r.out = append(append(append(r.out, '"'), word...), '"') }
+func (r *reader) appendQuoted(word []byte) {
+	r.out = append(r.out, '"')
+	r.out = append(r.out, word...)
+	r.out = append(r.out, '"')
+}
 
 func isTypeHint(quoted []byte) bool {
 	if bytes.IndexByte(quoted, '\\') < 0 {

@@ -31,19 +31,27 @@ func (r *reader) quoted() error {
 	return r.expected("a closing quote")
 }
 
-// escape stops on the character after the backslash.
+// escape copies a backslash and the character after it, and leaves r.at on that character.
 func (r *reader) escape() error {
 	r.at++
-	switch rest := r.src[r.at:]; {
-	case len(rest) > 0 && rest[0] == '\'':
+	rest := r.src[r.at:]
+	switch {
+	case bytes.HasPrefix(rest, []byte("'")):
 		r.out = append(r.out, '\'')
-	case len(rest) > 0 && strings.IndexByte(`"\/bfnrt`, rest[0]) >= 0,
-		len(rest) > 4 && rest[0] == 'u' && len(bytes.TrimLeft(rest[1:5], "0123456789abcdefABCDEF")) == 0:
+	case isJSONEscape(rest):
 		r.out = append(r.out, '\\', rest[0])
 	default:
 		return r.expected(`an escape such as \\ or \u00e9`)
 	}
 	return nil
+}
+
+// isJSONEscape reports whether JSON allows the start of text after a backslash.
+func isJSONEscape(text []byte) bool {
+	if len(text) >= len("uXXXX") && text[0] == 'u' {
+		return len(bytes.TrimLeft(text[1:5], "0123456789abcdefABCDEF")) == 0
+	}
+	return len(text) > 0 && strings.IndexByte(`"\/bfnrt`, text[0]) >= 0
 }
 
 // appendControl prefers a short escape, because the body limit also counts what is written here.
@@ -54,7 +62,8 @@ func appendControl(dst []byte, char byte) []byte {
 	return fmt.Appendf(dst, `\u%04x`, char)
 }
 
-// appendNumber also takes +1, 007, .5, 5. and 5-, as .NET does. It works on the text, so no digit is lost.
+// appendNumber writes a word as a JSON number, or reports false. Beyond JSON it takes +1, 007, .5, 5. and 5-, as .NET does.
+// It works on the text, so no digit is lost.
 func appendNumber(dst, word []byte) ([]byte, bool) {
 	sign, rest := cutSign(word)
 	whole, rest := cutDigits(rest)
@@ -62,7 +71,7 @@ func appendNumber(dst, word []byte) ([]byte, bool) {
 	if after, ok := bytes.CutPrefix(rest, []byte(".")); ok {
 		fraction, rest = cutDigits(after)
 	}
-	if len(sign) == 0 && len(rest) == 1 {
+	if len(sign) == 0 && len(rest) == 1 { // the sign may come last
 		sign, rest = cutSign(rest)
 	}
 	if len(whole)+len(fraction) == 0 || len(rest) > 0 && !isExponent(rest) {
@@ -71,19 +80,25 @@ func appendNumber(dst, word []byte) ([]byte, bool) {
 	if string(sign) == "-" {
 		dst = append(dst, '-')
 	}
-	if whole = bytes.TrimLeft(whole, "0"); len(whole) == 0 {
+	whole = bytes.TrimLeft(whole, "0")
+	if len(whole) == 0 {
 		dst = append(dst, '0')
 	}
-	if dst = append(dst, whole...); len(fraction) > 0 {
-		dst = append(append(dst, '.'), fraction...)
+	dst = append(dst, whole...)
+	if len(fraction) > 0 {
+		dst = append(dst, '.')
+		dst = append(dst, fraction...)
 	}
 	return append(dst, rest...), true
 }
 
 func isExponent(text []byte) bool {
+	if text[0] != 'e' && text[0] != 'E' {
+		return false
+	}
 	_, unsigned := cutSign(text[1:])
 	digits, rest := cutDigits(unsigned)
-	return (text[0] == 'e' || text[0] == 'E') && len(digits) > 0 && len(rest) == 0
+	return len(digits) > 0 && len(rest) == 0
 }
 
 func cutSign(text []byte) (sign, rest []byte) {

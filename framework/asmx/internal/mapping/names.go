@@ -2,8 +2,6 @@ package mapping
 
 import (
 	"cmp"
-	"encoding/xml"
-	"fmt"
 	"reflect"
 	"regexp"
 	"slices"
@@ -11,13 +9,12 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework/internal/held"
 	"github.com/structrpc/structrpc/framework/internal/publicname"
-
-	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// The names of types that this package treats apart. All but guid are XML Schema's.
+// The names of the types that this package treats specially. All but guid are XML Schema's.
 const (
 	anyType     = "anyType"
 	stringType  = "string"
@@ -34,34 +31,40 @@ const (
 	GUIDNamespace = "http://microsoft.com/wsdl/types/"
 )
 
-// nameOf returns the name that XmlSerializer gives to the like of n. Open holds the types that n lies within.
-func (m *Mapper) nameOf(n *shape.Node, open []*shape.Node) string {
-	switch inner := m.wrapped(n); {
-	case slices.Contains(open, n): // as in type Tree []Tree
+// nameOf returns the name that XmlSerializer gives to n's C# counterpart. enclosing lists the nodes whose names are being
+// built from n's, so that a recursive type such as "type Tree []Tree" ends.
+func (m *Mapper) nameOf(n *shape.Node, enclosing []*shape.Node) string {
+	if slices.Contains(enclosing, n) {
 		return m.ownName(n)
-	case inner != nil:
-		return m.nameOf(inner, append(open, n))
-	case n.Kind == shape.List:
-		return "ArrayOf" + capital(m.nameOf(n.Elem, append(open, n)))
-	case n.Kind == shape.Map && m.isExact:
-		return "ArrayOf" + m.entryName(n, open)
-	case n.Kind == shape.Any, m.isExact && m.kindOf(n) == Any:
+	}
+	if inner := m.wrapped(n); inner != nil {
+		return m.nameOf(inner, append(enclosing, n))
+	}
+	switch kind := m.kindOf(n); {
+	case kind == Simple:
+		return m.simpleName(n)
+	case kind == List:
+		return "ArrayOf" + capitalize(m.nameOf(n.Elem, append(enclosing, n)))
+	case n.Kind == shape.Any, m.isSOAP && kind == Any:
 		return anyType
-	case n.Kind == shape.OneOf && m.isExact:
+	case m.isSOAP && kind == Map:
+		return "ArrayOf" + m.entryName(n, enclosing)
+	case m.isSOAP && kind == Union:
 		return cmp.Or(m.baseClassName(n), m.ownName(n))
 	}
-	return cmp.Or(m.simpleName(n), m.ownName(n))
+	return m.ownName(n)
 }
 
-func (m *Mapper) entryName(n *shape.Node, open []*shape.Node) string {
-	open = append(open, n)
-	return "KeyValueOf" + capital(m.nameOf(n.Key, open)) + capital(m.nameOf(n.Elem, open))
+// entryName names the entries of the map n, as in KeyValueOfStringInt.
+func (m *Mapper) entryName(n *shape.Node, enclosing []*shape.Node) string {
+	enclosing = append(enclosing, n)
+	return "KeyValueOf" + capitalize(m.nameOf(n.Key, enclosing)) + capitalize(m.nameOf(n.Elem, enclosing))
 }
 
-// baseClassName names the closest struct that each of a union's variants is or embeds first, if there is one.
+// baseClassName names the closest struct that each of a union's variants is or embeds first, or returns "".
 func (m *Mapper) baseClassName(union *shape.Node) string {
-	for _, base := range lineage(union.Variants[0].Node.Deref().Type) {
-		lacksBase := func(v shape.Variant) bool { return !slices.Contains(lineage(v.Node.Deref().Type), base) }
+	for _, base := range classChain(union.Variants[0]) {
+		lacksBase := func(v shape.Variant) bool { return !slices.Contains(classChain(v), base) }
 		if !slices.ContainsFunc(union.Variants, lacksBase) {
 			return m.ownName(union.Model().Output(base))
 		}
@@ -69,15 +72,15 @@ func (m *Mapper) baseClassName(union *shape.Node) string {
 	return ""
 }
 
-// lineage returns a struct, the struct that it embeds first, and so on.
-func lineage(t reflect.Type) []reflect.Type {
-	if t.NumField() == 0 || !t.Field(0).Anonymous || t.Field(0).Type.Kind() != reflect.Struct {
-		return []reflect.Type{t}
+// classChain returns a variant's struct, the struct which that embeds first, and so on.
+func classChain(v shape.Variant) (chain []reflect.Type) {
+	for t := v.Node.Deref().Type; t != nil; t = firstEmbedded(t) {
+		chain = append(chain, t)
 	}
-	return append([]reflect.Type{t}, lineage(t.Field(0).Type)...)
+	return chain
 }
 
-// simpleName returns the type of a value that is one piece of text, other than an enum. For the rest it returns "".
+// simpleName returns the built-in type of a value that is one piece of text, other than an enum. For the rest it returns "".
 func (m *Mapper) simpleName(n *shape.Node) string {
 	switch n.Kind {
 	case shape.Bool:
@@ -85,7 +88,7 @@ func (m *Mapper) simpleName(n *shape.Node) string {
 	case shape.Int, shape.Uint, shape.Duration:
 		return integerName(n.Type.Kind())
 	case shape.Float:
-		if m.isExact && n.Type.Bits() == 32 {
+		if m.isSOAP && n.Type.Bits() == 32 {
 			return floatType
 		}
 		return doubleType
@@ -104,11 +107,12 @@ func (m *Mapper) simpleName(n *shape.Node) string {
 	}
 }
 
+// opaqueName is simpleName for a type that reads or writes itself.
 func (m *Mapper) opaqueName(n *shape.Node) string {
 	if name := m.formatName(n); name != "" {
 		return name
 	}
-	if m.isExact {
+	if m.isSOAP {
 		if like := n.Look().Like; like != nil && held.IsJSONScalar(like) {
 			return m.simpleName(like)
 		}
@@ -119,45 +123,93 @@ func (m *Mapper) opaqueName(n *shape.Node) string {
 	return ""
 }
 
-// formatName returns .NET's name for the format of a type that writes itself, if it has one. Without SOAP only
-// a format that shape.WireType declares counts.
+// formatName returns .NET's name for the format of a type that writes itself, or "". The basic mapping goes only by
+// a format that shape.WireType declares.
 func (m *Mapper) formatName(n *shape.Node) string {
-	if !m.isExact && (len(n.Model().Declarations()) == 0 || !n.Look().IsDeclared) {
+	// Look tries the type's methods on sample values, so the basic mapping calls it only if something is declared.
+	if !m.isSOAP && (len(n.Model().Declarations()) == 0 || !n.Look().IsDeclared) {
 		return ""
 	}
 	switch format := n.Look().Format; {
 	case format == "uuid":
 		return GUID
-	case format == decimalType, format == dateType, format == integerType && m.isExact:
-		return format
-	case format == "date-time" && m.isExact:
+	case format == "decimal":
+		return decimalType
+	case format == "date":
+		return dateType
+	case format == "integer" && m.isSOAP:
+		return integerType
+	case format == "date-time" && m.isSOAP:
 		return timeType
 	}
 	return ""
 }
 
+// integerName maps Go's int and uint to 32 bits, as C#'s have.
 func integerName(kind reflect.Kind) string {
 	return [...]string{
-		reflect.Int8: "byte", reflect.Int16: "short", reflect.Int32: "int", reflect.Int: "int", reflect.Int64: "long",
-		reflect.Uint8: "unsignedByte", reflect.Uint16: "unsignedShort", reflect.Uint32: "unsignedInt",
-		reflect.Uint: "unsignedInt", reflect.Uint64: "unsignedLong",
+		reflect.Int8:   "byte",
+		reflect.Int16:  "short",
+		reflect.Int32:  "int",
+		reflect.Int:    "int",
+		reflect.Int64:  "long",
+		reflect.Uint8:  "unsignedByte",
+		reflect.Uint16: "unsignedShort",
+		reflect.Uint32: "unsignedInt",
+		reflect.Uint:   "unsignedInt",
+		reflect.Uint64: "unsignedLong",
 	}[kind]
 }
 
-var namePart = regexp.MustCompile(`[\pL\pN_]+`)
+// goIntegerType is the reverse of integerName. It returns nil for a name that is no integer of a fixed size.
+func goIntegerType(typeName string) reflect.Type {
+	switch typeName {
+	case "byte":
+		return reflect.TypeFor[int8]()
+	case "short":
+		return reflect.TypeFor[int16]()
+	case "int":
+		return reflect.TypeFor[int]()
+	case "long":
+		return reflect.TypeFor[int64]()
+	case "unsignedByte":
+		return reflect.TypeFor[uint8]()
+	case "unsignedShort":
+		return reflect.TypeFor[uint16]()
+	case "unsignedInt":
+		return reflect.TypeFor[uint32]()
+	case "unsignedLong":
+		return reflect.TypeFor[uint64]()
+	}
+	return nil
+}
 
-// ownName spells Page[example.com/shop.Order] as PageOfOrder.
+func isInteger(typeName string) bool {
+	return typeName == integerType || goIntegerType(typeName) != nil
+}
+
+func isFloat(typeName string) bool { return typeName == floatType || typeName == doubleType }
+
+// IsNumberType reports whether a Simple type of that name holds numbers.
+func IsNumberType(name string) bool { return isInteger(name) || isFloat(name) || name == decimalType }
+
+var identifiers = regexp.MustCompile(`[\pL\pN_]+`)
+
+// ownName returns the name that n's Go type has in XML. Page[example.com/shop.Order] becomes PageOfOrder.
 func (m *Mapper) ownName(n *shape.Node) string {
 	name, arguments, isGeneric := strings.Cut(n.Type.Name(), "[")
 	if isGeneric {
 		arguments = strings.NewReplacer("[]", " ArrayOf ", "[", " Of ").Replace(publicname.Unqualified(arguments))
 		name += "Of"
-		for _, part := range namePart.FindAllString(arguments, -1) {
-			name += m.argumentName(part, n.Model())
+		for _, word := range identifiers.FindAllString(arguments, -1) {
+			if m.isSOAP {
+				word = m.typeArgumentName(word, n.Model())
+			}
+			name += capitalize(word)
 		}
 	}
 	switch {
-	case m.isExact:
+	case m.isSOAP:
 		return EncodeName(cmp.Or(n.XMLName(), name, "Anonymous"))
 	case !isName(name):
 		return anyType
@@ -165,11 +217,11 @@ func (m *Mapper) ownName(n *shape.Node) string {
 	return name
 }
 
-// argumentName spells a type argument as .NET's runtime does, which is not as XML Schema does.
-func (m *Mapper) argumentName(goName string, model *shape.Model) string {
+// typeArgumentName names a type argument as .NET's runtime does, which is not as XML Schema does: PageOfInt32, but ArrayOfInt.
+func (m *Mapper) typeArgumentName(goName string, model *shape.Model) string {
 	for _, declared := range model.Declarations() {
-		if n := model.Output(declared.Type()); m.isExact && n.Kind == shape.OneOf && n.Type.Name() == goName {
-			return capital(cmp.Or(m.baseClassName(n), goName))
+		if n := model.Output(declared.Type()); n.Kind == shape.OneOf && n.Type.Name() == goName {
+			return cmp.Or(m.baseClassName(n), goName)
 		}
 	}
 	inRuntime := map[string]string{
@@ -177,46 +229,10 @@ func (m *Mapper) argumentName(goName string, model *shape.Model) string {
 		"uint32": "UInt32", "uint64": "UInt64", "float32": "Single", "float64": "Double", "interface": "Object",
 		"Time": "DateTime", "Number": "Decimal", "UUID": "Guid",
 	}
-	if m.isExact && inRuntime[goName] != "" {
-		return inRuntime[goName]
-	}
-	return capital(goName)
+	return cmp.Or(inRuntime[goName], goName)
 }
 
-func capital(name string) string {
+func capitalize(name string) string {
 	first, size := utf8.DecodeRuneInString(name)
 	return string(unicode.ToUpper(first)) + name[size:]
-}
-
-// isName reports whether an element may have the name. Beyond ASCII a parser is asked.
-func isName(name string) bool {
-	const first = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
-	switch rest := strings.Trim(name, first+"0123456789.-"); {
-	case name == "", strings.Contains(rest, ":"):
-		return false
-	case rest == "":
-		return strings.IndexByte(first, name[0]) >= 0
-	}
-	token, _ := xml.NewDecoder(strings.NewReader("<" + name + ">")).RawToken()
-	start, ok := token.(xml.StartElement)
-	return ok && start.Name.Local == name
-}
-
-// EncodeName writes each character that a name in XML may not have as _xHHHH_, as .NET's XmlConvert does.
-func EncodeName(name string) string {
-	if isName(name) {
-		return name
-	}
-	var encoded strings.Builder
-	for i, char := range name {
-		switch {
-		case isName(string(char)), i > 0 && isName("a"+string(char)):
-			encoded.WriteRune(char)
-		case char > 0xFFFF:
-			fmt.Fprintf(&encoded, "_x%08X_", char)
-		default:
-			fmt.Fprintf(&encoded, "_x%04X_", char)
-		}
-	}
-	return encoded.String()
 }

@@ -11,13 +11,17 @@ import (
 	"github.com/structrpc/structrpc/framework/asmx/internal/envelope"
 )
 
-// Reader hands the elements of a message to the binder, which converts and checks them. It goes by the types, so it
-// knows a list from a struct, and which attribute or text is which field.
+// Reader hands the elements of an envelope to the binder, which converts and checks them. XML alone does not tell a list from
+// a struct, or which field an attribute fills, so the Reader follows the declared [Type] as it goes.
+//
+// Each method that reads an element expects it to be open in the Decoder, and reads it to its end. The methods return no
+// errors: a bad value goes to [binder.Values.Refuse], and broken XML stays in the Decoder for the caller to check.
 type Reader struct {
 	*envelope.Decoder
 	// Namespace is that of the elements. One that has another, or none, is skipped, as in ASP.NET.
 	Namespace string
-	// isInOpaque says that the open element lies within a type that reads itself, which gets it as JSON.
+	// isInOpaque says that the open element lies within a type that reads itself. The binder gives such a type JSON, and
+	// cannot know which texts are numbers there, so the Reader must say.
 	isInOpaque bool
 }
 
@@ -38,18 +42,18 @@ func isNil(start xml.StartElement) bool {
 	return nilAttribute == "true" || nilAttribute == "1"
 }
 
-// typeName returns xsi:type without its prefix.
-func typeName(start xml.StartElement) string {
+// xsiTypeOf returns an element's xsi:type without its prefix, or "".
+func xsiTypeOf(start xml.StartElement) string {
 	name := instanceAttribute(start, "type")
 	return name[strings.IndexByte(name, ':')+1:]
 }
 
-// child opens the next child that is in the namespace. If text is not nil, the text on the way is added to it.
+// child opens the next child that is in the namespace. If text is not nil, the text before that child is added to it.
 func (r Reader) child(text *strings.Builder) (xml.StartElement, bool) {
 	for {
 		start, ok := r.Child()
 		if text != nil {
-			text.WriteString(r.Passed())
+			text.WriteString(r.Text())
 		}
 		if !ok || start.Name.Space == r.Namespace {
 			return start, ok
@@ -58,68 +62,69 @@ func (r Reader) child(text *strings.Builder) (xml.StartElement, bool) {
 	}
 }
 
-// Members reads the open element as the struct t. Of a member that is given twice the first counts, as in ASP.NET.
+// Members reads the open element as the struct t. If a member is given twice, the first counts, as in ASP.NET.
 func (r Reader) Members(to *binder.Values, t *Type, start xml.StartElement) {
 	r.attributes(to, t, start)
 	var text *strings.Builder
-	inText := slices.IndexFunc(t.Members, func(m *Member) bool { return m.Place == InText })
-	if inText >= 0 {
+	textMember := t.TextMember()
+	if textMember != nil {
 		text = new(strings.Builder)
 	}
-	seen := make([]*spelling, 0, 16)
-	var lists map[*spelling]*binder.Values
+	seen := make([]*namedField, 0, 16)
+	var lists repeatedLists
 	for child, ok := r.child(text); ok; child, ok = r.child(text) {
-		switch s := t.lookup(child.Name.Local); {
-		case s == nil && t.Node.Rest != nil:
+		field := t.fieldNamed(child.Name.Local)
+		switch {
+		case field == nil && t.Node.Rest != nil:
 			r.untyped(to, child.Name.Local, child)
-		case s == nil:
-			to.Null(child.Name.Local) // which Strict refuses
+		case field == nil:
+			to.Null(child.Name.Local) // so that the binder can refuse the name under Strict
 			r.Skip()
-		case s.member == nil, slices.Contains(seen, s):
+		case field.member == nil, slices.Contains(seen, field):
 			r.Skip()
-		case s.member.Place == Repeated:
-			lists = withList(lists, to, s)
-			r.within(s.member).Element(lists[s], "", s.member.Type.Item, child)
-		case s.member.Field == t.Node.Rest:
-			r.rest(to, s.member)
+		case field.member.Place == Repeated:
+			r.within(field.member).Element(lists.of(field, to), "", field.member.Type.Item, child)
+		case field.member.Field == t.Node.Rest:
+			r.rest(to, field.member)
 		default:
-			seen = append(seen, s)
-			r.Element(to, s.public, s.member, child)
+			seen = append(seen, field)
+			r.Element(to, field.binderName, field.member, child)
 		}
 	}
-	if inText >= 0 && text.Len() > 0 {
-		r.simple(to, t.Members[inText].Field.Name, t.Members[inText], text.String())
+	if textMember != nil && text.Len() > 0 {
+		r.simple(to, textMember.Field.Name, textMember, text.String())
 	}
 }
 
-// withList makes sure that lists has the list for a repeated member, whose items need not be neighbours.
-func withList(lists map[*spelling]*binder.Values, to *binder.Values, s *spelling) map[*spelling]*binder.Values {
-	if lists == nil {
-		lists = map[*spelling]*binder.Values{}
+// repeatedLists keeps the list of each Repeated member of one struct, because other elements may stand between its items.
+type repeatedLists map[*namedField]*binder.Values
+
+// of returns a field's list. It adds the list to the struct's values at the first item.
+func (lists *repeatedLists) of(field *namedField, to *binder.Values) *binder.Values {
+	if *lists == nil {
+		*lists = repeatedLists{}
 	}
-	if lists[s] == nil {
-		lists[s] = new(to.List(s.public))
+	list := (*lists)[field]
+	if list == nil {
+		list = new(to.List(field.binderName))
+		(*lists)[field] = list
 	}
-	return lists
+	return list
 }
 
-func (t *Type) lookup(name string) *spelling {
-	if s := t.spellings[name]; s != nil {
-		return s
-	}
-	return t.spellings[strings.ToLower(name)]
-}
-
-// attributes passes over those that are no member, such as the id and href that PHP adds.
+// attributes skips those that are no member, such as the id and href that PHP adds.
 func (r Reader) attributes(to *binder.Values, t *Type, start xml.StartElement) {
 	for _, a := range start.Attr {
-		if s := t.lookup(a.Name.Local); a.Name.Space == "" && s != nil && s.member != nil && s.member.Place == InAttribute {
-			r.simple(to, s.public, s.member, a.Value)
+		field := t.fieldNamed(a.Name.Local)
+		isMember := a.Name.Space == "" && field != nil && field.member != nil
+		if isMember && field.member.Place == InAttribute {
+			r.simple(to, field.binderName, field.member, a.Value)
 		}
 	}
 }
 
-// rest reads the field for unknown members, which the binder wants among the known ones.
+// rest reads the field that collects a struct's unknown members. XML has it as an element of its own, but the binder
+// expects its entries beside the known members.
 func (r Reader) rest(to *binder.Values, m *Member) {
 	if m.Type.Kind == Map {
 		r.entries(to, m.Type)
@@ -128,37 +133,45 @@ func (r Reader) rest(to *binder.Values, m *Member) {
 	r.within(m).untypedMembers(to)
 }
 
+// within returns the reader for the content of m.
 func (r Reader) within(m *Member) Reader {
-	r.isInOpaque = r.isInOpaque || slices.ContainsFunc(m.wrappers, (*shape.Node).IsOpaque) || m.Type.Kind == Any && m.Type.Node.IsOpaque()
+	readsAnyJSON := m.Type.Kind == Any && m.Type.Node.IsOpaque()
+	if readsAnyJSON || slices.ContainsFunc(m.wrappers, (*shape.Node).IsOpaque) {
+		r.isInOpaque = true
+	}
 	return r
 }
 
 // Element reads the open element as the member m, and adds it under the given name.
 func (r Reader) Element(to *binder.Values, name string, m *Member, start xml.StartElement) {
 	r = r.within(m)
-	switch kind := m.Type.Kind; {
-	case isNil(start):
+	if isNil(start) {
 		r.Skip()
 		addNil(to, name, m)
-	case kind == Struct:
+		return
+	}
+	switch m.Type.Kind {
+	case Struct:
 		r.Members(new(to.Object(name)), m.Type, start)
-	case kind == List:
+	case List:
 		r.items(new(to.List(name)), m.Type.Item)
-	case kind == Map:
+	case Map:
 		r.entries(new(to.Object(name)), m.Type)
-	case kind == Union:
+	case Union:
 		r.variant(to, name, m.Type, start)
-	case kind == Any:
+	case Any:
 		r.untyped(to, name, start)
-	case r.Skip():
-		to.Refuse(name, "must be text, with any markup in it escaped")
 	default:
-		r.simple(to, name, m, r.Passed())
+		if text, isText := r.ReadText(); isText {
+			r.simple(to, name, m, text)
+		} else {
+			to.Refuse(name, "must be text, with any markup in it escaped")
+		}
 	}
 }
 
-// addNil follows .NET, to which a string that is not nillable is empty, and a value type cannot be nil at all.
-// An item keeps its place whatever its type.
+// addNil adds an element with xsi:nil. As in .NET, a string that is not nillable is then empty, and a value type is refused.
+// The item of a list, which has no Field, is always null, so that it keeps its position.
 func addNil(to *binder.Values, name string, m *Member) {
 	switch {
 	case m.Field == nil || m.IsNillable || m.Field.HasDefault:
@@ -172,8 +185,8 @@ func addNil(to *binder.Values, name string, m *Member) {
 	}
 }
 
-// items takes the first item by any name, so that renaming the items' type breaks no request. After that it skips an
-// element that has neither that name nor the right one.
+// items reads a list. It accepts the first item under any name, so that renaming the items' type breaks no request. Each later
+// item must have the first one's name or the declared one, or it is skipped.
 func (r Reader) items(to *binder.Values, item *Member) {
 	var first string
 	for child, ok := r.child(nil); ok; child, ok = r.child(nil) {
@@ -186,60 +199,68 @@ func (r Reader) items(to *binder.Values, item *Member) {
 	}
 }
 
+// entries reads the map t as a list of pairs, whatever their elements are named.
 func (r Reader) entries(to *binder.Values, t *Type) {
 	for _, ok := r.child(nil); ok; _, ok = r.child(nil) {
-		r.entry(to, t.Item.Type.Members[1])
+		r.entry(to, t.MapValue())
 	}
 }
 
 // entry reads a Key and then a Value. With no Value, the entry is null.
 func (r Reader) entry(to *binder.Values, value *Member) {
 	var key string
-	hasKey, isAdded := false, false
+	var hasKey, hasValue bool
 	for child, ok := r.child(nil); ok; child, ok = r.child(nil) {
-		switch name := strings.ToLower(child.Name.Local); {
+		name := strings.ToLower(child.Name.Local)
+		switch {
 		case name == "key" && !hasKey:
-			hasKey = !r.Skip()
-			key = r.Passed()
-		case name == "value" && hasKey && !isAdded:
+			key, hasKey = r.ReadText()
+		case name == "value" && hasKey && !hasValue:
 			r.Element(to, key, value, child)
-			isAdded = true
-		case name == "value" && !isAdded:
+			hasValue = true
+		case name == "value" && !hasValue:
 			to.Refuse(key, "must have its Key before its Value")
 			r.Skip()
-			isAdded = true
+			hasValue = true
 		default:
 			r.Skip()
 		}
 	}
-	if hasKey && !isAdded {
+	if hasKey && !hasValue {
 		to.Null(key)
 	}
 }
 
-// variant goes by xsi:type, which may be the name of the variant's type or the one in the union's declaration.
-// With none, the value is of the base class.
+// variant reads one of a union's structs, and adds the tag by which the binder tells which one it is.
 func (r Reader) variant(to *binder.Values, name string, union *Type, start xml.StartElement) {
-	given, declared := typeName(start), union.Node.Variants
-	names := union.variantNames
-	i := slices.Index(names, cmp.Or(given, union.Name))
+	i := union.variantNamed(xsiTypeOf(start))
 	if i < 0 {
-		i = slices.IndexFunc(declared, func(v shape.Variant) bool { return v.Name == given })
-	}
-	if i < 0 { // the WSDL numbers types that share a name
-		i = slices.Index(names, strings.TrimRight(given, "0123456789"))
-	}
-	if i < 0 {
-		to.Refuse(name, "must have an xsi:type that is one of "+strings.Join(names, ", "))
+		to.Refuse(name, "must have an xsi:type that is one of "+strings.Join(union.variantNames, ", "))
 		r.Skip()
 		return
 	}
+	declared := union.Node.Variants[i]
 	object := to.Object(name)
-	object.Text(union.Node.Tag, declared[i].Name)
-	r.isInOpaque = r.isInOpaque || declared[i].Node.Deref().IsOpaque()
+	object.Text(union.Node.Tag, declared.Name)
+	if declared.Node.Deref().IsOpaque() {
+		r.isInOpaque = true
+	}
 	if union.Variants[i].Kind == Struct {
 		r.Members(&object, union.Variants[i], start)
 		return
 	}
 	r.untypedMembers(&object)
+}
+
+// variantNamed returns the position of the variant that an xsi:type names, or -1. With no xsi:type, a value is of the base
+// class. The name may also be the variant's name in shape.Union.
+func (t *Type) variantNamed(name string) int {
+	if i := slices.Index(t.variantNames, cmp.Or(name, t.Name)); i >= 0 {
+		return i
+	}
+	if i := slices.IndexFunc(t.Node.Variants, func(v shape.Variant) bool { return v.Name == name }); i >= 0 {
+		return i
+	}
+	// The WSDL numbers types that share a name, as in Circle1.
+	return slices.Index(t.variantNames, strings.TrimRight(name, "0123456789"))
 }

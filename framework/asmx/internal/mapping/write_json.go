@@ -3,23 +3,19 @@ package mapping
 import (
 	"bytes"
 
-	"github.com/structrpc/structrpc/framework/internal/held"
-
 	"github.com/goccy/go-json/jsontext"
+
+	"github.com/structrpc/structrpc/framework/internal/held"
 )
 
-// The names for a member whose own name XML does not allow: <entry key="…">.
-const (
-	entryElement = "entry"
-	keyAttribute = "key"
-)
-
-// contentOfJSON translates the object or array that a type has written of itself.
+// contentOfJSON translates the object or array from a type's own marshaler into elements. An object's are named after its
+// keys, and an array's are named anyType.
 func (w *writer) contentOfJSON(container []byte) error {
 	in := jsontext.NewDecoder(bytes.NewBuffer(container), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 	return w.childrenOfJSON(in)
 }
 
+// childrenOfJSON reads the next object or array to its end.
 func (w *writer) childrenOfJSON(in *jsontext.Decoder) error {
 	opener, err := in.ReadToken()
 	isObject := opener.Kind() == '{'
@@ -41,15 +37,16 @@ func (w *writer) childrenOfJSON(in *jsontext.Decoder) error {
 	return err
 }
 
+// elementOfJSON reads the next value. Only the SOAP mapping gives it an xsi:type.
 func (w *writer) elementOfJSON(key string, in *jsontext.Decoder) (err error) {
-	name, attributes := keyedName(key)
+	name, attributes := tagForKey(key)
 	kind := in.PeekKind()
-	if w.isExact && typeOfJSON(kind) != "" {
-		attributes += Attribute("xsi:type", typeOfJSON(kind))
+	if w.isSOAP {
+		attributes += xsiType(typeOfJSON(kind))
 	}
 	w.open(name, attributes)
 	if kind == 'n' {
-		w.out = append(w.out, nilEnding...)
+		w.closeAsNil()
 		return in.SkipValue()
 	}
 	start := w.beginContent()
@@ -64,9 +61,9 @@ func (w *writer) elementOfJSON(key string, in *jsontext.Decoder) (err error) {
 	return err
 }
 
-// untypedText returns a JSON scalar as the type that typeOfJSON gives it.
+// untypedText returns the text of a JSON scalar. In the SOAP mapping a number is an xsd:decimal, and so has no exponent.
 func (m *Mapper) untypedText(scalar jsontext.Value) string {
-	if m.isExact && scalar.Kind() == '0' {
+	if m.isSOAP && scalar.Kind() == '0' {
 		return PlainDecimal(string(scalar))
 	}
 	return held.Text(scalar)

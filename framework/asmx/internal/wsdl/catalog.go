@@ -12,10 +12,14 @@ import (
 type definition struct {
 	*mapping.Type
 	name string
-	// extends is the union whose abstract type a struct extends, where it has no Base of its own.
-	extends *definition
-	// isUsed says that some element has the type itself, so that it cannot be abstract.
-	isUsed, isUnionBase, isHeader bool
+	// abstractBase is the type that was made up for the struct's union, if the struct is a variant and has no Base.
+	abstractBase *definition
+	// isUnionBase says that the variants of a union extend the type. It is abstract unless isUsed is set too.
+	isUnionBase bool
+	// isUsed says that some element has the type itself.
+	isUsed bool
+	// isHeader says that the type is that of a SOAP header.
+	isHeader bool
 }
 
 // catalog names the types of one document.
@@ -32,51 +36,52 @@ type catalog struct {
 func newCatalog(s Service) *catalog {
 	c := &catalog{byType: map[*mapping.Type]*definition{}, byGoType: map[reflect.Type]string{}}
 	all := typesOf(s)
-	// The plain name goes to the plain type, whatever the order of the methods.
-	slices.SortStableFunc(all, func(a, b *mapping.Type) int { return unusualness(a) - unusualness(b) })
+	slices.SortStableFunc(all, func(a, b *mapping.Type) int { return namingOrder(a) - namingOrder(b) })
+	var unions []*mapping.Type
 	for _, t := range all {
-		c.usesGUID = c.usesGUID || t.Kind == mapping.Simple && t.Name == mapping.GUID
-		if t.Kind != mapping.Simple && t.Kind != mapping.Any && t.Kind != mapping.Union {
+		switch t.Kind {
+		case mapping.Simple:
+			c.usesGUID = c.usesGUID || t.Name == mapping.GUID
+		case mapping.Any:
+		case mapping.Union:
+			unions = append(unions, t)
+		default:
 			c.define(t)
 		}
 	}
-	for _, t := range all {
-		if t.Kind == mapping.Union {
-			c.defineUnion(t)
-		}
+	for _, union := range unions { // after their variants
+		c.defineUnion(union)
 	}
-	c.noteUses(s, all)
+	c.markUses(s, all)
 	return c
 }
 
-// typesOf lists the types within the wrappers and the headers. Those of requests come first, since only they know their
-// defaults as values.
-func typesOf(s Service) (all []*mapping.Type) {
-	seen := map[*mapping.Type]bool{}
-	collect := func(wrapper *mapping.Type, headers []*mapping.Type) {
-		add := func(t *mapping.Type) { all = append(all, t) }
+// typesOf lists the types within the wrappers and the headers. Those of requests come first, and so become the definitions
+// that replies share, because only they have their defaults as parsed values.
+func typesOf(s Service) []*mapping.Type {
+	var roots []*mapping.Type
+	add := func(wrapper *mapping.Type, headers []*mapping.Type) {
 		for _, m := range wrapper.Members {
-			m.Element().Type.Walk(seen, add)
+			roots = append(roots, m.Element().Type)
 		}
-		for _, header := range headers {
-			header.Walk(seen, add)
-		}
+		roots = append(roots, headers...)
 	}
 	for _, op := range s.Operations {
-		collect(op.Request, op.Headers)
+		add(op.Request, op.Headers)
 	}
 	for _, op := range s.Operations {
-		collect(op.Response, op.ReplyHeaders)
+		add(op.Response, op.ReplyHeaders)
 	}
-	return all
+	return mapping.Reachable(roots...)
 }
 
-// unusualness ranks a list lower if its items have a name of their own, or are nullable values.
-func unusualness(t *mapping.Type) int {
+// namingOrder decides which of the lists that share a name gets it without a number, whatever the order of the methods.
+// An ordinary list comes first, then one of nullable values, and last one whose items an xml tag has renamed.
+func namingOrder(t *mapping.Type) int {
 	switch {
 	case t.Kind != mapping.List:
 		return 0
-	case t.Item.Name != t.Item.Type.Name:
+	case hasRenamedItems(t):
 		return 2
 	case t.Item.IsNillable && t.Item.Type.IsValue():
 		return 1
@@ -84,50 +89,72 @@ func unusualness(t *mapping.Type) int {
 	return 0
 }
 
+func hasRenamedItems(t *mapping.Type) bool { return t.Item != nil && t.Item.Name != t.Item.Type.Name }
+
+// define returns the definition that has t's name and shape, and adds one if there is none.
 func (c *catalog) define(t *mapping.Type) *definition {
-	i := slices.IndexFunc(c.definitions, func(d *definition) bool { return comparison{}.same(d.Type, t) })
-	if i < 0 {
-		name := t.Name
-		for n := 1; slices.ContainsFunc(c.definitions, func(d *definition) bool { return d.name == name }); n++ {
-			name = t.Name + strconv.Itoa(n)
-		}
-		i, c.definitions = len(c.definitions), append(c.definitions, &definition{Type: t, name: name})
+	var d *definition
+	if i := slices.IndexFunc(c.definitions, func(known *definition) bool { return sameType(known.Type, t) }); i >= 0 {
+		d = c.definitions[i]
+	} else {
+		d = &definition{Type: t, name: c.freeName(t.Name)}
+		c.definitions = append(c.definitions, d)
 	}
-	c.byType[t] = c.definitions[i]
-	if t.Node != nil && (t.Item == nil || t.Item.Name == t.Item.Type.Name) {
-		c.byGoType[t.Node.Type] = c.definitions[i].name
+	c.byType[t] = d
+	if t.Node != nil && !hasRenamedItems(t) {
+		c.byGoType[t.Node.Type] = d.name
 	}
-	return c.definitions[i]
+	return d
+}
+
+// freeName returns wanted, with a number after it if a definition has that name already.
+func (c *catalog) freeName(wanted string) string {
+	name := wanted
+	isTaken := func(d *definition) bool { return d.name == name }
+	for n := 1; slices.ContainsFunc(c.definitions, isTaken); n++ {
+		name = wanted + strconv.Itoa(n)
+	}
+	return name
 }
 
 // defineUnion gives a union the type that all of its variants extend: the struct that they embed, or else an abstract
 // type with no members. A type extends only one other, so where neither will do, the union has no type at all.
 func (c *catalog) defineUnion(union *mapping.Type) {
 	if base := union.CommonBase(); base != nil {
-		c.byType[union] = c.byType[base]
-		c.byType[base].isUnionBase = true
-		c.byType[base].isUsed = c.byType[base].isUsed || slices.Contains(union.Variants, base)
+		d := c.byType[base]
+		c.byType[union] = d
+		d.isUnionBase = true
+		d.isUsed = d.isUsed || slices.Contains(union.Variants, base)
 		return
 	}
-	isTaken := func(variant *mapping.Type) bool {
-		d := c.byType[variant]
-		return variant.Kind != mapping.Struct || variant.Base != nil || d.extends != nil && !(comparison{}).same(d.extends.Type, union)
-	}
-	if slices.ContainsFunc(union.Variants, isTaken) {
-		return
+	for _, variant := range union.Variants {
+		if !c.canExtend(variant, union) {
+			return
+		}
 	}
 	abstract := c.define(union)
 	abstract.isUnionBase = true
 	for _, variant := range union.Variants {
-		c.byType[variant].extends = abstract
+		c.byType[variant].abstractBase = abstract
 	}
 }
 
-func (c *catalog) noteUses(s Service, all []*mapping.Type) {
+// canExtend reports whether a variant is free to extend the abstract type of its union.
+func (c *catalog) canExtend(variant, union *mapping.Type) bool {
+	if variant.Kind != mapping.Struct || variant.Base != nil {
+		return false
+	}
+	current := c.byType[variant].abstractBase
+	return current == nil || sameType(current.Type, union)
+}
+
+// markUses sets isUsed and isHeader.
+func (c *catalog) markUses(s Service, all []*mapping.Type) {
 	for _, op := range s.Operations {
 		all = append(all, op.Request, op.Response)
 		for _, header := range slices.Concat(op.Headers, op.ReplyHeaders) {
-			c.byType[header].isUsed, c.byType[header].isHeader = true, true
+			c.byType[header].isUsed = true
+			c.byType[header].isHeader = true
 		}
 	}
 	for _, t := range all {
@@ -139,6 +166,7 @@ func (c *catalog) noteUses(s Service, all []*mapping.Type) {
 	}
 }
 
+// partsOf returns a struct's members, or the item of a list or a map.
 func partsOf(t *mapping.Type) []*mapping.Member {
 	if t.Item != nil {
 		return []*mapping.Member{t.Item}
@@ -159,25 +187,31 @@ func (c *catalog) reference(t *mapping.Type) string {
 	return "tns:" + c.byType[t].name
 }
 
-// comparison holds the pairs of types that are being compared. Meeting one again says nothing against it, which is how
-// recursive types end.
+// sameType reports whether a and b have the same name and shape, so that one definition describes both.
+func sameType(a, b *mapping.Type) bool { return comparison{}.same(a, b) }
+
+// comparison holds the pairs of types whose comparison has begun. A pair that is met again counts as the same, so that
+// recursive types end. If the two do differ, the first comparison finds that.
 type comparison map[[2]*mapping.Type]bool
 
 func (c comparison) same(a, b *mapping.Type) bool {
-	switch pair := [2]*mapping.Type{a, b}; {
-	case a == b:
+	pair := [2]*mapping.Type{a, b}
+	switch {
+	case a == b, c[pair]:
 		return true
-	case a == nil || b == nil || a.Kind != b.Kind || a.Name != b.Name:
+	case a == nil, b == nil:
 		return false
-	case c[pair]:
-		return true
-	default:
-		c[pair] = true
+	case a.Kind != b.Kind, a.Name != b.Name, !slices.Equal(a.EnumNames(), b.EnumNames()):
+		return false
 	}
-	return slices.Equal(a.EnumNames(), b.EnumNames()) && c.same(a.Base, b.Base) &&
-		slices.EqualFunc(partsOf(a), partsOf(b), c.sameMember) && slices.EqualFunc(a.Variants, b.Variants, c.same)
+	c[pair] = true
+	return c.same(a.Base, b.Base) &&
+		slices.EqualFunc(partsOf(a), partsOf(b), c.sameMember) &&
+		slices.EqualFunc(a.Variants, b.Variants, c.same)
 }
 
 func (c comparison) sameMember(a, b *mapping.Member) bool {
-	return a.Name == b.Name && a.Place == b.Place && a.IsOptional == b.IsOptional && a.IsNillable == b.IsNillable && c.same(a.Type, b.Type)
+	isSamePlace := a.Name == b.Name && a.Place == b.Place
+	isSamePresence := a.IsOptional == b.IsOptional && a.IsNillable == b.IsNillable
+	return isSamePlace && isSamePresence && c.same(a.Type, b.Type)
 }

@@ -15,6 +15,7 @@ type schemaWriter struct {
 	*catalog
 }
 
+// types writes the schema of the service's namespace, and after it a second one for .NET's guid, if that is used.
 func (w schemaWriter) types(s Service) {
 	w.open("wsdl:types")
 	w.open("s:schema", "elementFormDefault", "qualified", "targetNamespace", s.Namespace)
@@ -25,7 +26,9 @@ func (w schemaWriter) types(s Service) {
 		w.wrapper(op.Message, op.Request)
 		w.wrapper(op.Message+"Response", op.Response)
 	}
-	w.headerElements(s)
+	for _, header := range distinctHeaders(s.Operations...) {
+		w.leaf("s:element", "name", header.Name, "type", w.reference(header))
+	}
 	for _, d := range w.definitions {
 		w.definition(d)
 	}
@@ -38,22 +41,11 @@ func (w schemaWriter) types(s Service) {
 	w.close()
 }
 
+// wrapper writes the element of a request or a response. Its type has no name and no base.
 func (w schemaWriter) wrapper(name string, content *mapping.Type) {
 	w.open("s:element", "name", name)
 	w.complexType(&definition{Type: &mapping.Type{Members: content.Members}})
 	w.close()
-}
-
-func (w schemaWriter) headerElements(s Service) {
-	written := map[string]bool{}
-	for _, op := range s.Operations {
-		for _, header := range slices.Concat(op.Headers, op.ReplyHeaders) {
-			if !written[header.Name] {
-				w.leaf("s:element", "name", header.Name, "type", w.reference(header))
-			}
-			written[header.Name] = true
-		}
-	}
 }
 
 func (w schemaWriter) definition(d *definition) {
@@ -71,6 +63,7 @@ func (w schemaWriter) definition(d *definition) {
 	}
 }
 
+// restriction writes a type of strings that one facet limits: a list of names, or a pattern.
 func (w schemaWriter) restriction(name, facet string, values []string) {
 	w.open("s:simpleType", "name", name)
 	w.open("s:restriction", "base", "s:string")
@@ -81,22 +74,24 @@ func (w schemaWriter) restriction(name, facet string, values []string) {
 	w.close()
 }
 
-// complexType writes a struct. Its content is simple if it has text and no elements, and mixed if it has both.
+// complexType writes a struct. XML Schema calls its content simple if it has text and no elements, and mixed if it has both.
 func (w schemaWriter) complexType(d *definition) {
-	members, base := d.Members, d.extends
-	if d.Base != nil {
-		members, base = members[len(d.Base.Members):], w.byType[d.Base]
-	}
-	text := placed(d.Members, mapping.InText)
-	isSimple := len(text) > 0 && len(placed(d.Members, mapping.InElement, mapping.Repeated)) == 0
-	w.open("s:complexType", d.attributes(len(text) > 0 && !isSimple)...)
+	text := d.TextMember()
+	hasElements := len(placed(d.Members, mapping.InElement, mapping.Repeated)) > 0
+	isMixed := text != nil && hasElements
 	depth := len(w.opened)
+	w.open("s:complexType", d.attributes(isMixed)...)
+
+	members := d.Members
 	switch {
-	case isSimple:
-		w.extension(w.reference(text[0].Type), "s:simpleContent")
-		members = d.Members
-	case base != nil:
-		w.extension("tns:"+base.name, "s:complexContent", "mixed", strconv.FormatBool(len(text) > 0))
+	case text != nil && !hasElements:
+		w.open("s:simpleContent")
+		w.open("s:extension", "base", w.reference(text.Type))
+	case d.Base != nil:
+		w.openExtension(w.byType[d.Base], isMixed)
+		members = members[len(d.Base.Members):] // the base lists the others
+	case d.abstractBase != nil:
+		w.openExtension(d.abstractBase, isMixed)
 	}
 	w.sequence(placed(members, mapping.InElement, mapping.Repeated))
 	for _, m := range placed(members, mapping.InAttribute) {
@@ -105,11 +100,12 @@ func (w schemaWriter) complexType(d *definition) {
 	if d.isHeader {
 		w.leaf("s:anyAttribute") // for mustUnderstand
 	}
-	for len(w.opened) >= depth {
+	for len(w.opened) > depth {
 		w.close()
 	}
 }
 
+// attributes returns those of a struct's complexType element.
 func (d *definition) attributes(isMixed bool) (attributes []string) {
 	if d.name != "" {
 		attributes = append(attributes, "name", d.name)
@@ -123,12 +119,13 @@ func (d *definition) attributes(isMixed bool) (attributes []string) {
 	return attributes
 }
 
-// extension leaves two elements open.
-func (w schemaWriter) extension(base, content string, attributes ...string) {
-	w.open(content, attributes...)
-	w.open("s:extension", "base", base)
+// openExtension leaves two elements open.
+func (w schemaWriter) openExtension(base *definition, isMixed bool) {
+	w.open("s:complexContent", "mixed", strconv.FormatBool(isMixed))
+	w.open("s:extension", "base", "tns:"+base.name)
 }
 
+// placed returns the members that are in one of the places.
 func placed(members []*mapping.Member, places ...mapping.Place) []*mapping.Member {
 	return slices.DeleteFunc(slices.Clone(members), func(m *mapping.Member) bool { return !slices.Contains(places, m.Place) })
 }
@@ -171,7 +168,8 @@ func (w schemaWriter) attribute(m *mapping.Member) {
 	w.leaf("s:attribute", attributes...)
 }
 
-// defaultOf spares C# callers a …Specified flag, which an optional value with no default would give them to set.
+// defaultOf returns the attribute for a member's default, if it has one. Without it, a generated C# proxy would have a flag
+// such as FloorSpecified for the member, which callers would have to set.
 func defaultOf(m *mapping.Member) []string {
 	if text, ok := m.DefaultText(); ok {
 		return []string{"default", text}

@@ -9,7 +9,8 @@ import (
 
 // writer writes indented XML. Attributes are given as names and values in turn.
 type writer struct {
-	out    []byte
+	out []byte
+	// opened has the names of the open elements, the outermost first.
 	opened []string
 	// isEmpty says that the last thing written is a start tag.
 	isEmpty bool
@@ -26,7 +27,8 @@ func (w *writer) open(name string, attributes ...string) {
 		w.out = append(w.out, mapping.Attribute(pair[0], pair[1])...)
 	}
 	w.out = append(w.out, '>')
-	w.opened, w.isEmpty = append(w.opened, name), true
+	w.opened = append(w.opened, name)
+	w.isEmpty = true
 }
 
 // close ends the element that was opened last.
@@ -42,16 +44,20 @@ func (w *writer) close() {
 	w.isEmpty = false
 }
 
+// leaf writes an element that has no content.
 func (w *writer) leaf(name string, attributes ...string) {
 	w.open(name, attributes...)
 	w.close()
 }
 
 func (w *writer) documentation(text string) {
-	if text = strings.TrimSpace(text); text == "" {
+	text = strings.TrimSpace(text)
+	if text == "" {
 		return
 	}
 	w.newLine()
-	w.out = append(mapping.AppendText(append(w.out, "<wsdl:documentation>"...), text), "</wsdl:documentation>"...)
+	w.out = append(w.out, "<wsdl:documentation>"...)
+	w.out = mapping.AppendText(w.out, text)
+	w.out = append(w.out, "</wsdl:documentation>"...)
 	w.isEmpty = false
 }

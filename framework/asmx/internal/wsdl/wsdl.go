@@ -1,5 +1,9 @@
-// Package wsdl describes a service in WSDL 1.1, with the names that ASP.NET would choose. Callers' generated code depends
-// on those.
+// Package wsdl describes a service in WSDL 1.1. It uses the names that ASP.NET would choose, because callers' generated code
+// depends on them.
+//
+// [New] writes the document once, up to the service's address, and [Document.At] adds the address for each request.
+// This file writes the messages, the port type and the bindings. catalog.go gives each type one definition and a unique
+// name, schema.go writes those definitions as XML Schema, and writer.go indents the XML.
 package wsdl
 
 import (
@@ -27,21 +31,32 @@ type Operation struct {
 // Document is a WSDL file that lacks only the service's address.
 type Document struct {
 	service Service
-	// start is all that stands before the service's ports.
+	// start is the file up to its service element.
 	start []byte
-	// typeNames has the name of each Go type that the schema defines. Where it has two, the one for replies.
+	// typeNames has the name of each Go type that the schema defines. If a type has one definition for requests and
+	// another for replies, it has the name of the latter.
 	typeNames map[reflect.Type]string
 }
 
-// versions has the prefix of each SOAP version's extensions, and the ending of its binding's name.
-func versions() [][2]string { return [][2]string{{"soap", "Soap"}, {"soap12", "Soap12"}} }
+// soapVersion is a version of SOAP. Each has a binding and a port of its own.
+type soapVersion struct {
+	// prefix is that of the version's elements in the WSDL, and suffix ends the name of its binding.
+	prefix, suffix string
+}
+
+func soapVersions() []soapVersion { return []soapVersion{{"soap", "Soap"}, {"soap12", "Soap12"}} }
 
 // New describes a service.
 func New(s Service) *Document {
 	w := &writer{out: []byte(mapping.Declaration)}
-	w.open("wsdl:definitions", "xmlns:soap", "http://schemas.xmlsoap.org/wsdl/soap/", "xmlns:soap12", "http://schemas.xmlsoap.org/wsdl/soap12/",
-		"xmlns:s", "http://www.w3.org/2001/XMLSchema", "xmlns:s1", mapping.GUIDNamespace, "xmlns:tns", s.Namespace,
-		"targetNamespace", s.Namespace, "xmlns:wsdl", "http://schemas.xmlsoap.org/wsdl/")
+	w.open("wsdl:definitions",
+		"xmlns:soap", "http://schemas.xmlsoap.org/wsdl/soap/",
+		"xmlns:soap12", "http://schemas.xmlsoap.org/wsdl/soap12/",
+		"xmlns:s", "http://www.w3.org/2001/XMLSchema",
+		"xmlns:s1", mapping.GUIDNamespace,
+		"xmlns:tns", s.Namespace,
+		"targetNamespace", s.Namespace,
+		"xmlns:wsdl", "http://schemas.xmlsoap.org/wsdl/")
 	w.documentation(s.Doc)
 	types := newCatalog(s)
 	schemaWriter{w, types}.types(s)
@@ -49,10 +64,10 @@ func New(s Service) *Document {
 		w.messages(op)
 	}
 	w.portType(s)
-	for _, version := range versions() {
-		w.binding(s, version[0], version[1])
+	for _, version := range soapVersions() {
+		w.binding(s, version)
 	}
-	return &Document{s, w.out, types.byGoType}
+	return &Document{service: s, start: w.out, typeNames: types.byGoType}
 }
 
 // Operations returns those that the document describes. The caller must not change them.
@@ -63,12 +78,14 @@ func (d *Document) TypeName(t *mapping.Type) string { return d.typeNames[t.Node.
 
 // At returns the file for a service that is called at the address.
 func (d *Document) At(address string) []byte {
-	w, name := &writer{out: slices.Clip(d.start), opened: []string{"wsdl:definitions"}}, d.service.Name
+	name := d.service.Name
+	// Clip makes the first append copy d.start, which concurrent requests share.
+	w := &writer{out: slices.Clip(d.start), opened: []string{"wsdl:definitions"}}
 	w.open("wsdl:service", "name", name)
 	w.documentation(d.service.Doc)
-	for _, version := range versions() {
-		w.open("wsdl:port", "name", name+version[1], "binding", "tns:"+name+version[1])
-		w.leaf(version[0]+":address", "location", address)
+	for _, version := range soapVersions() {
+		w.open("wsdl:port", "name", name+version.suffix, "binding", "tns:"+name+version.suffix)
+		w.leaf(version.prefix+":address", "location", address)
 		w.close()
 	}
 	w.close()
@@ -76,6 +93,7 @@ func (d *Document) At(address string) []byte {
 	return w.out
 }
 
+// messages writes a message for an operation's request, one for its response, and one for each of its headers.
 func (w *writer) messages(op Operation) {
 	message := func(name, part, element string) {
 		w.open("wsdl:message", "name", op.Message+name)
@@ -84,13 +102,23 @@ func (w *writer) messages(op Operation) {
 	}
 	message("SoapIn", "parameters", op.Message)
 	message("SoapOut", "parameters", op.Message+"Response")
-	var names []string
-	for _, header := range slices.Concat(op.Headers, op.ReplyHeaders) {
-		if !slices.Contains(names, header.Name) {
-			message(header.Name, header.Name, header.Name)
-		}
-		names = append(names, header.Name)
+	for _, header := range distinctHeaders(op) {
+		message(header.Name, header.Name, header.Name)
 	}
+}
+
+// distinctHeaders lists the headers of the operations, in both directions. Of those that share a name it keeps the first.
+func distinctHeaders(operations ...Operation) (headers []*mapping.Type) {
+	seen := map[string]bool{}
+	for _, op := range operations {
+		for _, header := range slices.Concat(op.Headers, op.ReplyHeaders) {
+			if !seen[header.Name] {
+				seen[header.Name] = true
+				headers = append(headers, header)
+			}
+		}
+	}
+	return headers
 }
 
 // messageName returns the attribute that an input and an output have if the wire knows the operation by another name.
@@ -113,8 +141,9 @@ func (w *writer) portType(s Service) {
 	w.close()
 }
 
-func (w *writer) binding(s Service, prefix, ending string) {
-	w.open("wsdl:binding", "name", s.Name+ending, "type", "tns:"+s.Name+"Soap")
+func (w *writer) binding(s Service, version soapVersion) {
+	prefix := version.prefix
+	w.open("wsdl:binding", "name", s.Name+version.suffix, "type", "tns:"+s.Name+"Soap")
 	w.leaf(prefix+":binding", "transport", "http://schemas.xmlsoap.org/soap/http")
 	for _, op := range s.Operations {
 		w.open("wsdl:operation", "name", op.Name)
@@ -126,6 +155,7 @@ func (w *writer) binding(s Service, prefix, ending string) {
 	w.close()
 }
 
+// direction writes the input or the output of an operation in a binding.
 func (w *writer) direction(element, prefix string, op Operation, headers []*mapping.Type) {
 	w.open(element, op.messageName()...)
 	w.leaf(prefix+":body", "use", "literal")
