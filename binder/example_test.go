@@ -6,6 +6,7 @@ import (
 	"log"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 
 	"github.com/structrpc/structrpc/binder"
 )
@@ -41,4 +42,35 @@ func ExampleFor() {
 	// Output:
 	// 200 20 books
 	// 400 limit must be at most 100
+}
+
+type ProductChange struct {
+	Name  binder.Optional[string] `json:"name" validate:"min=1,max=200"`
+	Cents binder.Optional[int64]  `json:"cents" validate:"min=1"`
+}
+
+func ExampleOptional() {
+	changes, err := binder.For[ProductChange]()
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	for _, body := range []string{`{"name":"Lamp"}`, `{"name":null}`, `{"cents":900}`} {
+		in, err := changes.Bind(httptest.NewRequest(http.MethodPatch, "/", strings.NewReader(body)))
+		if err != nil {
+			log.Fatal(err)
+		}
+
+		if name, ok := in.Name.Get(); ok {
+			fmt.Println("set the name to", name)
+		} else if in.Name.IsNull() {
+			fmt.Println("clear the name")
+		} else {
+			fmt.Println("keep the name")
+		}
+	}
+	// Output:
+	// set the name to Lamp
+	// clear the name
+	// keep the name
 }
