@@ -22,7 +22,7 @@
 //
 //	Dialect         Arguments                                 Result                      Status and errors
 //	JSON            json_params.go, values.go                 json_reply.go               reply.go
-//	Form or query   form.go, values.go                        internal/mapping            reply.go
+//	Form or query   form*.go, values.go                       internal/mapping            reply.go
 //	SOAP            soap.go, header.go, internal/mapping      internal/mapping            soap_reply.go
 //
 // What does not depend on the request is worked out once: for a method in operation.go, and for a service in service.go.

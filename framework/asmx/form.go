@@ -28,14 +28,15 @@ type formPair struct {
 
 // rewrite is a [binder.Source.Pairs].
 func (f formRewriter) rewrite(encoded string) string {
-	var pairs []*formPair
+	pairs := make([]formPair, strings.Count(encoded, "&")+1)
 	byKey := map[string][]*formPair{}
-	for text := range strings.SplitSeq(encoded, "&") {
+	for i := range pairs {
+		var text string
+		text, encoded, _ = strings.Cut(encoded, "&")
 		key, value, hasValue := strings.Cut(text, "=")
-		pair := &formPair{key: f.rewriteEscapes(key), value: f.rewriteEscapes(value), hasValue: hasValue}
-		pairs = append(pairs, pair)
-		lowerKey := strings.ToLower(pair.key)
-		byKey[lowerKey] = append(byKey[lowerKey], pair)
+		pairs[i] = formPair{key: f.rewriteEscapes(key), value: f.rewriteEscapes(value), hasValue: hasValue}
+		lowerKey := strings.ToLower(pairs[i].key)
+		byKey[lowerKey] = append(byKey[lowerKey], &pairs[i])
 	}
 	for key, same := range byKey {
 		if param := f.paramNamed(key); param != nil {

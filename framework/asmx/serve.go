@@ -75,6 +75,9 @@ func (s *server) serveCall(out replier, r *http.Request, to address, target rela
 	} else {
 		message.Source.Pairs = formRewriter{params: op.Input().Fields, hasSOAP: s.hasSOAP}.rewrite
 		message.Format = op.formFormat(s.scopeOf(to.service, target.Service()))
+		if !op.ReadsBody() {
+			r = withFormBody(r, op.Limits().BodyBytes)
+		}
 	}
 	out.answer(target, s.relay.Enter(r, out.w.Header(), target, message))
 }
