@@ -90,6 +90,8 @@ func bySize(t reflect.Type, upTo32Bits, larger Kind) Kind {
 func opaqueKind(n *shape.Node) Kind {
 	look := n.Look()
 	switch {
+	case look.Like == nil && isStrictText(n):
+		return String
 	case look.Like == nil || !held.IsJSONScalar(look.Like):
 		return Any
 	case look.Format == "date-time":
@@ -98,4 +100,21 @@ func opaqueKind(n *shape.Node) Kind {
 		return String
 	}
 	return kindOf(look.Like)
+}
+
+// isStrictText recognises an identifier such as xid.ID in a reply. The model cannot guess a value that such a type
+// accepts, and so does not know how its JSON looks. But requests give it as a string, and it has both text methods beside
+// both JSON methods, so replies hold a string too, unless the zero value shows otherwise.
+func isStrictText(n *shape.Node) bool {
+	inRequests := n.Model().Input(n.Type).Look().Like
+	isReadFromString := inRequests != nil && inRequests.Kind == shape.String
+	hasMethods := n.ReadsText && n.WritesText && n.ReadsJSON
+	return isReadFromString && hasMethods && isZeroStringOrNull(n)
+}
+
+// isZeroStringOrNull reports whether n's marshaler writes a string or null for the zero value. A panic counts as neither.
+func isZeroStringOrNull(n *shape.Node) bool {
+	defer func() { _ = recover() }()
+	written, err := held.JSON(n, reflect.Zero(n.Type))
+	return err == nil && (string(written) == "null" || strings.HasPrefix(string(written), `"`))
 }
