@@ -214,7 +214,7 @@ func (p *Plan) soleList() *field {
 	return nil
 }
 
-// isBareList reports whether the body is the list itself, such as [1,2] or <ids><int>1</int></ids>, and no object of parameters.
+// isBareList reports whether the body is the list itself, such as [1,2] or <ids><int>1</int></ids>, and not an object.
 func (p *Plan) isBareList(root *entry, list *field) bool {
 	if root.kind != kindElement {
 		return root.kind == kindArray

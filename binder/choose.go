@@ -41,6 +41,7 @@ func (s *state) choose(c *codec, given *entry) *entry {
 	return c.keepWith(best, given)
 }
 
+// better returns the entry of the better name and source, or best if they tie. best may be nil.
 func better(best, e *entry) *entry {
 	if best == nil || e.rank() < best.rank() {
 		return e

@@ -91,7 +91,7 @@ func (d *directDecoder) decodingFor(lenient []reflect.Type) *decoding {
 }
 
 // decode has go-json fill dst. If go-json refuses a scalar that our converter takes, such as "42" for an int, decode adds a
-// lenient hook for that type and tries again. Two requests may each replace the other's addition, which a later one makes again.
+// lenient hook for that type and tries again. If two requests add hooks at once, one is lost, and is added again when needed.
 func (d *directDecoder) decode(data []byte, dst reflect.Value) error {
 	current := d.current.Load()
 	for {

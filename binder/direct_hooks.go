@@ -90,7 +90,7 @@ func hookFor[P any](d *directDecoder) *jsonv2.Unmarshalers {
 
 func readOptional(from *jsontext.Decoder, o optional.Any) error {
 	if !optional.Is(reflect.TypeOf(o).Elem()) || from.PeekKind() == 'n' {
-		return errors.ErrUnsupported // which passes it on to its UnmarshalJSON
+		return errors.ErrUnsupported // go-json then tries the later hooks
 	}
 	return jsonv2.UnmarshalDecode(from, optional.Fill(o).Addr().Interface())
 }

@@ -60,6 +60,8 @@ type directField struct {
 
 func (f *field) isCounted() bool { return f.counter >= 0 }
 
+// planDirect fills in the directCodec of each codec and the directField of each field. What needs go-json, or is needed
+// only for some bodies, is left until first use.
 func (c *compiler) planDirect(p *Plan) *directPlan {
 	d := &directPlan{decoder: sync.OnceValue(func() *directDecoder { return newDirectDecoder(p, c.codecs) })}
 	structures := []*structure{p.root}

@@ -136,7 +136,8 @@ func (s *state) readNested(c *codec, dst reflect.Value, given *entry) {
 }
 
 // readAsHeld lets a wrapper take all that the type within it does, such as "on" for a bool or repeated keys for a list.
-// It binds a value of the held type, and hands that to the wrapper as JSON. It reports whether that worked, and adds no failure.
+// It binds a value of the held type, and hands that to the wrapper as JSON. It reports whether that worked, and adds no
+// failure.
 func (s *state) readAsHeld(o *opaque, dst reflect.Value, given *entry) bool {
 	held := o.held()
 	if held == nil || s.stopped() || s.isBindingHeld {

@@ -130,7 +130,7 @@ func (c *compiler) orderTest(n *shape.Node, rule shape.Rule, at site) test {
 	}
 }
 
-// fieldByPath returns the field at a path of Go names, such as Address.City. Its result is not valid if a nil pointer is on the way.
+// fieldByPath returns the field at a path of Go names, such as Address.City. Behind a nil pointer the result is not valid.
 func fieldByPath(v reflect.Value, path string) reflect.Value {
 	for name := range strings.SplitSeq(path, ".") {
 		for v.Kind() == reflect.Pointer {
