@@ -70,21 +70,29 @@ func (c *compiler) codec(n *shape.Node) *codec {
 		made.bind = bindAny
 	case shape.File:
 		made.bind = bindFile
+	default:
+		c.single(made)
+	}
+	return made
+}
+
+// single completes the codec of a type that is read as one value: a scalar, or a type that reads itself.
+func (c *compiler) single(made *codec) {
+	switch made.Kind {
 	case shape.JSON:
-		made.bind, made.opaque = bindOpaque, newOpaque(n)
+		made.bind, made.opaque = bindOpaque, newOpaque(made.Node)
 	case shape.Text:
-		made.bind, made.opaque = bindOpaque, newOpaque(n)
+		made.bind, made.opaque = bindOpaque, newOpaque(made.Node)
 		made.parse = parseText
 	case shape.Bytes:
-		made.bind, made.elem = bindBytes, c.codec(n.Elem)
+		made.bind, made.elem = bindBytes, c.codec(made.Elem)
 		made.parse = parserOf(made)
 	case shape.Enum:
-		made.bind, made.enum = bindScalar, newEnum(n.Members)
+		made.bind, made.enum = bindScalar, newEnum(made.Members)
 		made.parse = made.enum.parse
 	default:
 		made.bind, made.parse = bindScalar, parserOf(made)
 	}
-	return made
 }
 
 // link sets each codec's base, which a recursive type does not have until all of it is compiled.

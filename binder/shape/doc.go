@@ -71,7 +71,7 @@
 //  3. In node.go, decide what [Node.IsText], [Node.HasNull], [Node.Base] and [Node.All] say about it.
 //  4. In probe.go, give it a sample in sampleOf, so that a nullable wrapper round it is recognised.
 //  5. If go-json would not write it as you want, add an override in write.go.
-//  6. Teach each reader of the graph. The binder needs a case in compiler.codec (binder/codec.go), and for a text value
-//     one in parserOf (binder/scalar.go). Its JSON fast path skips a kind that it does not know. docs/architecture.md
-//     lists the other readers.
+//  6. Teach each reader of the graph. The binder needs a case in parserOf (binder/scalar.go) for a text value, and in
+//     compiler.codec (binder/codec.go) for any other. Its JSON fast path skips a kind that it does not know. If the kind
+//     holds another value, see also heldBy in binder/internal/check. docs/architecture.md lists the other readers.
 package shape
