@@ -187,3 +187,13 @@ func TestUnions(t *testing.T) {
 		{name: "a narrower field", was: was, now: serve("type", map[string]pay{"card": tiny{}}), call: call, says: "v<card>.Number"},
 	})
 }
+
+func TestUnionsInResults(t *testing.T) {
+	giving := func(variants map[string]pay) *framework.Server {
+		return serve(giver[pay]{}, framework.Types(shape.Union("type", variants)))
+	}
+	file := recorded(t, giving(map[string]pay{"card": tiny{}}))
+	check(t, "", giving(map[string]pay{"card": tiny{}, "cash": cash{}}), file).passes().logs(`the variant "cash" is new`)
+	check(t, "", giving(map[string]pay{"cash": cash{}}), file).fails(`the variant "card" is gone`)
+	check(t, "", giving(map[string]pay{"card": card{}}), file).fails("S.Do result(<card>.Number): its type was int8")
+}

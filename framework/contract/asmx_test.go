@@ -139,7 +139,7 @@ func TestNamesInSOAP(t *testing.T) {
 			call: "GET /Shelf.asmx?WSDL", wants: `service name="Shelf"`, says: `asmx.ServiceName("Shelf", "Shelf")`},
 		{name: "another class at an alias", was: soap(shelf()), now: rack(asmx.ScriptClass("Rack", "New.Rack")),
 			call: "GET /Shelf.asmx/js", wants: `"name":"Shelf"`, says: `asmx.ScriptClass("Shelf", "Shelf")`,
-			mended: rack(asmx.ScriptClass("Rack", "New.Rack"), asmx.ScriptClass("Shelf", "Shelf"))},
+			fixed: rack(asmx.ScriptClass("Rack", "New.Rack"), asmx.ScriptClass("Shelf", "Shelf"))},
 		{name: "a break behind a new alias", was: soap(gives(Order{})), call: formCall, wants: "<Order ", says: "(and 1 more): XML has the type Purchase",
 			now: soap(with(framework.New(), giver[Purchase]{}, framework.Name("T"), framework.Alias("S"),
 				framework.Method("Do", framework.Name("Run"), framework.Alias("Do"))))},
@@ -153,7 +153,7 @@ func TestRepliesInSOAP(t *testing.T) {
 	do := soapCall("")
 	runSOAPChanges(t, []change{
 		{name: "a type renamed", was: soap(twice(Order{})), now: soap(twice(Purchase{})), call: wsdlCall, wants: `complexType name="Order"`,
-			says: "(and 3 more): XML has the type Purchase where it had Order | XMLName", mended: soap(twice(Tagged{}))},
+			says: "(and 3 more): XML has the type Purchase where it had Order | XMLName", fixed: soap(twice(Tagged{}))},
 		{name: "a member's type renamed", was: soap(report(Order{})), now: soap(report(Purchase{})), call: wsdlCall, wants: `complexType name="Order"`,
 			says: "the type Purchase where it had Order"},
 		{name: "appended", was: was(), now: soap(gives(struct{ A, B, C int }{1, 2, 3})), call: do, wants: inOrder},
@@ -242,7 +242,7 @@ func TestRequestsInSOAP(t *testing.T) {
 		{name: "a value becomes a list", was: soap(plain[string]()), now: soap(plain[[]string]()), call: soapCall("<v>a</v>"), wants: "(a)",
 			says: "the element v has gained or lost a list"},
 		{name: "a type renamed", was: soap(plain[Order]()), now: soap(plain[Purchase]()), call: wsdlCall, wants: `complexType name="Order"`,
-			says: "the type Purchase where it had Order", mended: soap(plain[Tagged]())},
+			says: "the type Purchase where it had Order", fixed: soap(plain[Tagged]())},
 		{name: "the script's parameters swapped", was: soap(pair[int, int]("a", "b")), now: soap(pair[int, int]("b", "a")),
 			call: "GET /S.asmx/js", wants: `["a","b"`, says: `pages give the parameters ["a" "b"] by position`},
 		{name: "a parameter appended", was: soap(plain[int]()), now: soap(pair[int, *int]("v", "w")), call: soapCall("<v>1</v>"), wants: "(1)"},

@@ -83,8 +83,8 @@ func TestTheFailureInTheDocs(t *testing.T) {
 	if failure == "" || !strings.Contains(page, failure) {
 		t.Errorf("docs/contract.md does not show this failure:\n%s", failure)
 	}
-	mended := mail(framework.Alias("Deliver"), framework.ParamAlias("to", "address"), framework.Default("copies", "1"))
-	check(t, "", mended, "testdata/contract.json").passes()
+	fixed := mail(framework.Alias("Deliver"), framework.ParamAlias("to", "address"), framework.Default("copies", "1"))
+	check(t, "", fixed, "testdata/contract.json").passes()
 }
 
 type Depot struct{}

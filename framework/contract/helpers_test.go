@@ -94,8 +94,8 @@ type change struct {
 	says string
 	// breaks is how many the failure lists, if more than one.
 	breaks int
-	// mended is now with the failure's mend applied. It is was, where the mend is to go back.
-	mended *framework.Server
+	// fixed is now with the failure's fix applied. It is was, where the fix is to go back.
+	fixed *framework.Server
 }
 
 func (c change) works(srv *framework.Server) (bool, string) {
@@ -112,7 +112,7 @@ func (c change) works(srv *framework.Server) (bool, string) {
 	return w.Code/100 == 2 && strings.Contains(w.Body.String(), c.wants), fmt.Sprint(w.Code, " ", w.Body)
 }
 
-// runChanges holds the check's verdict against what really happens to the caller.
+// runChanges compares the outcome of the check with what really happens to the caller.
 func runChanges(t *testing.T, changes []change) {
 	t.Helper()
 	for _, c := range changes {
@@ -137,9 +137,9 @@ func runChanges(t *testing.T, changes []change) {
 			if n := strings.Count(got.failure, "mend:"); n != max(c.breaks, 1) {
 				t.Errorf("%d breaks are listed:\n%s", n, got.failure)
 			}
-			if c.mended != nil {
-				check(t, "", c.mended, file).passes()
-				expect("mended", c.mended, true)
+			if c.fixed != nil {
+				check(t, "", c.fixed, file).passes()
+				expect("fixed", c.fixed, true)
 			}
 		})
 	}

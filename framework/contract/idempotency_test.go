@@ -25,7 +25,7 @@ func TestIdempotencyKeys(t *testing.T) {
 	const needsKey = "it now needs an Idempotency-Key | remove idempotency.RequireKey()"
 	runChanges(t, []change{
 		{name: "offered", was: none, now: optional, call: "POST ?v=1"},
-		{name: "required at once", was: none, now: required, call: "POST ?v=1", says: needsKey, mended: optional},
+		{name: "required at once", was: none, now: required, call: "POST ?v=1", says: needsKey, fixed: optional},
 		{name: "made required", was: optional, now: required, call: "POST ?v=1", says: needsKey},
 		{name: "made optional", was: required, now: optional, call: "POST ?v=1", header: "Idempotency-Key: k"},
 		{name: "not asked of a reader", was: optional, call: "POST ?v=1",

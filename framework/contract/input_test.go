@@ -34,7 +34,7 @@ func TestParameters(t *testing.T) {
 			Floor int       `validate:"max=9"`
 			Other *needsZip `validate:"excluded_with=Zip"`
 			Rows  []needsZip
-			Spare needsZip `validate:"omitempty"`
+			Extra needsZip `validate:"omitempty"`
 		}
 		lot struct {
 			N int `validate:"even"`
@@ -49,11 +49,11 @@ func TestParameters(t *testing.T) {
 	even := framework.Rule("even", "must be even", func(f validator.FieldLevel) bool { return f.Field().Int()%2 == 0 && f.Field().Int() > 0 })
 	runChanges(t, []change{
 		{name: "renamed", was: pair[string, int]("address", "n"), now: pair[string, int]("to", "n"), call: "GET ?address=Ann&n=1",
-			says:   `S.Do(address): the parameter is gone | framework.ParamAlias("to", "address")`,
-			mended: pair[string, int]("to", "n", framework.ParamAlias("to", "address"))},
+			says:  `S.Do(address): the parameter is gone | framework.ParamAlias("to", "address")`,
+			fixed: pair[string, int]("to", "n", framework.ParamAlias("to", "address"))},
 		{name: "both renamed", was: pair[string, int]("a", "b"), now: pair[string, int]("x", "y"), call: "GET ?a=Ann&b=1",
 			says: `ParamAlias("x", "a") | ParamAlias("y", "b")`, breaks: 2,
-			mended: pair[string, int]("x", "y", framework.ParamAlias("x", "a"), framework.ParamAlias("y", "b"))},
+			fixed: pair[string, int]("x", "y", framework.ParamAlias("x", "a"), framework.ParamAlias("y", "b"))},
 		{name: "too alike to guess", was: pair[*int, *int]("a", "b"), now: pair[*int, *int]("x", "y"), call: "GET ?a=1",
 			wants: "(1)",
 			says:  `ParamAlias("…", "a") | ParamAlias("…", "b")`, breaks: 2},
@@ -68,14 +68,14 @@ func TestParameters(t *testing.T) {
 			wants: "(2)",
 			says:  "fills the same parameter as v"},
 		{name: "new and required", was: plain[string](), now: pair[string, int]("v", "copies"), call: "GET ?v=Ann",
-			says:   `the new parameter is required | framework.Default("copies", "…")`,
-			mended: pair[string, int]("v", "copies", framework.Default("copies", "1"))},
+			says:  `the new parameter is required | framework.Default("copies", "…")`,
+			fixed: pair[string, int]("v", "copies", framework.Default("copies", "1"))},
 		{name: "new with a bad default", was: plain[string](), call: "GET ?v=Ann", says: "has a default that breaks its rules",
 			now: pair[string, int]("v", "n", framework.Default("n", "0"), framework.Validate("n", "min=1"))},
 		{name: "new pointer", was: plain[string](), now: pair[string, *int]("v", "n"), call: "GET ?v=Ann"},
 		{name: "new pointer with a rule", was: plain[string](),
 			now: pair[string, *int]("v", "n", framework.Validate("n", "max=5")), call: "GET ?v=Ann",
-			says: "begin with omitempty", mended: pair[string, *int]("v", "n", framework.Validate("n", "omitempty,max=5"))},
+			says: "begin with omitempty", fixed: pair[string, *int]("v", "n", framework.Validate("n", "omitempty,max=5"))},
 		{name: "new list with min", was: plain[string](), now: pair[string, []int]("v", "n", framework.Validate("n", "min=1")),
 			call: "GET ?v=Ann", says: "is required"},
 		{name: "new struct with a required field", was: plain[string](), now: pair[string, needsZip]("v", "home"),
@@ -91,9 +91,9 @@ func TestParameters(t *testing.T) {
 				Zip  string `validate:"required_with=City"`
 			}]()},
 		{name: "pointer made required", was: plain[*int](), now: plain[int](), call: "GET ?",
-			says: `could be left out | Default("v", "…")`, mended: plain[int](framework.Default("v", "5"))},
+			says: `could be left out | Default("v", "…")`, fixed: plain[int](framework.Default("v", "5"))},
 		{name: "default removed", was: plain[int](framework.Default("v", "3")), now: plain[*int](), call: "GET ?", wants: "(3)",
-			says: `framework.Default("v", "3")`, mended: plain[*int](framework.Default("v", "3"))},
+			says: `framework.Default("v", "3")`, fixed: plain[*int](framework.Default("v", "3"))},
 		{name: "default changed", was: plain[int](framework.Default("v", "3")), now: plain[int](framework.Default("v", "4")),
 			call: "GET ?", wants: "(3)",
 			says: `was "3" and is now "4" | framework.Default("v", "3")`},
@@ -113,10 +113,10 @@ func TestParameters(t *testing.T) {
 		{name: "renamed deep down", was: takes[page[map[string]*city]](), now: takes[page[map[string]*town]](),
 			call:  `POST ? {"items":[{"k":{"city":"Oslo"}}]}`,
 			wants: "Oslo", says: `S.Do(items[][].City) | tag town.Town with alias:"City"`,
-			mended: takes[page[map[string]*aliased]]()},
+			fixed: takes[page[map[string]*aliased]]()},
 		{name: "required deep down", was: takes[tree[[]city]](), now: takes[tree[[]needsZip]](),
 			call: `POST ? {"kids":[{"value":[{"city":"Oslo"}]}]}`,
-			says: `tag needsZip.Zip with default:"…"`, mended: takes[tree[[]defaultZip]]()},
+			says: `tag needsZip.Zip with default:"…"`, fixed: takes[tree[[]defaultZip]]()},
 		{name: "header renamed", was: takes[tenant](), call: "GET ?", header: "X-Tenant: acme", wants: "acme",
 			says: `the header is gone | header:"X-Tenant"`, now: takes[struct {
 				T string `header:"X-Org"`
@@ -165,7 +165,7 @@ func TestInputTypes(t *testing.T) {
 		{name: "string to time", was: plain[string](), now: plain[time.Time](), call: "GET ?v=soon", says: "go back to string"},
 		{name: "string to enum", was: plain[string](), now: plain[size](), call: "GET ?v=huge", says: "go back to string"},
 		{name: "oneof to enum", was: ruled[string]("oneof=small large"), now: plain[size](), call: "GET ?v=large"},
-		{name: "an excused zero is no member", was: ruled[int]("omitempty,oneof=1 2"), now: plain[face](), call: "GET ?v=0",
+		{name: "a zero that omitempty allowed is no member", was: ruled[int]("omitempty,oneof=1 2"), now: plain[face](), call: "GET ?v=0",
 			says: "go back to int64"},
 		{name: "numbers to enum", was: ruled[int]("oneof=1 2"), now: plain[face](), call: "GET ?v=2"},
 		{name: "few numbers to int8", was: ruled[int]("oneof=-1 100"), now: plain[int8](), call: "GET ?v=100"},
@@ -194,11 +194,11 @@ func TestInputTypes(t *testing.T) {
 			call: `POST ? {"v":{"a":{"below":{"b":{"value":300}}}}}`, says: "go back to int64"},
 		{name: "recursive lists", was: plain[endless](), now: plain[otherEndless](), call: `POST ? {"v":[[[]]]}`},
 		{name: "member gone", was: plain[[]size](), now: plain[[]fewerSizes](), call: "GET ?v=large",
-			says: `"large" in fewerSizes.Values`, mended: plain[[]moreSizes]()},
+			says: `"large" in fewerSizes.Values`, fixed: plain[[]moreSizes]()},
 		{name: "member renamed", was: plain[level](), now: plain[respelt](), call: "GET ?v=high",
 			says: `the member "high" is gone`},
 		{name: "member renumbered", was: plain[level](), now: plain[inserted](), call: "GET ?v=1", wants: "high",
-			says: `"1" no longer stands for the member "high"`, mended: plain[appended]()},
+			says: `"1" no longer stands for the member "high"`, fixed: plain[appended]()},
 	})
 }
 
@@ -259,7 +259,7 @@ func TestRules(t *testing.T) {
 		{name: "omitempty dropped from a pointer", was: ruled[*int]("omitempty,max=5"), now: ruled[*int]("max=5"),
 			call: "GET ?", says: "refuse an empty value"},
 		{name: "omitempty was idle", was: ruled[string]("omitempty,max=5"), now: ruled[string]("max=5"), call: "GET ?v="},
-		{name: "omitempty spares no pointer to zero", was: ruled[string]("omitempty,email"),
+		{name: "omitempty does not skip a pointer to zero", was: ruled[string]("omitempty,email"),
 			now: ruled[*string]("omitempty,email"), call: "GET ?v=", says: "refuse an empty value"},
 		{name: "elements", was: ruled[[]int]("dive,min=1"), now: ruled[[]int]("dive,min=2"), call: "GET ?v=1",
 			says: `S.Do(v[]) | Validate("v", "dive,min=1")`},
@@ -298,16 +298,16 @@ func TestRulesOfEmbeddedStructs(t *testing.T) {
 		unchecked struct {
 			Address `validate:"-"`
 		}
-		excused struct {
+		skipped struct {
 			Address `validate:"omitempty"`
 		}
 	)
 	runChanges(t, []change{
 		{name: "switched on", was: takes[unchecked](), now: takes[checked](), call: "GET ?", says: "S.Do(Zip)"},
 		{name: "switched off", was: takes[checked](), now: takes[unchecked](), call: "GET ?zip=1"},
-		{name: "no longer excused", was: takes[excused](), now: takes[checked](), call: "GET ?", says: "it could be left out"},
-		{name: "the same in a list", was: plain[[]excused](), now: plain[[]checked](), call: `POST ? [{}]`, says: "S.Do(v[].Zip)"},
-		{name: "excused", was: takes[checked](), now: takes[excused](), call: "GET ?zip=1"},
-		{name: "new and excused", was: takes[struct{}](), now: takes[struct{ Home excused }](), call: "GET ?"},
+		{name: "no longer skipped", was: takes[skipped](), now: takes[checked](), call: "GET ?", says: "it could be left out"},
+		{name: "the same in a list", was: plain[[]skipped](), now: plain[[]checked](), call: `POST ? [{}]`, says: "S.Do(v[].Zip)"},
+		{name: "skipped", was: takes[checked](), now: takes[skipped](), call: "GET ?zip=1"},
+		{name: "new and skipped", was: takes[struct{}](), now: takes[struct{ Home skipped }](), call: "GET ?"},
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/structrpc/structrpc/binder/shape"
 	"github.com/structrpc/structrpc/framework"
 )
 
@@ -54,4 +55,17 @@ func TestALowerMaxBoundBytesIsABreak(t *testing.T) {
 	if got := check(t, "", bounded, recorded(t, usual)).failure; !strings.Contains(got, "MaxBoundBytes fell") {
 		t.Errorf("got %q", got)
 	}
+}
+
+func TestFormats(t *testing.T) {
+	as := func(format string) framework.MethodOption {
+		return framework.Types(shape.WireType[isoDay, string](format))
+	}
+	request := recorded(t, plain[isoDay](as("date")))
+	check(t, "", plain[isoDay](as("date")), request).passes()
+	check(t, "", plain[isoDay](as("uuid")), request).fails("does not take all its values")
+
+	result := recorded(t, serve(giver[isoDay]{}, as("date")))
+	check(t, "", serve(giver[isoDay]{}, as("date")), result).passes()
+	check(t, "", serve(giver[isoDay]{}, as("uuid")), result).fails("S.Do result: its type was")
 }

@@ -98,9 +98,9 @@ func TestPathsOfMounts(t *testing.T) {
 			says: "JSON-RPC at /rpc: it is no longer mounted | mount JSON-RPC at /rpc again"},
 		{name: "MCP unmounted", was: tools(rpc(shelf())), now: rpc(shelf()), call: lookTool, says: "MCP at /mcp: it is no longer mounted"},
 		{name: "moved", was: rpc(shelf()), now: rpcAt("/v2", shelf()), call: look,
-			says: `if it is now at /v2, add framework.Rewrite("/rpc", "/v2")`, mended: rpcAt("/v2", rewriting("/rpc", "/v2"))},
+			says: `if it is now at /v2, add framework.Rewrite("/rpc", "/v2")`, fixed: rpcAt("/v2", rewriting("/rpc", "/v2"))},
 		{name: "MCP moved", was: tools(shelf()), now: toolsAt("/v2", shelf()), call: lookTool,
-			says: `framework.Rewrite("/mcp", "/v2")`, mended: toolsAt("/v2", rewriting("/mcp", "/v2"))},
+			says: `framework.Rewrite("/mcp", "/v2")`, fixed: toolsAt("/v2", rewriting("/mcp", "/v2"))},
 		{name: "one of two unmounted", was: rpcAt("/v2", rpc(shelf())), now: rpcAt("/v2", shelf()), call: look, says: "mount JSON-RPC at /rpc"},
 		{name: "another protocol in its place", was: rpc(shelf()), now: toolsAt("/rpc", shelf()), call: look, wants: "looked",
 			says: "no longer mounted"},
@@ -124,8 +124,8 @@ func TestNamesOfMounts(t *testing.T) {
 			{name: "renamed", was: both(shelf()), now: renamed(), says: "Shelf.Look: the method is gone"},
 			{name: "service renamed", was: both(shelf()), now: both(shelf(framework.Name("Rack"))), says: "Shelf: the service is gone"},
 			{name: "a second method takes the name", was: both(onlyLook()), now: both(takeAsLook("POST")),
-				says:   "method Shelf.Look (and 1 more): the name now leads to the Go method Take, not to Look | give Take a framework.Name",
-				mended: both(lookByGet(framework.Verbs("POST")))},
+				says:  "method Shelf.Look (and 1 more): the name now leads to the Go method Take, not to Look | give Take a framework.Name",
+				fixed: both(lookByGet(framework.Verbs("POST")))},
 			{name: "a second method hides the name", was: both(onlyLook()), now: both(takeAsLook("PUT")),
 				says: "Shelf.Look stands for several methods | keep the name Look for one method"},
 			{name: "a second method beside the one for POST",
@@ -133,7 +133,7 @@ func TestNamesOfMounts(t *testing.T) {
 				now: both(shelf(framework.Method("Look", framework.Verbs("POST")),
 					framework.Method("Take", framework.Name("Look"), framework.Verbs("GET"))))},
 			{name: "a method with only routes is renamed", was: both(lookAtRoute()), now: both(lookAtRoute(framework.Name("See"))),
-				says: `add framework.Alias("Look") to Shelf.See`, mended: both(lookAtRoute(framework.Name("See"), framework.Alias("Look")))},
+				says: `add framework.Alias("Look") to Shelf.See`, fixed: both(lookAtRoute(framework.Name("See"), framework.Alias("Look")))},
 		}
 		for i := range changes {
 			changes[i].call, changes[i].wants = call, "looked"
@@ -166,7 +166,7 @@ func TestJSONRPC(t *testing.T) {
 			now: rpc(serve(writer{})), call: rpcCall("S.Do"), wants: `"result"`, says: "S.Do writes its own reply"},
 		{name: "a standard code gets a number", was: rpc(shelf()), now: rpc(shelf(), jsonrpc.ErrorNumber(handler.NotFound, 404)),
 			call: rpcCall("Shelf.Miss"), wants: "-32004", says: `error not_found: the number was -32004 and is now 404`,
-			mended: rpc(shelf(), jsonrpc.ErrorNumber(handler.NotFound, -32004))},
+			fixed: rpc(shelf(), jsonrpc.ErrorNumber(handler.NotFound, -32004))},
 		{name: "a code loses its number", was: rpc(shelf(), soldOut), now: rpc(shelf()),
 			call: rpcCall("Shelf.Fail"), wants: `"code":7`, says: `jsonrpc.ErrorNumber("sold_out", 7)`},
 		{name: "a new code with a number", was: rpc(shelf(framework.Except("Fail"))), now: rpc(shelf(), soldOut), call: rpcCall("Shelf.Look")},
@@ -194,7 +194,7 @@ func TestMCP(t *testing.T) {
 			says: "tool Shelf_Fail (and 2 more): the tool is gone | mcp.Services or mcp.Tools"},
 		{name: "tools are added", was: tools(shelf(), mcp.Tools("Shelf.Look")), now: tools(shelf()), call: look, wants: "looked"},
 		{name: "a file is no longer named", was: tools(printing(), mcp.Tools("S.Do")), now: tools(printing()), call: do, wants: "a.txt",
-			says: `add mcp.Tools("S.Do")`, mended: tools(printing(), mcp.Services("S"), mcp.Tools("S.Do"))},
+			says: `add mcp.Tools("S.Do")`, fixed: tools(printing(), mcp.Services("S"), mcp.Tools("S.Do"))},
 	})
 }
 

@@ -51,12 +51,12 @@ func TestResults(t *testing.T) {
 	)
 	changes := []change{
 		{name: "field renamed", was: gives(Total{}), now: gives(sum{}), wants: `"total":0`,
-			says: `S.Do result(total): the field is gone | tag sum.Sum with json:"total"`, mended: gives(retagged{})},
+			says: `S.Do result(total): the field is gone | tag sum.Sum with json:"total"`, fixed: gives(retagged{})},
 		{name: "field added", was: gives(Total{}), now: gives(both{}), wants: `"total":0`},
 		{name: "field removed", was: gives(both{}), now: gives(Total{}), wants: `"sum":0`, says: `keep a field with json:"sum"`},
 		{name: "case counts", was: gives(Total{}), now: gives(struct{ Total int }{}), wants: `"total":0`, says: `json:"total"`},
 		{name: "deep in a stream", was: gives(stream(tree[Total]{})), now: gives(stream(tree[sum]{})), wants: `"total":0`,
-			says: "result(value.total)", mended: gives(stream(tree[retagged]{}))},
+			says: "result(value.total)", fixed: gives(stream(tree[retagged]{}))},
 		{name: "in a recursive map", was: gives(nest[int]{"a": {}}), now: gives(nest[string]{"a": {}}), wants: `"value":0`,
 			says: "go back to int64"},
 		{name: "recursive lists", was: gives(endless{}), now: gives(otherEndless{}), wants: "[]"},
@@ -87,7 +87,7 @@ func TestResults(t *testing.T) {
 		{name: "member gone", was: gives(size("large")), now: gives(fewerSizes("small")), wants: "large",
 			says: `the member "large" is gone`},
 		{name: "member renumbered", was: gives(level(1)), now: gives(inserted(2)), wants: "1",
-			says: "was sent as 1, and is now 2", mended: gives(appended(1))},
+			says: "was sent as 1, and is now 2", fixed: gives(appended(1))},
 		{name: "a name that is not sent", was: gives(level(1)), now: gives(respelt(1)), wants: "1"},
 		{name: "value to stream", was: gives([]int{1}), now: gives(stream(1)), wants: "[1]",
 			says: "now returns a stream of int64"},

@@ -86,9 +86,11 @@ func pick[T any](r *rand.Rand, from []T) T { return from[r.IntN(len(from))] }
 func (f family) field(r *rand.Rand) reflect.Type {
 	t := reflect.TypeOf(pick(r, f.types))
 	first := pick(r, []string{"", "", "required", "omitempty", "omitnil", "omitzero"})
-	if strings.HasPrefix(first, "omit") && (t.Kind() == reflect.Struct || t.Kind() == reflect.Array) ||
-		first == "omitzero" && t.Kind() == reflect.Pointer && t.Elem().Kind() == reflect.Struct {
-		first = "" // a schema cannot say that all-zero content is excused
+	hasContent := t.Kind() == reflect.Struct || t.Kind() == reflect.Array
+	pointsToStruct := t.Kind() == reflect.Pointer && t.Elem().Kind() == reflect.Struct
+	skipsZeroContent := hasContent && strings.HasPrefix(first, "omit")
+	if skipsZeroContent || pointsToStruct && first == "omitzero" {
+		first = "" // a schema cannot say that all-zero content skips the rules
 	}
 	rules := []string{first}
 	for range r.IntN(3) {
@@ -108,7 +110,7 @@ func (f family) field(r *rand.Rand) reflect.Type {
 
 func TestSchemaAndBinderAgree(t *testing.T) {
 	r := rand.New(rand.NewPCG(6, 31))
-	verdicts := map[bool]int{}
+	outcomes := map[bool]int{}
 	for range 1500 {
 		f := pick(r, families())
 		in := f.field(r)
@@ -133,7 +135,7 @@ func TestSchemaAndBinderAgree(t *testing.T) {
 		satisfiable := false
 		for _, call := range calls {
 			refusal, err := method.refusal(call), validate(call)
-			verdicts[refusal == ""]++
+			outcomes[refusal == ""]++
 			if (refusal == "") != (err == nil) && !refusesEveryMember(in, method) {
 				t.Errorf("%s with %s:\nbinder: %s\nschema: %v\n%s", in, call, refusal, err, text)
 			}
@@ -143,8 +145,8 @@ func TestSchemaAndBinderAgree(t *testing.T) {
 			t.Errorf("%s: the example %s is refused: %s", in, example, method.refusal(example))
 		}
 	}
-	if verdicts[true] < 1000 || verdicts[false] < 1000 {
-		t.Errorf("too few of one verdict to mean much: %v", verdicts)
+	if outcomes[true] < 1000 || outcomes[false] < 1000 {
+		t.Errorf("too few of one outcome to mean much: %v", outcomes)
 	}
 }
 
