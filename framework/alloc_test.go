@@ -67,7 +67,8 @@ func TestAllocationsPerCall(t *testing.T) {
 			clear(w.header)
 			srv.ServeHTTP(w, r)
 		})
-		if t.Logf("%s: %v", c.name, got); got > c.most || w.status != http.StatusOK {
+		t.Logf("%s: %v", c.name, got)
+		if got > c.most || w.status != http.StatusOK {
 			t.Errorf("%s: status %d with %v allocations, want 200 with at most %v", c.name, w.status, got, c.most)
 		}
 	}

@@ -22,7 +22,7 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-const friend, stranger = "https://app.example.org", "https://stranger.test"
+const trustedSite, untrustedSite = "https://app.example.org", "https://untrusted.test"
 
 // Visitor's methods all set a cookie.
 type Visitor struct{}
@@ -67,15 +67,15 @@ func TestAnyOriginKeepsCookiesForTheSiteAndItsTrustedOrigins(t *testing.T) {
 		runAll(t, h, []exchange{
 			{name: "no browser", send: call, header: from("", ""), says: kept, reply: reply("", "", "s=new")},
 			{name: "own page", send: call, header: from("same-origin", "https://example.com"), says: kept, reply: reply("", "", "s=new")},
-			{name: "trusted", send: call, header: from("cross-site", friend), says: kept, reply: reply(friend, "true", "s=new")},
-			{name: "stranger", send: call, header: from("cross-site", stranger), says: lost, reply: reply("*", "", "")},
-			{name: "Origin alone", send: call, header: from("", stranger), says: lost, reply: reply("*", "", "")},
+			{name: "trusted", send: call, header: from("cross-site", trustedSite), says: kept, reply: reply(trustedSite, "true", "s=new")},
+			{name: "untrusted", send: call, header: from("cross-site", untrustedSite), says: lost, reply: reply("*", "", "")},
+			{name: "Origin alone", send: call, header: from("", untrustedSite), says: lost, reply: reply("*", "", "")},
 			{name: "opaque origin", send: call, header: from("cross-site", "null"), says: lost, reply: reply("*", "", "")},
 			{name: "a sibling's image", send: call, header: from("same-site", ""), says: lost, reply: reply("", "", "")},
-			{name: "prefetch", send: call, header: headers{"Origin": stranger, "Sec-Purpose": "prefetch"}, status: 403, says: "not ReadOnly"},
+			{name: "prefetch", send: call, header: headers{"Origin": untrustedSite, "Sec-Purpose": "prefetch"}, status: 403, says: "not ReadOnly"},
 			{
 				name: "preflight", send: "OPTIONS /service/Visitor/Cookie", status: 204,
-				header: headers{"Origin": stranger, "Access-Control-Request-Method": "PUT", "Access-Control-Request-Headers": "authorization"},
+				header: headers{"Origin": untrustedSite, "Access-Control-Request-Method": "PUT", "Access-Control-Request-Headers": "authorization"},
 				reply: headers{
 					"Access-Control-Allow-Origin": "*", "Access-Control-Allow-Credentials": "", "Access-Control-Allow-Headers": "authorization",
 				},
@@ -106,7 +106,7 @@ func seenByMiddleware(t *testing.T, r *http.Request) (seen *http.Request) {
 	return seen
 }
 
-func TestAStrangerLosesOnlyTheHeadersThatBrowsersAdd(t *testing.T) {
+func TestAnUntrustedSiteLosesOnlyTheHeadersThatBrowsersAdd(t *testing.T) {
 	for line, stays := range map[string]bool{
 		"Cookie: s=old": false, "Authorization: Basic YTpi": false, "Authorization: bASIC\tYTpi": false,
 		"Authorization: Digest username=a": false, "Authorization: NTLM YQ==": false, "Authorization: Negotiate YQ==": false,
@@ -114,7 +114,7 @@ func TestAStrangerLosesOnlyTheHeadersThatBrowsersAdd(t *testing.T) {
 		"Authorization: Bearer basic": true, "Authorization: Token a": true, "Authorization: basic-key": true, "X-Api-Key: a": true,
 	} {
 		name, value, _ := strings.Cut(line, ": ")
-		for origin, want := range map[string]bool{stranger: stays, friend: true} {
+		for origin, want := range map[string]bool{untrustedSite: stays, trustedSite: true} {
 			r := postFrom(origin, "/", "")
 			r.Header.Set(name, value)
 			if got := seenByMiddleware(t, r).Header.Get(name) == value; got != want || r.Header.Get(name) != value {
@@ -124,10 +124,10 @@ func TestAStrangerLosesOnlyTheHeadersThatBrowsersAdd(t *testing.T) {
 	}
 }
 
-func TestAStrangerLosesTheClientCertificate(t *testing.T) {
+func TestAnUntrustedSiteLosesTheClientCertificate(t *testing.T) {
 	chain := []*x509.Certificate{{}}
 	connection := &tls.ConnectionState{ServerName: "example.com", PeerCertificates: chain, VerifiedChains: [][]*x509.Certificate{chain}}
-	for origin, want := range map[string]int{stranger: 0, friend: 1} {
+	for origin, want := range map[string]int{untrustedSite: 0, trustedSite: 1} {
 		r := postFrom(origin, "/", "")
 		r.Header.Del("Cookie")
 		r.TLS = connection
@@ -143,8 +143,8 @@ func TestAStrangerLosesTheClientCertificate(t *testing.T) {
 
 func TestACallerNamedOutsideTheServerIsForgottenWithTheCookie(t *testing.T) {
 	for cookie, want := range map[string]string{"Cookie": `"nobody"`, "X-Api-Key": `"Ada"`} {
-		r := postFrom(stranger, "/service/Visitor/Name", "")
-		r.Header = http.Header{"Origin": {stranger}, cookie: {"s=old"}}
+		r := postFrom(untrustedSite, "/service/Visitor/Name", "")
+		r.Header = http.Header{"Origin": {untrustedSite}, cookie: {"s=old"}}
 		r = r.WithContext(handler.WithPrincipal(r.Context(), &handler.Principal{Name: "Ada"}))
 		if got := record(publicServer(t), r).Body.String(); got != want || r.Pattern != "/service/Visitor/Name" {
 			t.Errorf("with %s the caller is %s, and the route %q", cookie, got, r.Pattern)
@@ -152,9 +152,9 @@ func TestACallerNamedOutsideTheServerIsForgottenWithTheCookie(t *testing.T) {
 	}
 }
 
-func TestDispatchRefusesAStrangerWhoHasNotPassedTheEntrance(t *testing.T) {
+func TestDispatchRefusesACrossSiteRequestThatWasNotStripped(t *testing.T) {
 	w := httptest.NewRecorder()
-	publicServer(t).Dispatch(w, postFrom(stranger, "/", ""), "Visitor", "Cookie")
+	publicServer(t).Dispatch(w, postFrom(untrustedSite, "/", ""), "Visitor", "Cookie")
 	if w.Code != http.StatusForbidden {
 		t.Errorf("got %d %s", w.Code, w.Body)
 	}
@@ -163,7 +163,7 @@ func TestDispatchRefusesAStrangerWhoHasNotPassedTheEntrance(t *testing.T) {
 func TestAnyOriginDoesNotOpenAServerInside(t *testing.T) {
 	outer := publicServer(t)
 	must(t, outer.Handle("/sum", routedServer().Handler("Calc", "Verb")))
-	exchange{send: "POST /sum", header: headers{"Origin": stranger}, status: 403}.run(t, outer)
+	exchange{send: "POST /sum", header: headers{"Origin": untrustedSite}, status: 403}.run(t, outer)
 }
 
 func TestAnyOriginReachesTheProtocolsButMCP(t *testing.T) {
@@ -173,14 +173,14 @@ func TestAnyOriginReachesTheProtocolsButMCP(t *testing.T) {
 	must(t, mcp.Mount(srv, "/mcp", mcp.Services("Visitor")))
 	const toolCall = `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"Visitor_Cookie"}}`
 	for _, tc := range []struct{ origin, target, body, says, cookie string }{
-		{stranger, "/rpc", `[{"jsonrpc":"2.0","id":1,"method":"Visitor.Cookie"}]`, `"result":"cookie:."`, ""},
-		{friend, "/rpc", `[{"jsonrpc":"2.0","id":1,"method":"Visitor.Cookie"}]`, `"result":"cookie:s=old."`, "s=new"},
-		{stranger, "/Visitor.asmx/Cookie", "{}", `{"d":"cookie:."}`, ""},
-		{friend, "/Visitor.asmx/Cookie", "{}", `{"d":"cookie:s=old."}`, "s=new"},
-		{stranger, "/mcp", toolCall, "may not use this endpoint", ""},
-		{friend, "/mcp", toolCall, "cookie:s=old.", "s=new"},
-		{stranger, "/service/Visitor/Watch", "", "data: 1", ""},
-		{friend, "/service/Visitor/Watch", "", "data: 1", "s=new"},
+		{untrustedSite, "/rpc", `[{"jsonrpc":"2.0","id":1,"method":"Visitor.Cookie"}]`, `"result":"cookie:."`, ""},
+		{trustedSite, "/rpc", `[{"jsonrpc":"2.0","id":1,"method":"Visitor.Cookie"}]`, `"result":"cookie:s=old."`, "s=new"},
+		{untrustedSite, "/Visitor.asmx/Cookie", "{}", `{"d":"cookie:."}`, ""},
+		{trustedSite, "/Visitor.asmx/Cookie", "{}", `{"d":"cookie:s=old."}`, "s=new"},
+		{untrustedSite, "/mcp", toolCall, "may not use this endpoint", ""},
+		{trustedSite, "/mcp", toolCall, "cookie:s=old.", "s=new"},
+		{untrustedSite, "/service/Visitor/Watch", "", "data: 1", ""},
+		{trustedSite, "/service/Visitor/Watch", "", "data: 1", "s=new"},
 	} {
 		r := postFrom(tc.origin, tc.target, tc.body)
 		r.Header.Set("Accept", "application/json, text/event-stream")
@@ -188,7 +188,7 @@ func TestAnyOriginReachesTheProtocolsButMCP(t *testing.T) {
 		if cookie := w.Result().Header.Get("Set-Cookie"); !strings.Contains(w.Body.String(), tc.says) || cookie != tc.cookie {
 			t.Errorf("%s from %s: got %s with the cookie %q", tc.target, tc.origin, w.Body, cookie)
 		}
-		if got := srv.IsCrossSite(r); got != (tc.origin == stranger) {
+		if got := srv.IsCrossSite(r); got != (tc.origin == untrustedSite) {
 			t.Errorf("IsCrossSite is %t for %s", got, tc.origin)
 		}
 	}
@@ -197,7 +197,7 @@ func TestAnyOriginReachesTheProtocolsButMCP(t *testing.T) {
 func TestEveryReplyOfAPublicServerVariesByTheCallingSite(t *testing.T) {
 	srv := publicServer(t)
 	must(t, asmx.Mount(srv))
-	for _, origin := range []string{"", friend, stranger} {
+	for _, origin := range []string{"", trustedSite, untrustedSite} {
 		for _, target := range []string{"/service/Visitor/Cookie", "/service/Visitor/Watch", "/Visitor.asmx/Cookie", "/nowhere"} {
 			header := record(srv, postFrom(origin, target, "{}")).Header()
 			if vary := header["Vary"]; !slices.Contains(vary, "Origin") || !slices.Contains(vary, "Sec-Fetch-Site") {
@@ -269,15 +269,15 @@ func allHeaders(t *testing.T, server *httptest.Server, origin string) string {
 	return fmt.Sprint(early, reply.Header, reply.Trailer)
 }
 
-func TestNoCookieReachesAStranger(t *testing.T) {
+func TestNoCookieReachesAnUntrustedSite(t *testing.T) {
 	for name, set := range waysToSetACookie() {
 		t.Run(name, func(t *testing.T) {
 			srv := publicServer(t)
 			must(t, srv.Handle("/set", http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { set(w) })))
 			server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { srv.ServeHTTP(onlyUnwraps{w}, r) }))
 			defer server.Close()
-			for _, origin := range []string{friend, stranger} {
-				if got := allHeaders(t, server, origin); strings.Contains(got, "s=new") != (origin == friend) {
+			for _, origin := range []string{trustedSite, untrustedSite} {
+				if got := allHeaders(t, server, origin); strings.Contains(got, "s=new") != (origin == trustedSite) {
 					t.Errorf("%s got %s", origin, got)
 				}
 			}

@@ -162,7 +162,8 @@ func TestCallsThatOutlastTheDrainAreCutOff(t *testing.T) {
 	r := serve(t, slow, framework.ConnTimeouts(framework.Timeouts{Drain: time.Millisecond}))
 	go func() { _, _, _ = fetch(r.client, r.url("Wait")) }()
 	<-slow.begun
-	if r.stop(); !errors.Is(r.wait(), context.DeadlineExceeded) {
+	r.stop()
+	if !errors.Is(r.wait(), context.DeadlineExceeded) {
 		t.Errorf("Serve returned %v", r.wait())
 	}
 	<-slow.ended

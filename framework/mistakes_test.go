@@ -7,25 +7,25 @@ import (
 	"github.com/structrpc/structrpc/framework"
 )
 
-type Flawed struct{}
+type Broken struct{}
 
-func (Flawed) Bad(struct{ ID int }) chan int { return nil }
-func (Flawed) Good()                         {}
-func (*Flawed) ByPointer() (int, int)        { return 0, 0 }
+func (Broken) Bad(struct{ ID int }) chan int { return nil }
+func (Broken) Good()                         {}
+func (*Broken) ByPointer() (int, int)        { return 0, 0 }
 
 func TestOneMistakeHidesNoOther(t *testing.T) {
-	err := newServer().Register(Flawed{},
+	err := newServer().Register(Broken{},
 		framework.Method("Bad", framework.Alias("Good"), framework.Route("/a/{nope}"), framework.Route("/b/{id}"), framework.Route("c")),
 		framework.Method("Good", framework.Route("/b/{other}")))
 	for _, want := range []string{
-		"chan int", `{nope} names no parameter`, `Route("c")`, `the name "Good" is taken`, "clashes with a route of Flawed.Bad",
-		"only be called on a pointer", "Flawed.ByPointer: its results must be",
+		"chan int", `{nope} names no parameter`, `Route("c")`, `the name "Good" is taken`, "clashes with a route of Broken.Bad",
+		"only be called on a pointer", "Broken.ByPointer: its results must be",
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error lacks %q: %v", want, err)
 		}
 	}
 	if err != nil && strings.Contains(err.Error(), "{id} names no") {
-		t.Errorf("a sound placeholder is refused: %v", err)
+		t.Errorf("a valid placeholder is refused: %v", err)
 	}
 }

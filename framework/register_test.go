@@ -272,7 +272,8 @@ func TestRegisteringWhileServing(t *testing.T) {
 			}
 		})
 	}
-	if wg.Wait(); len(srv.Services()) != 21 {
+	wg.Wait()
+	if len(srv.Services()) != 21 {
 		t.Errorf("%d services are registered, want 21", len(srv.Services()))
 	}
 }

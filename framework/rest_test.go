@@ -48,7 +48,7 @@ func TestRoutesThatNameTheirVerb(t *testing.T) {
 	runAll(t, srv, []exchange{
 		{name: "literal", send: "GET /posts/feed", says: `"feed"`},
 		{name: "GET brings HEAD", send: "HEAD /posts/a"},
-		{name: "a literal gives way", send: "DELETE /posts/feed", says: "drop feed"},
+		{name: "a literal without the verb is skipped", send: "DELETE /posts/feed", says: "drop feed"},
 		{name: "no route has the verb", send: "POST /posts/feed", status: 405, reply: headers{"Allow": allowed}},
 		{name: "OPTIONS", send: "OPTIONS /posts/feed", status: 204, reply: headers{"Allow": allowed}},
 		{name: "status", send: "PUT /posts/a", status: 201},
@@ -71,7 +71,7 @@ func TestAVerbRestrictsOnlyItsRoute(t *testing.T) {
 		framework.Method("Drop", framework.Route("DELETE /posts/{slug}"), framework.Params("slug")))
 	runAll(t, srv, []exchange{
 		{name: "usual URL", send: "POST /service/Posts/Get?slug=a", says: "get a"},
-		{name: "a route without a verb does not give way", send: "DELETE /posts/feed", status: 405},
+		{name: "a route without a verb is not skipped", send: "DELETE /posts/feed", status: 405},
 	})
 }
 

@@ -205,7 +205,7 @@ func refusingWithout(name string) func(http.Handler) http.Handler {
 	}
 }
 
-func TestTheSameGuardsHoldOnEveryWayIn(t *testing.T) {
+func TestTheSameGuardsHoldAtEveryURL(t *testing.T) {
 	module := handler.At(handler.Authorize, func(c *handler.Call, next handler.Step) error {
 		if c.Request().Header.Get("Module") == "" {
 			return handler.Errorf(handler.Unauthenticated, "no Module")
@@ -294,7 +294,8 @@ func TestAliasesAreReported(t *testing.T) {
 		"Calc/plus?a=1":     "[{method Plus}]",
 		"sums/PLUS?X=1&c=1": "[{service Sums} {method Plus} {parameter x}]",
 	} {
-		if (exchange{send: "GET /service/" + target + "&b=2", says: "3"}).run(t, srv); got != want {
+		exchange{send: "GET /service/" + target + "&b=2", says: "3"}.run(t, srv)
+		if got != want {
 			t.Errorf("%s: got %s, want %s", target, got, want)
 		}
 	}

@@ -236,7 +236,7 @@ type Prices struct{}
 
 func (Prices) Set(price Cents) Cents { return price }
 
-func TestAWireTypeIsDescribedAndJudgedAsDeclared(t *testing.T) {
+func TestAWireTypeIsDescribedAndCheckedAsDeclared(t *testing.T) {
 	srv := newServer(framework.Types(shape.WireType[Cents, string]("decimal")))
 	srv.MustRegister(Prices{}, framework.Method("Set", framework.Params("price"), framework.Validate("price", "gte=9.5")))
 	for body, want := range map[string]string{"price=10.00": `"10.00"`, "price=9.49": "price must be at least 9.5"} {

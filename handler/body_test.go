@@ -18,10 +18,10 @@ import (
 	"github.com/structrpc/structrpc/handler"
 )
 
-// relay's methods begin their replies before they read the request's body.
-type relay struct{}
+// earlyReplier's methods begin their replies before they read the request's body.
+type earlyReplier struct{}
 
-func (relay) Stream(r *http.Request) iter.Seq2[int64, error] {
+func (earlyReplier) Stream(r *http.Request) iter.Seq2[int64, error] {
 	return func(yield func(int64, error) bool) {
 		if yield(0, nil) {
 			yield(io.Copy(io.Discard, r.Body))
@@ -29,11 +29,11 @@ func (relay) Stream(r *http.Request) iter.Seq2[int64, error] {
 	}
 }
 
-func (relay) Download(r *http.Request) handler.File {
+func (earlyReplier) Download(r *http.Request) handler.File {
 	return handler.File{Content: io.MultiReader(strings.NewReader(strings.Repeat("-", 8<<10)), r.Body)}
 }
 
-func (relay) Write(w http.ResponseWriter, r *http.Request) {
+func (earlyReplier) Write(w http.ResponseWriter, r *http.Request) {
 	_ = http.NewResponseController(w).Flush()
 	n, _ := io.Copy(io.Discard, r.Body)
 	fmt.Fprint(w, n)
@@ -42,7 +42,7 @@ func (relay) Write(w http.ResponseWriter, r *http.Request) {
 func TestAReplyThatHasBegunLosesNoneOfTheBody(t *testing.T) {
 	const size = 100_000
 	for _, isHTTP2 := range []bool{false, true} {
-		server, over := serve(t, relay{}).listen(t, func(s *httptest.Server) { s.EnableHTTP2 = isHTTP2 })
+		server, over := serve(t, earlyReplier{}).listen(t, func(s *httptest.Server) { s.EnableHTTP2 = isHTTP2 })
 		for method, want := range map[string]string{"Stream": "data: 100000\n", "Download": "-" + strings.Repeat("x", size), "Write": "100000"} {
 			for _, length := range []int64{size, -1} {
 				r, err := http.NewRequest(http.MethodPost, server.URL+"/service/S/"+method, strings.NewReader(strings.Repeat("x", size)))

@@ -95,7 +95,7 @@ func TestAnExchangeTakesAStreamsItems(t *testing.T) {
 	}
 }
 
-func TestACallThatMiddlewareMakesPassesTheExchangeBy(t *testing.T) {
+func TestACallThatMiddlewareMakesIgnoresTheExchange(t *testing.T) {
 	other := serve(t, repeating{}, framework.Method("Do", framework.Params("n")))
 	inner := httptest.NewRecorder()
 	asking := framework.Use(func(next http.Handler) http.Handler {

@@ -90,7 +90,8 @@ func TestCallingNextAgain(t *testing.T) {
 
 	tries := 0
 	replied(t, serve(t, doing(func(ctx context.Context) (int, error) {
-		if tries++; tries == 1 {
+		tries++
+		if tries == 1 {
 			handler.CallFrom(ctx).SetStatus(201)
 			return 0, errSecret
 		}
@@ -115,7 +116,8 @@ func TestContextAndPrincipalReachTheMethod(t *testing.T) {
 type session struct{ events *[]string }
 
 func (s *session) Do(outcome string) (any, error) {
-	switch *s.events = append(*s.events, "do"); outcome {
+	*s.events = append(*s.events, "do")
+	switch outcome {
 	case "error":
 		return nil, errSecret
 	case "panic":
