@@ -73,7 +73,7 @@ func (r *rule) Attach(m *handler.Method, chain *handler.Chain) error {
 // refusal returns the answer to a known caller whom the rule does not admit.
 func (r *rule) refusal(m *handler.Method) handler.Step {
 	if r.scopes != nil {
-		return scopeRefusal(m)
+		return r.scopeRefusal(m)
 	}
 	return func(*handler.Call) error { return handler.Errorf(handler.PermissionDenied, "you may not call %s", m) }
 }

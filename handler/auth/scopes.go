@@ -45,9 +45,11 @@ func isInvalidInScope(r rune) bool {
 }
 
 // RequiredScopes returns the scopes of all the [Scopes] rules that apply to the method, each once.
-func RequiredScopes(m *handler.Method) []string {
+func RequiredScopes(m *handler.Method) []string { return scopesOf(rulesInForce(m)) }
+
+func scopesOf(rules []*rule) []string {
 	var scopes []string
-	for _, r := range rulesInForce(m) {
+	for _, r := range rules {
 		for _, scope := range r.scopes {
 			if !slices.Contains(scopes, scope) {
 				scopes = append(scopes, scope)
@@ -57,16 +59,26 @@ func RequiredScopes(m *handler.Method) []string {
 	return scopes
 }
 
-// scopeRefusal returns the answer to a caller who lacks a scope. It names the scopes of all the method's rules, so that
-// a client needs to ask its user only once.
-func scopeRefusal(m *handler.Method) handler.Step {
-	scopes := strings.Join(RequiredScopes(m), " ")
-	challenges := Challenges(m)
-	// A Bearer challenge is preferred, since it may say where to ask for a token. Without one, the first is used.
-	chosen := max(slices.IndexFunc(challenges, isBearer), 0)
-	challenge := withParams(challenges[chosen], `error="insufficient_scope"`, "scope="+quote(scopes))
+// scopeRefusal returns the answer to a caller who lacks one of r's scopes. It names the scopes of all the method's
+// rules, so that a client needs to ask its user only once.
+func (r *rule) scopeRefusal(m *handler.Method) handler.Step {
+	rules := append(rulesInForce(m), r) // they lack r if another module wraps it
+	scopes := strings.Join(scopesOf(rules), " ")
+	challenge := withParams(challengeForScopes(m), `error="insufficient_scope"`, "scope="+quote(scopes))
 	return func(c *handler.Call) error {
 		c.Header().Set("WWW-Authenticate", challenge)
 		return handler.Errorf(handler.PermissionDenied, "%s needs the scope %q", m, scopes)
 	}
+}
+
+// challengeForScopes prefers the method's Bearer challenge, since that may say where to ask for a token.
+func challengeForScopes(m *handler.Method) string {
+	challenges := Challenges(m)
+	if i := slices.IndexFunc(challenges, isBearer); i >= 0 {
+		return challenges[i]
+	}
+	if len(challenges) > 0 {
+		return challenges[0]
+	}
+	return "Bearer" // a wrapped rule can be registered without an identifier
 }

@@ -21,3 +21,15 @@ func TestARuleHoldsWhenAnotherModuleAttachesIt(t *testing.T) {
 		}
 	}
 }
+
+func TestAWrappedScopesRuleNamesItsScopes(t *testing.T) {
+	wrapped := handler.ModuleFunc(auth.Scopes("open").Attach)
+	srv := vault(auth.APIKey("X-Key", keysOf("ann")), auth.Scopes("look"), wrapped)
+	wantOpen(t, srv, `403 ApiKey header="X-Key", error="insufficient_scope", scope="look open"`, "X-Key: ann look")
+
+	everyoneIsAnn := handler.At(handler.Authenticate, func(c *handler.Call, next handler.Step) error {
+		c.SetPrincipal(&handler.Principal{Name: "ann"})
+		return next(c)
+	})
+	wantOpen(t, vault(everyoneIsAnn, wrapped), `403 Bearer error="insufficient_scope", scope="open"`)
+}
