@@ -16,7 +16,8 @@ import (
 // slowly makes each run take a second of a bubble's time, and gives the first one work of its own.
 func slowly(first work) *Probe {
 	return &Probe{work: func(c *handler.Call, run int) (any, error) {
-		if time.Sleep(time.Second); run == 1 && first != nil {
+		time.Sleep(time.Second)
+		if run == 1 && first != nil {
 			return first(c, run)
 		}
 		return run, nil

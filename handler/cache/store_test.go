@@ -137,7 +137,8 @@ type switchedStore struct {
 }
 
 func (s *switchedStore) Set(ctx context.Context, key string, value []byte, ttl time.Duration) error {
-	if s.writes.Add(1); s.isDown.Load() {
+	s.writes.Add(1)
+	if s.isDown.Load() {
 		return errDown
 	}
 	return s.Store.Set(ctx, key, value, ttl)
@@ -157,10 +158,10 @@ func TestAnIdleCacheMakesUpForOtherReplicas(t *testing.T) {
 		time.Sleep(time.Minute)
 		wantBody(t, fetch(reader, get), "2")
 
-		settled := store.writes.Load()
+		afterRetry := store.writes.Load()
 		time.Sleep(time.Minute)
-		if more := store.writes.Load() - settled; more != 0 {
-			t.Errorf("%d writes when nothing was owed", more)
+		if more := store.writes.Load() - afterRetry; more != 0 {
+			t.Errorf("%d writes when no eviction was pending", more)
 		}
 		runtime.KeepAlive(writer)
 	})

@@ -133,14 +133,16 @@ func TestARepeatedTransactionClaimsAgain(t *testing.T) {
 		attempts := 0
 		srv := serve(t, Shop{during: func(c *handler.Call) error {
 			attempts++
-			if c.Header().Add("X-Attempt", strconv.Itoa(attempts)); attempts < 3 {
+			c.Header().Add("X-Attempt", strconv.Itoa(attempts))
+			if attempts < 3 {
 				return serializationFailure{}
 			}
 			return nil
 		}}, framework.With(transaction.Required(db, transaction.Retry(2)), idempotency.Keys()))
 		first := wantFresh(t, post(srv, place, tea, key, "k"))
 		again := post(srv, place, tea, key, "k")
-		if wantReplay(t, again, first); fmt.Sprint(again.Header()["X-Attempt"]) != "[3]" {
+		wantReplay(t, again, first)
+		if fmt.Sprint(again.Header()["X-Attempt"]) != "[3]" {
 			t.Errorf("got %v", again.Header())
 		}
 		wantRows(t, db, "runs", 1)

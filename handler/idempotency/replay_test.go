@@ -120,7 +120,8 @@ func TestAnonymousCallers(t *testing.T) {
 		}}, guarded(db))
 		first := wantFresh(t, post(srv, place, tea, key, randomKey, "Cookie", "lb=1"))
 		again := post(srv, place, tea, key, randomKey, "Cookie", "lb=2")
-		if wantReplay(t, again, first); first.Header()["Set-Cookie"] == nil || again.Header()["Set-Cookie"] != nil {
+		wantReplay(t, again, first)
+		if first.Header()["Set-Cookie"] == nil || again.Header()["Set-Cookie"] != nil {
 			t.Errorf("cookies: first %v, then %v", first.Header(), again.Header())
 		}
 		wantRows(t, db, "structrpc_idempotency WHERE header LIKE '%secret%'", 0)
@@ -131,7 +132,8 @@ func TestAnonymousCallers(t *testing.T) {
 
 		first = wantFresh(t, post(srv, place, tea, key, "1", "X-User", "ann", "Authorization", "Bearer old"))
 		again = post(srv, place, tea, key, "1", "X-User", "ann", "Authorization", "Bearer new")
-		if wantReplay(t, again, first); again.Header().Get("Set-Cookie") != "session=secret" {
+		wantReplay(t, again, first)
+		if again.Header().Get("Set-Cookie") != "session=secret" {
 			t.Errorf("a known caller lost the cookie: %v", again.Header())
 		}
 		wantRows(t, db, "runs", 3)
@@ -184,7 +186,8 @@ func TestAnyOrderOfModules(t *testing.T) {
 		for i, modules := range orders {
 			srv, k := serve(t, Shop{}, framework.With(modules...)), strings.Repeat("k", i+1)
 			first := wantFresh(t, post(srv, place, tea, key, k))
-			if wantReplay(t, post(srv, place, tea, key, k), first); !strings.HasPrefix(first.Body.String(), `{"data":{"call"`) {
+			wantReplay(t, post(srv, place, tea, key, k), first)
+			if !strings.HasPrefix(first.Body.String(), `{"data":{"call"`) {
 				t.Errorf("order %d: got %s", i, first.Body)
 			}
 		}
@@ -224,7 +227,8 @@ func TestAReplayEvicts(t *testing.T) {
 		post(srv, "/service/Stock/Count", "")
 		post(srv, "/service/Stock/Count", "")
 		wantReplay(t, post(srv, place, tea, key, "k"), first)
-		if post(srv, "/service/Stock/Count", ""); reads != 2 {
+		post(srv, "/service/Stock/Count", "")
+		if reads != 2 {
 			t.Errorf("the stock was read %d times, want once before the replay and once after", reads)
 		}
 	}

@@ -72,7 +72,8 @@ func TestOwnMigrations(t *testing.T) {
 	wantText(t, newServer().Register(Shop{}, guarded(db)), "verb")
 
 	page, err := os.ReadFile("../../docs/idempotency.md")
-	if must(t, err); !strings.Contains(string(page), idempotency.Schema()) {
+	must(t, err)
+	if !strings.Contains(string(page), idempotency.Schema()) {
 		t.Error("the manual does not show the schema")
 	}
 }

@@ -28,7 +28,7 @@ type Gift struct {
 	Wrap  Wrapping
 }
 
-// Gifts spoils its argument and loses to another transaction, on each first attempt.
+// Gifts overwrites its argument and loses to another transaction, on each first attempt.
 type Gifts struct{ attempts int }
 
 var errLost = errors.New("lost")
@@ -37,7 +37,8 @@ func (g *Gifts) Send(in Gift) (string, error) {
 	notes, _ := in.Notes.Get()
 	seen := fmt.Sprint(notes)
 	clear(notes)
-	if g.attempts++; g.attempts%2 == 1 {
+	g.attempts++
+	if g.attempts%2 == 1 {
 		return "", errLost
 	}
 	return seen, nil

@@ -86,7 +86,7 @@ func TestBadTokens(t *testing.T) {
 	wantStatus(t, serve(i.bearer()), i.sign(i.key, claims{"nbf": i.now().Add(4 * time.Minute).Unix()}), 200)
 }
 
-func TestRulesJudgeTheToken(t *testing.T) {
+func TestRulesCheckTheToken(t *testing.T) {
 	i := newIssuer(t)
 	srv := serve(i.bearer(oidc.RolesFrom("roles")), auth.Require("staff"), auth.Scopes("read"))
 	wantHeader(t, ask(t.Context(), srv), "WWW-Authenticate", "Bearer")

@@ -23,7 +23,7 @@ import (
 // open gives the store time enough for a busy machine, unless opts say otherwise.
 func open(t *testing.T, url string, opts ...redisstore.Option) *redisstore.Store {
 	t.Helper()
-	store, err := redisstore.Open(url, append([]redisstore.Option{redisstore.Timeout(patience)}, opts...)...)
+	store, err := redisstore.Open(url, append([]redisstore.Option{redisstore.Timeout(waitTimeout)}, opts...)...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -33,7 +33,7 @@ func open(t *testing.T, url string, opts ...redisstore.Option) *redisstore.Store
 
 func openOptions(t *testing.T, options *redis.UniversalOptions, opts ...redisstore.Option) *redisstore.Store {
 	t.Helper()
-	store, err := redisstore.OpenOptions(options, append([]redisstore.Option{redisstore.Timeout(patience)}, opts...)...)
+	store, err := redisstore.OpenOptions(options, append([]redisstore.Option{redisstore.Timeout(waitTimeout)}, opts...)...)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -23,8 +23,8 @@ import (
 	"github.com/structrpc/structrpc/sample/testkit"
 )
 
-// patience bounds the wait for something that must happen.
-const patience = 30 * time.Second
+// waitTimeout bounds the wait for something that must happen.
+const waitTimeout = 30 * time.Second
 
 func TestMain(m *testing.M) {
 	logging.Disable()
@@ -33,9 +33,9 @@ func TestMain(m *testing.M) {
 
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(waitTimeout); !holds(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
-			t.Fatalf("waited in vain until %s", what)
+			t.Fatalf("timed out waiting until %s", what)
 		}
 	}
 }

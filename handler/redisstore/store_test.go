@@ -102,7 +102,8 @@ func TestPrefixesKeepApplicationsApart(t *testing.T) {
 		got = append(got, key)
 	}
 	want := []string{"shop:1:reply:", "shop:1:tag:count", "structrpc:1:reply:", "structrpc:1:tag:count", "structrpc:1:tag:other"}
-	if slices.Sort(got); !slices.Equal(got, want) {
+	slices.Sort(got)
+	if !slices.Equal(got, want) {
 		t.Errorf("the keys are %q, want %q", got, want)
 	}
 }

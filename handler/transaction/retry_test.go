@@ -208,20 +208,21 @@ type Basket struct {
 	Total  *big.Int
 }
 
-// Spoiler uses up its input, and loses its first attempt.
-type Spoiler struct {
+// Mutator changes its arguments, and fails its first attempt with contention.
+type Mutator struct {
 	contest
 	seen []string
 }
 
-func (s *Spoiler) note(ctx context.Context, input string) error {
-	if s.seen = append(s.seen, input); len(s.seen) == 1 {
+func (s *Mutator) note(ctx context.Context, input string) error {
+	s.seen = append(s.seen, input)
+	if len(s.seen) == 1 {
 		return s.lose(ctx)
 	}
 	return nil
 }
 
-func (s *Spoiler) Change(ctx context.Context, in *Basket) error {
+func (s *Mutator) Change(ctx context.Context, in *Basket) error {
 	input := fmt.Sprint(in.Tags, *in.Lines[0], in.Pair, in.Labels, in.Extra, in.Total)
 	in.Tags[0], in.Lines[0].Tags[0], in.Pair[0].Tags[0], in.Labels["k"][0] = "x", "x", "x", 0
 	in.Extra.(map[string]any)["k"].([]any)[0] = "x"
@@ -229,7 +230,7 @@ func (s *Spoiler) Change(ctx context.Context, in *Basket) error {
 	return s.note(ctx, input)
 }
 
-func (s *Spoiler) Read(r *http.Request) error {
+func (s *Mutator) Read(r *http.Request) error {
 	body, err := io.ReadAll(r.Body)
 	return errors.Join(err, s.note(r.Context(), string(body)))
 }
@@ -247,9 +248,9 @@ func TestEachAttemptGetsItsInputAfresh(t *testing.T) {
 		{"no body to read", "Read", "", 204, "|"},
 	} {
 		eachContest(t, tt.name, func(t *testing.T, c contest) {
-			spoiler, srv := &Spoiler{contest: c}, newServer()
+			spoiler, srv := &Mutator{contest: c}, newServer()
 			srv.MustRegister(spoiler, c.required(transaction.Retry(1)))
-			wantStatus(t, post(t.Context(), srv, "Spoiler/"+tt.method, tt.body), tt.status)
+			wantStatus(t, post(t.Context(), srv, "Mutator/"+tt.method, tt.body), tt.status)
 			if seen := strings.Join(spoiler.seen, "|"); seen != tt.seen {
 				t.Errorf("the attempts saw %q, want %q", seen, tt.seen)
 			}
@@ -274,7 +275,7 @@ func TestArgumentsFromAModuleKeepTheirShape(t *testing.T) {
 		return nil
 	})
 	srv := newServer()
-	srv.MustRegister(&Spoiler{}, framework.Only("Change"), framework.With(supply, inspect),
+	srv.MustRegister(&Mutator{}, framework.Only("Change"), framework.With(supply, inspect),
 		required(testdb.SQLite(t), transaction.Retry(1)))
-	wantStatus(t, post(t.Context(), srv, "Spoiler/Change", "{}"), 204)
+	wantStatus(t, post(t.Context(), srv, "Mutator/Change", "{}"), 204)
 }

@@ -92,7 +92,8 @@ func TestEarlierModulesSeeAHitsBodyButNoResult(t *testing.T) {
 	})
 	srv := serve(t, &Probe{}, reads(watch, cache.New().For(time.Hour)))
 	for _, want := range []any{1, nil} {
-		if fetch(srv, get); body != "1" || result != want {
+		fetch(srv, get)
+		if body != "1" || result != want {
 			t.Errorf("saw the body %s and the result %v, want 1 and %v", body, result, want)
 		}
 	}
