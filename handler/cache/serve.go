@@ -76,7 +76,7 @@ type methodCache struct {
 	variesBy []string
 	// takesSupplied says that the reply may depend on the principal's Value, by way of a supplied parameter.
 	takesSupplied bool
-	printer       fingerprint.Printer
+	hasher        fingerprint.Hasher
 	flights       flights
 }
 
@@ -112,7 +112,7 @@ func (mc *methodCache) serveUncached(c *handler.Call, next handler.Step, cause e
 // parts or their order needs a new version in replyPrefix.
 func (mc *methodCache) keyOf(c *handler.Call) (string, error) {
 	m := c.Method()
-	key := mc.printer.New(m.Path(), m.GoName(), c.MediaType(), c.Protocol())
+	key := mc.hasher.New(m.Path(), m.GoName(), c.MediaType(), c.Protocol())
 	if m.ReadsBody() { // it binds nothing, so the URL is all that tells its calls apart
 		url := c.Request().URL
 		key.Strings(url.Path, url.RawQuery)

@@ -15,7 +15,7 @@ import (
 	"github.com/structrpc/structrpc/handler/cache"
 )
 
-func TestWhatIsNeverKept(t *testing.T) {
+func TestWhatIsNeverCached(t *testing.T) {
 	tests := map[string]*Probe{
 		"an error":      {work: func(*handler.Call, int) (any, error) { return nil, errors.New("down") }},
 		"a coded error": {work: func(*handler.Call, int) (any, error) { return nil, handler.Errorf(handler.NotFound, "gone") }},

@@ -97,7 +97,7 @@ func TestAFailingStoreMeansUncachedCalls(t *testing.T) {
 	}
 }
 
-func TestAFailedEvictionIsMadeUp(t *testing.T) {
+func TestAFailedEvictionIsRetried(t *testing.T) {
 	store := newFaultyStore()
 	c := cache.New(cache.WithStore(store))
 	srv := serve(t, &Probe{}, reads(c.For(time.Hour, "b")), writes(c.Evict("a", "b")))
@@ -110,7 +110,7 @@ func TestAFailedEvictionIsMadeUp(t *testing.T) {
 	wantBody(t, fetch(srv, get), "3")
 }
 
-func TestAnyUseOfTheStoreMakesUpForOtherReplicas(t *testing.T) {
+func TestAnyUseOfTheStoreRetriesPendingEvictions(t *testing.T) {
 	for name, url := range map[string]string{"a read": get, "an eviction": put} {
 		t.Run(name, func(t *testing.T) {
 			store := newFaultyStore()
@@ -144,7 +144,7 @@ func (s *switchedStore) Set(ctx context.Context, key string, value []byte, ttl t
 	return s.Store.Set(ctx, key, value, ttl)
 }
 
-func TestAnIdleCacheMakesUpForOtherReplicas(t *testing.T) {
+func TestAnIdleCacheRetriesPendingEvictions(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		store := &switchedStore{Store: cache.NewMemory(1 << 20)}
 		reader := serve(t, &Probe{}, reads(cache.New(cache.WithStore(store)).For(time.Hour, "a")))

@@ -26,7 +26,7 @@ const (
 
 // addPrincipal records the parts of the principal, other than its name, that a supplied parameter may be made from.
 func (k *keyedCall) addPrincipal(c *handler.Call, key string) error {
-	digest := k.guard.printer.New(key)
+	digest := k.guard.hasher.New(key)
 	digest.Roles(c)
 	if err := digest.PrincipalValue(c); err != nil {
 		return err
@@ -38,11 +38,11 @@ func (k *keyedCall) addPrincipal(c *handler.Call, key string) error {
 // addCredentials records the headers that tell an anonymous caller from others.
 func (k *keyedCall) addCredentials(c *handler.Call, key string) {
 	r := c.Request()
-	credentials := k.guard.printer.New(key)
+	credentials := k.guard.hasher.New(key)
 	credentials.Caller(c)
 	k.credentials = credentials.Sum()
 
-	tokens := k.guard.printer.New(key)
+	tokens := k.guard.hasher.New(key)
 	tokens.Headers(r, fingerprint.KeyHeaders(r))
 	tokens.Headers(r, []string{"Authorization"})
 	tokens.Headers(r, fingerprint.DeclaredKeyHeaders(c.Method()))

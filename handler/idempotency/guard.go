@@ -23,7 +23,7 @@ type guard struct {
 	variesBy []string
 	// takesSupplied says that the work may depend on all of the principal, by way of a supplied parameter.
 	takesSupplied bool
-	printer       fingerprint.Printer
+	hasher        fingerprint.Hasher
 	outliner      *fingerprint.Outliner
 	sweeper       sweeper
 	waiter        *waiter
@@ -115,7 +115,7 @@ func (g *guard) newKeyedCall(c *handler.Call, key string) (*keyedCall, error) {
 		}
 	}
 	for _, name := range g.names {
-		id := g.printer.New(name.service, name.method, caller, key)
+		id := g.hasher.New(name.service, name.method, caller, key)
 		id.Varying(c.Request(), g.variesBy)
 		if err := id.Metadata(c); err != nil {
 			return nil, err

@@ -54,7 +54,7 @@ func TestRedisStartsLateAndIsKilled(t *testing.T) {
 	r.wantLogged("redisstore: ")
 }
 
-func TestAnIdleReplicaMakesUpItsEvictionWhenTheDataIsBack(t *testing.T) {
+func TestAnIdleReplicaRetriesItsEvictionWhenTheDataIsBack(t *testing.T) {
 	t.Parallel()
 	s, data := startServer(t), new(counter)
 	reader, writer := newReplica(t, open(t, s.url()), data), newReplica(t, open(t, s.url()), data)

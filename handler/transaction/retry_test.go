@@ -248,10 +248,10 @@ func TestEachAttemptGetsItsInputAfresh(t *testing.T) {
 		{"no body to read", "Read", "", 204, "|"},
 	} {
 		eachContest(t, tt.name, func(t *testing.T, c contest) {
-			spoiler, srv := &Mutator{contest: c}, newServer()
-			srv.MustRegister(spoiler, c.required(transaction.Retry(1)))
+			mutator, srv := &Mutator{contest: c}, newServer()
+			srv.MustRegister(mutator, c.required(transaction.Retry(1)))
 			wantStatus(t, post(t.Context(), srv, "Mutator/"+tt.method, tt.body), tt.status)
-			if seen := strings.Join(spoiler.seen, "|"); seen != tt.seen {
+			if seen := strings.Join(mutator.seen, "|"); seen != tt.seen {
 				t.Errorf("the attempts saw %q, want %q", seen, tt.seen)
 			}
 		})

@@ -18,38 +18,38 @@ func IsAnonymous(c *handler.Call) bool {
 
 // Caller adds the principal's name, or for an anonymous caller the Authorization and Cookie headers. For a principal
 // with no name, it also adds the headers that the method's auth.APIKey modules read.
-func (p *Print) Caller(c *handler.Call) {
+func (d *Digest) Caller(c *handler.Call) {
 	if !IsAnonymous(c) {
-		p.Strings("principal", c.Principal().Name)
+		d.Strings("principal", c.Principal().Name)
 		return
 	}
-	p.Strings("credentials")
-	p.Strings(c.Request().Header["Authorization"]...)
-	p.Strings(c.Request().Header["Cookie"]...)
+	d.Strings("credentials")
+	d.Strings(c.Request().Header["Authorization"]...)
+	d.Strings(c.Request().Header["Cookie"]...)
 	if c.Principal() != nil {
-		p.Headers(c.Request(), DeclaredKeyHeaders(c.Method()))
+		d.Headers(c.Request(), DeclaredKeyHeaders(c.Method()))
 	}
 }
 
 // Roles adds the caller's roles and scopes, sorted. If there are no scopes it adds nothing for them, not even an
 // empty list: stored digests depend on that.
-func (p *Print) Roles(c *handler.Call) {
+func (d *Digest) Roles(c *handler.Call) {
 	who := c.Principal()
 	if who == nil {
 		return
 	}
-	p.Strings(slices.Sorted(slices.Values(who.Roles))...)
+	d.Strings(slices.Sorted(slices.Values(who.Roles))...)
 	if len(who.Scopes) > 0 {
-		p.Strings("scopes")
-		p.Strings(slices.Sorted(slices.Values(who.Scopes))...)
+		d.Strings("scopes")
+		d.Strings(slices.Sorted(slices.Values(who.Scopes))...)
 	}
 }
 
 // Headers adds the named headers of r. With no names it adds nothing.
-func (p *Print) Headers(r *http.Request, names []string) {
+func (d *Digest) Headers(r *http.Request, names []string) {
 	for _, name := range names {
-		p.Strings("header", name)
-		p.Strings(r.Header[name]...)
+		d.Strings("header", name)
+		d.Strings(r.Header[name]...)
 	}
 }
 

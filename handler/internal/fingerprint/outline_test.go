@@ -77,8 +77,8 @@ func TestOutlinesNeverChange(t *testing.T) {
 		File: client.Upload("a.json", []byte("{}")), Tenant: "acme", Again: "acme", Cart: "7",
 	})
 	text, _ := json.Marshal(outline)
-	var printer fingerprint.Printer
-	if got := printer.New(string(text)).Sum(); got != "RCSWqr4sIsjgGop4wlo1fNTAkOhBi6JHP-1KmgmGDvE" {
+	var hasher fingerprint.Hasher
+	if got := hasher.New(string(text)).Sum(); got != "RCSWqr4sIsjgGop4wlo1fNTAkOhBi6JHP-1KmgmGDvE" {
 		t.Errorf("got %s for %s", got, text)
 	}
 }

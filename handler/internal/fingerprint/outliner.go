@@ -70,7 +70,7 @@ func (o *Outliner) infoOf(key structKey) *structInfo {
 // column is a [Column] that is still being written.
 type column struct {
 	member
-	Print
+	Digest
 	parent *column
 	// hasNonDefault says that some value was not the default.
 	hasNonDefault bool

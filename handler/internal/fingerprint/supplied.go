@@ -21,23 +21,23 @@ func VariesBy(module string, m *handler.Method) ([]string, error) {
 }
 
 // Varying adds the headers of [VariesBy]. With none it adds nothing.
-func (p *Print) Varying(r *http.Request, names []string) {
+func (d *Digest) Varying(r *http.Request, names []string) {
 	for _, name := range names {
-		p.Headers(r, []string{name})
+		d.Headers(r, []string{name})
 		if name == "Host" { // net/http takes it out of the header
-			p.Strings(r.Host)
+			d.Strings(r.Host)
 		}
 	}
 }
 
 // Metadata adds what a protocol's message holds beside the arguments, such as SOAP headers. With none it adds nothing.
-func (p *Print) Metadata(c *handler.Call) error {
+func (d *Digest) Metadata(c *handler.Call) error {
 	metadata := c.Metadata()
 	if len(metadata) == 0 {
 		return nil
 	}
-	p.Strings("metadata")
-	if err := p.value(reflect.ValueOf(&metadata).Elem(), 0); err != nil {
+	d.Strings("metadata")
+	if err := d.value(reflect.ValueOf(&metadata).Elem(), 0); err != nil {
 		return fmt.Errorf("fingerprint the message's headers: %w", err)
 	}
 	return nil
@@ -48,7 +48,7 @@ const refreshedClaims = "exp iat nbf jti auth_time nonce sid at_hash c_hash aio 
 
 // PrincipalValue adds the Value of the call's principal, from which a supplied parameter may be made. Of a token's claims
 // it leaves out those that a refresh changes. With no Value it adds nothing. It fails on one that is not plain data.
-func (p *Print) PrincipalValue(c *handler.Call) error {
+func (d *Digest) PrincipalValue(c *handler.Call) error {
 	who := c.Principal()
 	if who == nil || who.Value == nil {
 		return nil
@@ -61,8 +61,8 @@ func (p *Print) PrincipalValue(c *handler.Call) error {
 		}
 		value = claims
 	}
-	p.Strings("value")
-	if err := p.value(reflect.ValueOf(&value).Elem(), 0); err != nil {
+	d.Strings("value")
+	if err := d.value(reflect.ValueOf(&value).Elem(), 0); err != nil {
 		return fmt.Errorf("the principal's Value, a %T, must be plain data to tell callers apart: %w", value, err)
 	}
 	return nil

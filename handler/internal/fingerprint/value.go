@@ -21,25 +21,25 @@ const maxDepth = 4000
 var errCycle = errors.New("an argument refers to itself")
 
 // value adds v's kind, and then its content.
-func (p *Print) value(v reflect.Value, depth int) error {
+func (d *Digest) value(v reflect.Value, depth int) error {
 	if depth > maxDepth {
 		return errCycle
 	}
-	p.count(int(v.Kind()))
-	if p.scalar(v) {
+	d.count(int(v.Kind()))
+	if d.scalar(v) {
 		return nil
 	}
 	switch kind := v.Kind(); {
 	case kind == reflect.Struct:
-		return p.structure(v, depth+1)
+		return d.structure(v, depth+1)
 	case kind == reflect.Array:
-		return p.elements(v, depth+1)
+		return d.elements(v, depth+1)
 	case v.IsZero(): // nil
-		p.count(0)
+		d.count(0)
 		return nil
 	}
-	p.count(1)
-	return p.referent(v, depth+1)
+	d.count(1)
+	return d.referent(v, depth+1)
 }
 
 // isZero is reflect's IsZero, except that -0 is not 0: a method can tell them apart.
@@ -66,18 +66,18 @@ func allZero(n int, member func(int) reflect.Value) bool {
 }
 
 // scalar adds v if it is a string, a bool or a real number, and reports whether it was.
-func (p *Print) scalar(v reflect.Value) bool {
+func (d *Digest) scalar(v reflect.Value) bool {
 	switch {
 	case v.Kind() == reflect.String:
-		p.text(v.String())
+		d.text(v.String())
 	case v.Kind() == reflect.Bool:
-		p.text(strconv.FormatBool(v.Bool()))
+		d.text(strconv.FormatBool(v.Bool()))
 	case v.CanInt():
-		p.signed(v.Int())
+		d.signed(v.Int())
 	case v.CanUint():
-		p.unsigned(v.Uint())
+		d.unsigned(v.Uint())
 	case v.CanFloat():
-		p.unsigned(math.Float64bits(v.Float()))
+		d.unsigned(math.Float64bits(v.Float()))
 	default:
 		return false
 	}
@@ -85,17 +85,17 @@ func (p *Print) scalar(v reflect.Value) bool {
 }
 
 // referent adds what v refers to. v is not nil.
-func (p *Print) referent(v reflect.Value, depth int) error {
+func (d *Digest) referent(v reflect.Value, depth int) error {
 	switch v.Kind() {
 	case reflect.Pointer:
-		return p.value(v.Elem(), depth)
+		return d.value(v.Elem(), depth)
 	case reflect.Interface:
-		p.text(v.Elem().Type().String())
-		return p.value(v.Elem(), depth)
+		d.text(v.Elem().Type().String())
+		return d.value(v.Elem(), depth)
 	case reflect.Slice:
-		return p.elements(v, depth)
+		return d.elements(v, depth)
 	case reflect.Map:
-		return p.entries(v, depth)
+		return d.entries(v, depth)
 	default:
 		return notData(v.Type())
 	}
@@ -105,14 +105,14 @@ func notData(t reflect.Type) error {
 	return fmt.Errorf("an argument holds a %s, which is not plain data: pass it in the context", t)
 }
 
-func (p *Print) elements(list reflect.Value, depth int) error {
-	p.count(list.Len())
+func (d *Digest) elements(list reflect.Value, depth int) error {
+	d.count(list.Len())
 	if list.Kind() == reflect.Slice && list.Type().Elem().Kind() == reflect.Uint8 {
-		p.parts = append(p.parts, list.Bytes()...)
+		d.parts = append(d.parts, list.Bytes()...)
 		return nil
 	}
 	for i := range list.Len() {
-		if err := p.value(list.Index(i), depth); err != nil {
+		if err := d.value(list.Index(i), depth); err != nil {
 			return err
 		}
 	}
@@ -120,10 +120,10 @@ func (p *Print) elements(list reflect.Value, depth int) error {
 }
 
 // entries adds a map's entries, sorted by their bytes.
-func (p *Print) entries(m reflect.Value, depth int) error {
+func (d *Digest) entries(m reflect.Value, depth int) error {
 	entries := make([]string, 0, m.Len())
 	for key, value := range m.Seq2() {
-		entry := Print{layouts: p.layouts}
+		entry := Digest{layouts: d.layouts}
 		if err := entry.value(key, depth); err != nil {
 			return err
 		}
@@ -133,23 +133,23 @@ func (p *Print) entries(m reflect.Value, depth int) error {
 		entries = append(entries, string(entry.parts))
 	}
 	slices.Sort(entries)
-	p.Strings(entries...)
+	d.Strings(entries...)
 	return nil
 }
 
 // structure adds the name and value of each field that is not zero, so that a new field changes no existing digest.
-func (p *Print) structure(v reflect.Value, depth int) error {
-	l := p.layoutOf(v.Type())
+func (d *Digest) structure(v reflect.Value, depth int) error {
+	l := d.layoutOf(v.Type())
 	if v.CanInterface() { // false in an unexported field, where these types are walked like any struct
 		if l.optional != nil {
-			return p.optional(l.optional, v, depth)
+			return d.optional(l.optional, v, depth)
 		}
 		if l.isTime {
-			p.time(asTime(v))
+			d.time(asTime(v))
 			return nil
 		}
 		if upload, ok := reflect.TypeAssert[multipart.FileHeader](v); ok {
-			return p.upload(&upload)
+			return d.upload(&upload)
 		}
 	}
 	if l.hasSyncField {
@@ -157,34 +157,34 @@ func (p *Print) structure(v reflect.Value, depth int) error {
 	}
 	for i, name := range l.names {
 		if field := v.Field(i); !isZero(field) {
-			p.text(name)
-			if err := p.value(field, depth); err != nil {
+			d.text(name)
+			if err := d.value(field, depth); err != nil {
 				return err
 			}
 		}
 	}
-	p.text("") // ends the fields
+	d.text("") // ends the fields
 	return nil
 }
 
-func (p *Print) optional(n *shape.Node, v reflect.Value, depth int) error {
+func (d *Digest) optional(n *shape.Node, v reflect.Value, depth int) error {
 	value, isPresent := n.Value(v)
-	p.Strings(strconv.FormatBool(isPresent), strconv.FormatBool(n.IsNull(v)))
-	return p.value(value, depth)
+	d.Strings(strconv.FormatBool(isPresent), strconv.FormatBool(n.IsNull(v)))
+	return d.value(value, depth)
 }
 
 // time adds an instant, its offset, and the name of its zone. Local and UTC count as having no name: time.Parse gives
 // Local to any time whose offset is the machine's, so the name would differ between replicas.
-func (p *Print) time(t time.Time) {
+func (d *Digest) time(t time.Time) {
 	zone := t.Location().String()
 	if t.Location() == time.Local || t.Location() == time.UTC {
 		zone = ""
 	}
-	p.Strings(t.Format(time.RFC3339Nano), zone)
+	d.Strings(t.Format(time.RFC3339Nano), zone)
 }
 
 // upload adds a file's name, its media type and a digest of its content.
-func (p *Print) upload(header *multipart.FileHeader) error {
+func (d *Digest) upload(header *multipart.FileHeader) error {
 	file, err := header.Open()
 	if err != nil {
 		return err
@@ -194,11 +194,11 @@ func (p *Print) upload(header *multipart.FileHeader) error {
 	if _, err := io.Copy(content, file); err != nil {
 		return err
 	}
-	p.Strings(header.Filename, header.Header.Get("Content-Type"), string(content.Sum(nil)))
+	d.Strings(header.Filename, header.Header.Get("Content-Type"), string(content.Sum(nil)))
 	return nil
 }
 
-// layout is what [Print.structure] needs to know about a struct type.
+// layout is what [Digest.structure] needs to know about a struct type.
 type layout struct {
 	// names are the Go names of all fields.
 	names []string
@@ -210,8 +210,8 @@ type layout struct {
 	optional *shape.Node
 }
 
-func (p *Print) layoutOf(t reflect.Type) *layout {
-	if known, ok := p.layouts.Load(t); ok {
+func (d *Digest) layoutOf(t reflect.Type) *layout {
+	if known, ok := d.layouts.Load(t); ok {
 		return known.(*layout)
 	}
 	l := &layout{isTime: isTime(t)}
@@ -224,7 +224,7 @@ func (p *Print) layoutOf(t reflect.Type) *layout {
 			l.hasSyncField = true
 		}
 	}
-	p.layouts.Store(t, l)
+	d.layouts.Store(t, l)
 	return l
 }
 
