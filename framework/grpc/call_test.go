@@ -35,6 +35,7 @@ import (
 	_ "modernc.org/sqlite"
 )
 
+// outcomeInto returns a module that records the error which a transaction round the method would see.
 func outcomeInto(seen *error) handler.Module {
 	return handler.At(handler.Invoke, func(c *handler.Call, next handler.Step) error {
 		*seen = next(c)
@@ -102,6 +103,7 @@ func shop(t *testing.T, opts ...framework.ServiceOption) release {
 	return publish(t, srv, "")
 }
 
+// passing is middleware that does nothing. Any middleware makes the relay take a reply as HTTP, which is another path.
 func passing(next http.Handler) http.Handler { return next }
 
 func TestMetadataAndTheDeadlineReachTheMethod(t *testing.T) {
@@ -148,7 +150,8 @@ func TestErrors(t *testing.T) {
 
 		_, err = srv.unary(t.Context(), t, client, "Shop/Break", "")
 		hidden := err.Error() + compact(t, detailsOf(t, err)[0])
-		if has(t, hidden, "internal: ", `"id":`); strings.Contains(hidden, "swordfish") {
+		has(t, hidden, "internal: ", `"id":`)
+		if strings.Contains(hidden, "swordfish") {
 			t.Errorf("got %s", hidden)
 		}
 	}
@@ -157,13 +160,14 @@ func TestErrors(t *testing.T) {
 func TestEveryCodeComesBackAsItWent(t *testing.T) {
 	srv := shop(t)
 	client := srv.dial(t)
+	serverFaults := []connect.Code{connect.CodeInternal, connect.CodeUnavailable, connect.CodeUnimplemented, connect.CodeDeadlineExceeded}
 	for code := connect.CodeCanceled; code <= connect.CodeUnauthenticated; code++ {
 		want := code
 		if code == connect.CodeUnknown || code == connect.CodeDataLoss {
 			want = connect.CodeInternal
 		}
 		_, err := srv.unary(t.Context(), t, client, "Shop/Relay", fmt.Sprintf("code: %d", code))
-		isHidden := slices.Contains([]connect.Code{connect.CodeInternal, connect.CodeUnavailable, connect.CodeUnimplemented, connect.CodeDeadlineExceeded}, want)
+		isHidden := slices.Contains(serverFaults, want)
 		if connect.CodeOf(err) != want || strings.Contains(err.Error(), "from afar") == isHidden {
 			t.Errorf("%s came back as %v", code, err)
 		}
@@ -173,6 +177,7 @@ func TestEveryCodeComesBackAsItWent(t *testing.T) {
 	has(t, plain.Body.String(), `"status":409`, "from afar")
 }
 
+// watch opens the stream of Shop.Watch, and returns a function that receives its next item as JSON.
 func (r release) watch(ctx context.Context, t *testing.T, client *connect.Client, n int) func() (string, error) {
 	t.Helper()
 	spec := connect.Spec{Procedure: "/" + pkg + ".Shop/Watch", StreamType: connect.StreamTypeServer}
@@ -289,9 +294,9 @@ func TestReflectionAndHealthServeEveryPackage(t *testing.T) {
 func TestTheContractCoversTheMount(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "contract.json")
 	t.Setenv("STRUCTRPC_CONTRACT", "update")
-	contract.Check(t, twin[int](t).Server, file)
+	contract.Check(t, publishEcho[int](t).Server, file)
 	unmounted := &recordingT{TB: t}
-	contract.Check(unmounted, withTwin[int](), file)
+	contract.Check(unmounted, newEchoServer[int](), file)
 	has(t, unmounted.failure, "gRPC test.v1")
 }
 

@@ -46,7 +46,7 @@ type Everything struct {
 	Table   []Row
 }
 
-// Row has only scalars, and so takes the shortcut for those.
+// Row has only scalars, and so takes the fast path for flat structs.
 type Row struct {
 	Text   string
 	Small  int8
@@ -102,7 +102,7 @@ func messages() map[string]message {
 	}
 }
 
-// checkAgainstLibrary holds our reading of an Everything to the protobuf library's. It returns our refusal, if any.
+// checkAgainstLibrary compares our reading of an Everything with the protobuf library's. It returns our refusal, if any.
 func checkAgainstLibrary(t *testing.T, srv release, content []byte) string {
 	t.Helper()
 	descriptor := srv.method("Twin/Echo").Output()
@@ -115,29 +115,31 @@ func checkAgainstLibrary(t *testing.T, srv release, content []byte) string {
 		t.Fatalf("got %d %q, and the library says: %v", reply.Code, reply.Body, err)
 	}
 	must(t, proto.Unmarshal(reply.Body.Bytes(), got))
-	if !proto.Equal(evened(got), evened(want)) {
+	if !proto.Equal(normalized(got), normalized(want)) {
 		t.Fatalf("got  %v\nwant %v", got, want)
 	}
 	return ""
 }
 
-// evened removes what Go does not keep: a union with no variant, and the tag of a Card. Of an any, whose numbers are
-// respelt, it keeps only whether it has a text.
-func evened(m protoreflect.Message) proto.Message {
+// normalized removes what does not survive the way through Go: a union with no variant, the tag of a Card, and an any
+// that is not a string, since its numbers may be spelt differently.
+func normalized(m protoreflect.Message) proto.Message {
 	m.Range(func(f protoreflect.FieldDescriptor, v protoreflect.Value) bool {
 		switch name := f.Name(); {
 		case name == "kind", name == "pay" && proto.Size(v.Message().Interface()) == 0:
 			m.Clear(f)
-		case name == "any" && !v.Message().Has(f.Message().Fields().ByName("string_value")):
-			m.Clear(f)
-		case name == "any" && strings.ContainsAny(v.Message().Get(f.Message().Fields().ByName("string_value")).String(), "NI"): // as NaN is respelt
-			m.Clear(f)
+		case name == "any":
+			text := f.Message().Fields().ByName("string_value")
+			mayBeNumber := strings.ContainsAny(v.Message().Get(text).String(), "NI") // NaN and Infinity become strings
+			if !v.Message().Has(text) || mayBeNumber {
+				m.Clear(f)
+			}
 		case name == "rows":
 			for i := range v.List().Len() {
-				evened(v.List().Get(i).Message())
+				normalized(v.List().Get(i).Message())
 			}
 		case name == "next" || name == "pay" || name == "card":
-			evened(v.Message())
+			normalized(v.Message())
 		}
 		return true
 	})
@@ -145,10 +147,12 @@ func evened(m protoreflect.Message) proto.Message {
 }
 
 func TestMessagesMeanWhatTheyDoToTheLibrary(t *testing.T) {
-	srv := twin[Everything](t)
+	srv := publishEcho[Everything](t)
 	for name, m := range messages() {
 		t.Run(name, func(t *testing.T) {
-			if got := checkAgainstLibrary(t, srv, m.content); (got == "") != (m.refusal == "") || !strings.Contains(got, m.refusal) {
+			got := checkAgainstLibrary(t, srv, m.content)
+			isRefused, wantRefused := got != "", m.refusal != ""
+			if isRefused != wantRefused || !strings.Contains(got, m.refusal) {
 				t.Errorf("got the refusal %q, want %q", got, m.refusal)
 			}
 		})
@@ -156,17 +160,17 @@ func TestMessagesMeanWhatTheyDoToTheLibrary(t *testing.T) {
 }
 
 func FuzzDecode(f *testing.F) {
-	srv := twin[Everything](f)
+	srv := publishEcho[Everything](f)
 	for _, m := range messages() {
 		f.Add(m.content)
 	}
-	// These are the refusals of what the library lets pass, by cutting a value short, by keeping it or by skipping it.
+	// We refuse some messages that the library accepts, where it would truncate, keep or skip a bad value.
 	stricter := regexp.MustCompile(`must be|has another type|nested (too deeply|deeper)`)
 	f.Fuzz(func(t *testing.T, content []byte) {
 		refusal := checkAgainstLibrary(t, srv, content)
-		isSound := proto.Unmarshal(content, dynamicpb.NewMessage(srv.method("Twin/Echo").Output())) == nil
-		if refusal != "" && isSound && !stricter.MatchString(refusal) {
-			t.Errorf("a sound message got %s", refusal)
+		isValid := proto.Unmarshal(content, dynamicpb.NewMessage(srv.method("Twin/Echo").Output())) == nil
+		if refusal != "" && isValid && !stricter.MatchString(refusal) {
+			t.Errorf("a valid message got %s", refusal)
 		}
 	})
 }
@@ -181,7 +185,7 @@ func TestLimitsHold(t *testing.T) {
 		}
 		return content
 	}
-	shallow := twin[Everything](t, framework.MaxDepth(4))
+	shallow := publishEcho[Everything](t, framework.MaxDepth(4))
 	has(t, send(shallow, bytesField(1, nested(16, 3))), "nested deeper than 4 levels")
 	if got := send(shallow, bytesField(1, nested(16, 2))); strings.Contains(got, "nested") {
 		t.Errorf("got %s", got)
@@ -189,22 +193,22 @@ func TestLimitsHold(t *testing.T) {
 	has(t, postJSON(shallow, "Twin/Echo", `{"v":{"Any":[[[1]]]}}`), "nested deeper than 4 levels")
 	has(t, postJSON(shallow, "Twin/Echo", `{"v":{"Any":`+strings.Repeat("[", 5000)), "nested deeper than 4 levels")
 
-	frugal := twin[Everything](t, framework.MaxBoundBytes(100_000), framework.MaxBodyBytes(10_000))
-	has(t, send(frugal, bytesField(1, bytes.Repeat(bytesField(17), 1000))), "resource_exhausted", "MaxBoundBytes")
-	has(t, postJSON(frugal, "Twin/Echo", `{"v":{"Rows":[{}`+strings.Repeat(",{}", 1000)+"]}}"), "resource_exhausted", "too many values")
+	small := publishEcho[Everything](t, framework.MaxBoundBytes(100_000), framework.MaxBodyBytes(10_000))
+	has(t, send(small, bytesField(1, bytes.Repeat(bytesField(17), 1000))), "resource_exhausted", "MaxBoundBytes")
+	has(t, postJSON(small, "Twin/Echo", `{"v":{"Rows":[{}`+strings.Repeat(",{}", 1000)+"]}}"), "resource_exhausted", "too many values")
 	values := bytesField(23, bytesField(6, bytes.Repeat(bytesField(1), 1000)))
-	has(t, send(frugal, bytesField(1, values)), "resource_exhausted", "MaxBoundBytes")
+	has(t, send(small, bytesField(1, values)), "resource_exhausted", "MaxBoundBytes")
 	long := bytesField(1, bytesField(7, make([]byte, 1<<20)))
 	var zipped bytes.Buffer
 	w := gzip.NewWriter(&zipped)
 	_, err := w.Write(long)
 	must(t, errors.Join(err, w.Close()))
-	has(t, send(frugal, long), "resource_exhausted")
-	has(t, send(frugal, zipped.Bytes(), "Content-Encoding", "gzip"), "resource_exhausted")
+	has(t, send(small, long), "resource_exhausted")
+	has(t, send(small, zipped.Bytes(), "Content-Encoding", "gzip"), "resource_exhausted")
 }
 
 func TestStrictRefusesAnUnknownField(t *testing.T) {
-	srv := twin[int](t, framework.Strict())
+	srv := publishEcho[int](t, framework.Strict())
 	has(t, post(srv, "Twin/Echo", "application/proto", string(varintField(2, 1))).Body.String(), "has the field number 2")
 	has(t, postJSON(srv, "Twin/Echo", `{"w":1}`), "is not a known field")
 }

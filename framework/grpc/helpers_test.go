@@ -35,6 +35,7 @@ func must(t testing.TB, err error) {
 	}
 }
 
+// quiet returns a server that logs nothing.
 func quiet() *framework.Server { return framework.New(framework.Logger(slog.New(slog.DiscardHandler))) }
 
 // release is a mounted server, with its lock file and its schema.
@@ -66,15 +67,17 @@ type Twin[T any] struct{}
 
 func (Twin[T]) Echo(v T) T { return v }
 
-func withTwin[T any](opts ...framework.MethodOption) *framework.Server {
+// newEchoServer returns a server with the method Twin.Echo(v T) T, which is not yet mounted.
+func newEchoServer[T any](opts ...framework.MethodOption) *framework.Server {
 	srv := quiet()
 	srv.MustRegister(Twin[T]{}, framework.Name("Twin"), declarations(), framework.Method("Echo", append(opts, framework.Params("v"))...))
 	return srv
 }
 
-func twin[T any](t testing.TB, opts ...framework.MethodOption) release {
+// publishEcho mounts an echo server with a new lock file.
+func publishEcho[T any](t testing.TB, opts ...framework.MethodOption) release {
 	t.Helper()
-	return publish(t, withTwin[T](opts...), "")
+	return publish(t, newEchoServer[T](opts...), "")
 }
 
 // post calls "Service/Method" by Connect. It takes header names and values.
@@ -92,6 +95,7 @@ func postJSON(h http.Handler, method, body string, header ...string) string {
 	return post(h, method, "application/json", body, header...).Body.String()
 }
 
+// has fails t unless text contains each of the parts.
 func has(t testing.TB, text string, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
@@ -146,6 +150,7 @@ func (r release) dial(t *testing.T, opts ...connecthttp.Option) *connect.Client 
 	return connect.NewClient(connecthttp.NewTransport(server.Client(), server.URL, append([]connecthttp.Option{connecthttp.WithGRPC()}, opts...)...))
 }
 
+// unary makes a call with a real client, and returns the response as compact JSON.
 func (r release) unary(ctx context.Context, t *testing.T, client *connect.Client, method, text string) (string, error) {
 	t.Helper()
 	response := dynamicpb.NewMessage(r.method(method).Output())

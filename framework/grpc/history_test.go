@@ -24,9 +24,9 @@ func (a Action2) String() string  { return []string{"Keep", "Delete"}[a] }
 func (a Action3) String() string  { return []string{"Keep", "Delete", "Publish"}[a] }
 
 func TestARemovedMemberNeverBecomesAnother(t *testing.T) {
-	first := twin[Action1](t)
-	second := publish(t, withTwin[Action2](), first.lock)
-	for _, later := range []release{second, publish(t, withTwin[Action3](), second.lock)} {
+	first := publishEcho[Action1](t)
+	second := publish(t, newEchoServer[Action2](), first.lock)
+	for _, later := range []release{second, publish(t, newEchoServer[Action3](), second.lock)} {
 		has(t, first.call(t, later, "Twin/Echo", "v: ACTION1_ARCHIVE"), "v must be one of Keep, Delete")
 		has(t, first.call(t, later, "Twin/Echo", "v: ACTION1_DELETE"), "ACTION1_DELETE")
 	}
@@ -41,7 +41,7 @@ func (Order1) Values() []Order1 { return []Order1{"name", "-name"} }
 func (Order2) Values() []Order2 { return []Order2{"-name"} }
 
 func TestAMemberKeepsTheSuffixOfItsName(t *testing.T) {
-	later := publish(t, withTwin[Order2](), twin[Order1](t).lock)
+	later := publish(t, newEchoServer[Order2](), publishEcho[Order1](t).lock)
 	has(t, postJSON(later, "Twin/Echo", `{"v":"-name"}`), `"ORDER1_NAME_2"`)
 	has(t, postJSON(later, "Twin/Echo", `{"v":"ORDER1_NAME"}`), "invalid_argument")
 }
@@ -84,19 +84,19 @@ func TestAnotherKindOfResultIsRefused(t *testing.T) {
 }
 
 func TestADefaultIsRefusedEvenByWayOfAPointer(t *testing.T) {
-	pointer := publish(t, withTwin[struct{ N *int }](), twin[struct{ N int }](t).lock)
-	err := grpc.Mount(withTwin[struct {
+	pointer := publish(t, newEchoServer[struct{ N *int }](), publishEcho[struct{ N int }](t).lock)
+	err := grpc.Mount(newEchoServer[struct {
 		N int `default:"5"`
 	}](), pkg, grpc.Numbers(pointer.lock))
 	has(t, fmt.Sprint(err), "has a new default")
 }
 
-func TestAnAbsorbedFieldArrivesOrIsRefused(t *testing.T) {
-	old := twin[struct {
+func TestAMergedFieldArrivesOrIsRefused(t *testing.T) {
+	old := publishEcho[struct {
 		Home, Work Address
 		Desk       Stamp
 	}](t)
-	now := publish(t, withTwin[struct {
+	now := publish(t, newEchoServer[struct {
 		Home Address `alias:"Work,Desk"`
 	}](), old.lock)
 	has(t, old.call(t, now, "Twin/Echo", `v {work {city: "c"}}`), `"Home":{"city":"c"}`)
@@ -114,6 +114,6 @@ struct Response
 `
 
 func TestALockWithHistoryStillOpens(t *testing.T) {
-	has(t, publish(t, withTwin[int](), lockWithHistory).lock,
+	has(t, publish(t, newEchoServer[int](), lockWithHistory).lock,
 		`1 "v" optional int64 once single formerly "\"x\"" "w"`, `7 "result"`, `"Watch" Request stream wrapped Response`)
 }

@@ -39,9 +39,9 @@ func (t Token) MarshalJSON() ([]byte, error) { return json.Marshal(fmt.Sprintf("
 func (s Spot) MarshalJSON() ([]byte, error)  { return json.Marshal(map[string]byte{"x": s.Serial[0]}) }
 
 func TestAnIDHasOneTypeInRequestsAndReplies(t *testing.T) {
-	has(t, twin[[]Serial](t).lock, `"v" repeated NullableString`, `"result" repeated NullableString`)
-	has(t, twin[Serial](t).lock, `"v" optional string`, `"result" optional string`)
-	has(t, twin[[]Token](t).lock, `"v" repeated string`, `"result" repeated string`)
+	has(t, publishEcho[[]Serial](t).lock, `"v" repeated NullableString`, `"result" repeated NullableString`)
+	has(t, publishEcho[Serial](t).lock, `"v" optional string`, `"result" optional string`)
+	has(t, publishEcho[[]Token](t).lock, `"v" repeated string`, `"result" repeated string`)
 	echoes[[]Serial](t, `[{"value":"s-0102"},{}]`, same)
 	echoes[Serial](t, `"s-0102"`, same, `"s-0000"`, "", `"x"`, "v is not valid")
 	echoes[[]Token](t, `["s-0102","s-0000"]`, same)

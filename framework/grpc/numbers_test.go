@@ -57,7 +57,7 @@ func (Grade) Values() []Grade  { return []Grade{5, 20, 10} }
 func (g Grade) String() string { return map[Grade]string{5: "None", 10: "Low", 20: "Top"}[g] }
 
 func TestOldClientsOutliveChanges(t *testing.T) {
-	old := twin[Customer](t)
+	old := publishEcho[Customer](t)
 	srv := quiet()
 	srv.MustRegister(Twin[Client]{}, framework.Name("Mirror"), framework.Alias("Twin"),
 		framework.Method("Echo", framework.Name("Reflect"), framework.Alias("Echo"), framework.Params("w"), framework.ParamAlias("w", "v")))
@@ -73,7 +73,7 @@ func TestOldClientsOutliveChanges(t *testing.T) {
 	must(t, err)
 	has(t, text, "rpc Reflect(TwinEchoRequest) returns (Customer);", "string added = 7;", "string full_name = 1 ", "reserved 3;", "LEVEL_TOP = 2;", "LEVEL_NONE = 3;")
 
-	back := publish(t, withTwin[Customer](), now.lock)
+	back := publish(t, newEchoServer[Customer](), now.lock)
 	has(t, old.call(t, back, "Twin/Echo", `v {name: "Ann" note: "back" home {city: "b"}}`), `"name":"Ann"`, `"note":"back"`, `"city":"b"`)
 }
 
@@ -94,37 +94,38 @@ func TestNamesThatMergeKeepTheirNumbers(t *testing.T) {
 	type One struct {
 		Phone string `alias:"Mobile"`
 	}
-	both := twin[Both](t)
-	has(t, both.call(t, publish(t, withTwin[One](), both.lock), "Twin/Echo", `v {mobile: "7"}`), `{"Phone":"7"}`)
+	both := publishEcho[Both](t)
+	has(t, both.call(t, publish(t, newEchoServer[One](), both.lock), "Twin/Echo", `v {mobile: "7"}`), `{"Phone":"7"}`)
 }
 
-func refusal[Was, Now any](t *testing.T) string {
-	return fmt.Sprint(grpc.Mount(withTwin[Now](), pkg, grpc.Numbers(twin[Was](t).lock)))
+// changeError returns what Mount says if a parameter and a result change their type from Was to Now.
+func changeError[Was, Now any](t *testing.T) string {
+	return fmt.Sprint(grpc.Mount(newEchoServer[Now](), pkg, grpc.Numbers(publishEcho[Was](t).lock)))
 }
 
 func TestAChangeOfTypeIsRefusedWithItsFix(t *testing.T) {
 	const fix = "give it a new name with no alias"
-	has(t, refusal[int, string](t), "TwinEchoRequest.v of Twin.Echo was int64 and is now string", fix)
-	has(t, refusal[int, uint](t), fix)
-	has(t, refusal[float32, float64](t), fix)
-	has(t, refusal[int, []int](t), "is now repeated int64")
-	has(t, refusal[int, Level](t), fix)
-	has(t, refusal[[]Line, []*Line](t), "was repeated Line and is now repeated NullableLine")
-	has(t, refusal[map[string]int, map[int]int](t), fix)
-	has(t, refusal[Cash, Payment](t), fix)
-	has(t, refusal[struct{ N int }, struct {
+	has(t, changeError[int, string](t), "TwinEchoRequest.v of Twin.Echo was int64 and is now string", fix)
+	has(t, changeError[int, uint](t), fix)
+	has(t, changeError[float32, float64](t), fix)
+	has(t, changeError[int, []int](t), "is now repeated int64")
+	has(t, changeError[int, Level](t), fix)
+	has(t, changeError[[]Line, []*Line](t), "was repeated Line and is now repeated NullableLine")
+	has(t, changeError[map[string]int, map[int]int](t), fix)
+	has(t, changeError[Cash, Payment](t), fix)
+	has(t, changeError[struct{ N int }, struct {
 		N int `default:"1"`
 	}](t), "has a new default")
-	has(t, refusal[int, *int32](t), "<nil>")
+	has(t, changeError[int, *int32](t), "<nil>")
 }
 
 func TestMountWantsEveryNumber(t *testing.T) {
-	has(t, refusal[Cash, Stamp](t), "lacks numbers, for Cash.by", "STRUCTRPC_GRPC=update go test")
-	has(t, fmt.Sprint(grpc.Mount(withTwin[int](), "a b")), "cannot be the package")
+	has(t, changeError[Cash, Stamp](t), "lacks numbers, for Cash.by", "STRUCTRPC_GRPC=update go test")
+	has(t, fmt.Sprint(grpc.Mount(newEchoServer[int](), "a b")), "cannot be the package")
 	has(t, fmt.Sprint(grpc.Mount(quiet(), pkg)), "has no services")
 
 	t.Setenv("STRUCTRPC_GRPC", "update")
-	srv := withTwin[int]()
+	srv := newEchoServer[int]()
 	must(t, grpc.Mount(srv, pkg))
 	if got := post(srv, "Twin/Echo", "application/json", `{"v":1}`).Code; got != http.StatusNotFound {
 		t.Errorf("numbers that are in no file were served: %d", got)
@@ -140,19 +141,19 @@ func TestTheHelperWritesOnlyWhenAsked(t *testing.T) {
 		content, _ := os.ReadFile(file)
 		return "failure: " + recorded.failure + ".\n" + string(content)
 	}
-	has(t, keep("", withTwin[Stamp]()), "there are no numbers for", "STRUCTRPC_GRPC=update go test -run '^TestTheHelperWritesOnlyWhenAsked$'.\n")
-	has(t, keep("update", withTwin[Stamp]()), "failure: .", `1 "by" single string`)
-	has(t, keep("", withTwin[Stamp]()), "failure: .")
-	has(t, keep("", withTwin[Cash]()), "renamed or removed", `1 "by" single string`)
-	has(t, keep("update", withTwin[int]()), "was Stamp and is now int64", `1 "v" optional Stamp`)
-	has(t, keep("yes", withTwin[Stamp]()), "means nothing")
+	has(t, keep("", newEchoServer[Stamp]()), "there are no numbers for", "STRUCTRPC_GRPC=update go test -run '^TestTheHelperWritesOnlyWhenAsked$'.\n")
+	has(t, keep("update", newEchoServer[Stamp]()), "failure: .", `1 "by" single string`)
+	has(t, keep("", newEchoServer[Stamp]()), "failure: .")
+	has(t, keep("", newEchoServer[Cash]()), "renamed or removed", `1 "by" single string`)
+	has(t, keep("update", newEchoServer[int]()), "was Stamp and is now int64", `1 "v" optional Stamp`)
+	has(t, keep("yes", newEchoServer[Stamp]()), "means nothing")
 	for content, says := range map[string]string{
 		"version 2\n": "upgrade structrpc", "<<<<<<< HEAD\n": "line 1 of the lock file cannot be read",
 		"version 1\nstruct A\n1 \"a\" single bool\n1 \"b\" single bool\n": "number 1 a second time",
 		"version 1\nstruct A\n1 \"a\" single B\n":                         "lacks the type B",
 	} {
 		must(t, os.WriteFile(file, []byte(content), 0o600))
-		has(t, keep("update", withTwin[Stamp]()), says, ".\n"+content)
+		has(t, keep("update", newEchoServer[Stamp]()), says, ".\n"+content)
 	}
 }
 
@@ -161,7 +162,7 @@ func TestALockOfVersion1StillOpens(t *testing.T) {
 	stored, err := os.ReadFile("testdata/version1.lock")
 	must(t, err)
 	withCRLF := "\uFEFF" + strings.ReplaceAll(string(stored), "\n", "\r\n")
-	srv := publish(t, withTwin[Everything](), withCRLF)
+	srv := publish(t, newEchoServer[Everything](), withCRLF)
 	if srv.lock != string(stored) {
 		t.Errorf("the lock has become\n%s", srv.lock)
 	}

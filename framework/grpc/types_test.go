@@ -59,14 +59,16 @@ func declarations() framework.Option {
 	return framework.Types(shape.Union("kind", map[string]Payment{"card": &Card{}, "cash": Cash{}}))
 }
 
+// same stands for the value that was sent, in an expectation of echoes.
 const same = "the same"
 
-// echoes takes pairs, in protobuf's JSON: a parameter, and what comes back for it. An empty text is no value, and one
-// that begins with v is the start of an error.
+// echoes calls a method that returns its parameter v, of the type T. It takes pairs in protobuf's JSON: a value to send, and
+// the one that must come back. An empty text means no value. An expectation that begins with "v" is the start of an error
+// about the parameter.
 func echoes[T any](t *testing.T, pairs ...string) {
 	t.Helper()
-	srv := twin[T](t)
-	isHeld := srv.method("Twin/Echo").Output().Name() == "TwinEchoResponse"
+	srv := publishEcho[T](t)
+	isWrapped := srv.method("Twin/Echo").Output().Name() == "TwinEchoResponse"
 	for pair := range slices.Chunk(pairs, 2) {
 		request, want := "{}", strings.Replace(pair[1], same, pair[0], 1)
 		if pair[0] != "" {
@@ -79,7 +81,7 @@ func echoes[T any](t *testing.T, pairs ...string) {
 			continue
 		case want == "":
 			want = "{}"
-		case isHeld:
+		case isWrapped:
 			want = `{"result":` + want + "}"
 		}
 		if got != want {
@@ -156,7 +158,7 @@ type (
 )
 
 func TestPresenceAndDefaults(t *testing.T) {
-	srv := twin[Patch](t)
+	srv := publishEcho[Patch](t)
 	const rest = `"line":{"sku":"","qty":"1"},"tenant":"t"}`
 	for request, want := range map[string]string{
 		`{}`: `{"by":"","note_is_null":false,"limit":5,"limit_is_null":false,"tags":{"items":["a"]},` + rest,
@@ -199,13 +201,14 @@ func TestAResultThatProtobufCannotHoldFailsWithinThePipeline(t *testing.T) {
 		var seen error
 		srv := quiet()
 		srv.MustRegister(Fixed[*Odd]{odd}, framework.Name("Fixed"), framework.With(outcomeInto(&seen)))
-		if has(t, postJSON(publish(t, srv, ""), "Fixed/Get", ""), `"code":"internal"`); seen == nil {
+		has(t, postJSON(publish(t, srv, ""), "Fixed/Get", ""), `"code":"internal"`)
+		if seen == nil {
 			t.Error("a transaction would have been committed")
 		}
 	}
 }
 
-func TestInvalidUTF8InAResultIsMended(t *testing.T) {
+func TestInvalidUTF8InAResultIsReplaced(t *testing.T) {
 	srv := quiet()
 	srv.MustRegister(Fixed[map[string]string]{map[string]string{"k\xff": "v\xff"}}, framework.Name("Fixed"))
 	has(t, postJSON(publish(t, srv, ""), "Fixed/Get", ""), "{\"k\uFFFD\":\"v\uFFFD\"}")
@@ -220,7 +223,7 @@ func TestOddNamesBecomeNamesOfProtobuf(t *testing.T) {
 		E map[string]int `json:"userIDs"`
 		F int            `json:"HTTPServer"`
 	}
-	srv := twin[Größe](t)
+	srv := publishEcho[Größe](t)
 	text, err := grpc.Proto(srv.Server, pkg, grpc.Numbers([]byte(srv.lock)))
 	must(t, err)
 	has(t, text, "message Gru00f6u00dfe {", `int64 first_name_2 = 1 [json_name = "first-name"];`, `first_name = 2 [json_name = "first_name"]`,

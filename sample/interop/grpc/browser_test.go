@@ -14,9 +14,9 @@ import (
 
 func TestAPageCalls(t *testing.T) {
 	if os.Getenv("STRUCTRPC_TEST_CHROMIUM") == "" {
-		lacks(t, "a Chromium's path in STRUCTRPC_TEST_CHROMIUM")
+		skipWithout(t, "a Chromium's path in STRUCTRPC_TEST_CHROMIUM")
 	}
-	needs(t, "Node.js, and npm ci in this folder", "node", "-e", "require.resolve('@connectrpc/connect-web')")
+	requireTool(t, "Node.js, and npm ci in this folder", "node", "-e", "require.resolve('@connectrpc/connect-web')")
 	pages := newPages(t)
 	trusted, stranger := httptest.NewServer(pages), httptest.NewServer(pages)
 	defer trusted.Close()

@@ -13,7 +13,7 @@ import (
 // curl returns the status and the body of a reply.
 func curl(t *testing.T, args ...string) (status, body string) {
 	t.Helper()
-	needs(t, "curl", "curl", "--version")
+	requireTool(t, "curl", "curl", "--version")
 	output := run(t, "curl", append([]string{"--silent", "--show-error", "--max-time", "60", "--write-out", "\n%{http_code}"}, args...)...)
 	end := strings.LastIndex(output, "\n")
 	return output[end+1:], output[:end]

@@ -1,4 +1,4 @@
-// Package grpc tries framework/grpc on real clients: grpcurl, grpc-go with code from protoc, a page in Chromium with
+// Package grpc tests framework/grpc with real clients: grpcurl, grpc-go with code from protoc, a page in Chromium with
 // connect-web, and curl. Package services has what they call.
 //
 // The tests in testdata/client need generated code. TestGeneratedClient generates it from the server's own .proto, and

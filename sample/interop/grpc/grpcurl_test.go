@@ -87,7 +87,7 @@ func TestGrpcurl(t *testing.T) {
 	for transport, target := range targets {
 		for _, test := range grpcurlCases() {
 			t.Run(transport+"/"+test.name, func(t *testing.T) {
-				stdout, stderr, err := attempt(t, grpcurl, slices.Concat([]string{"-max-time", "60"}, test.flags, target, test.words)...)
+				stdout, stderr, err := tryRun(t, grpcurl, slices.Concat([]string{"-max-time", "60"}, test.flags, target, test.words)...)
 				if (err != nil) != test.fails {
 					t.Errorf("grpcurl ended with %v\n%s", err, stderr)
 				}
@@ -101,12 +101,12 @@ func TestGrpcurl(t *testing.T) {
 func startWithTLS(t *testing.T) (address, authority string) {
 	t.Helper()
 	// Package httptest has a certificate for 127.0.0.1, which only a started server shows.
-	lender := httptest.NewTLSServer(nil)
-	lender.Close()
+	template := httptest.NewTLSServer(nil)
+	template.Close()
 	authority = filepath.Join(t.TempDir(), "authority.pem")
-	serve.Must(t, os.WriteFile(authority, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw}), 0o600))
+	serve.Must(t, os.WriteFile(authority, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: template.Certificate().Raw}), 0o600))
 
-	config := &tls.Config{Certificates: lender.TLS.Certificates, NextProtos: []string{"h2", "http/1.1"}}
+	config := &tls.Config{Certificates: template.TLS.Certificates, NextProtos: []string{"h2", "http/1.1"}}
 	listener := tls.NewListener(serve.Listen(t), config)
 	serve.On(t, serve.Services(t).Server, listener)
 	return listener.Addr().String(), authority

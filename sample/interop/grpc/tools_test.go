@@ -18,8 +18,8 @@ import (
 
 const module = "github.com/structrpc/structrpc/sample/interop/grpc"
 
-// lacks skips a test for want of a tool, or fails it if STRUCTRPC_TEST_REQUIRED is set.
-func lacks(t *testing.T, what string) {
+// skipWithout skips a test because a tool is missing, or fails it if STRUCTRPC_TEST_REQUIRED is set.
+func skipWithout(t *testing.T, what string) {
 	t.Helper()
 	if os.Getenv("STRUCTRPC_TEST_REQUIRED") != "" {
 		t.Fatalf("this needs %s", what)
@@ -27,17 +27,17 @@ func lacks(t *testing.T, what string) {
 	t.Skipf("this needs %s; .ci/run provides it", what)
 }
 
-// needs runs a command that succeeds only if a tool is installed.
-func needs(t *testing.T, what, program string, args ...string) {
+// requireTool checks that a tool is installed, by running a command that succeeds only then.
+func requireTool(t *testing.T, what, program string, args ...string) {
 	t.Helper()
 	err := exec.CommandContext(t.Context(), program, args...).Run()
 	if err != nil {
-		lacks(t, what)
+		skipWithout(t, what)
 	}
 }
 
-// attempt runs a program, and returns its output and then its error output.
-func attempt(t *testing.T, program string, args ...string) (stdout, stderr string, err error) {
+// tryRun runs a program that may fail, and returns what it prints.
+func tryRun(t *testing.T, program string, args ...string) (stdout, stderr string, err error) {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), 8*time.Minute)
 	defer cancel()
@@ -52,7 +52,7 @@ func attempt(t *testing.T, program string, args ...string) (stdout, stderr strin
 // run runs a program that must succeed, and returns what it prints.
 func run(t *testing.T, program string, args ...string) string {
 	t.Helper()
-	stdout, stderr, err := attempt(t, program, args...)
+	stdout, stderr, err := tryRun(t, program, args...)
 	if err != nil {
 		t.Fatalf("%s %s: %v\n%s%s", program, strings.Join(args, " "), err, stdout, stderr)
 	}
@@ -77,7 +77,7 @@ func raceFlag() string {
 // protoc compiles the server's .proto, as api.proto. A warning fails the test.
 func protoc(t *testing.T, srv *framework.Server, protoPackage, lock string, args ...string) {
 	t.Helper()
-	needs(t, "protobuf-compiler and libprotobuf-dev", "protoc", "-o", os.DevNull, "google/protobuf/timestamp.proto")
+	requireTool(t, "protobuf-compiler and libprotobuf-dev", "protoc", "-o", os.DevNull, "google/protobuf/timestamp.proto")
 	text, err := grpc.Proto(srv, protoPackage, grpc.Numbers(lock))
 	serve.Must(t, err)
 	dir := t.TempDir()

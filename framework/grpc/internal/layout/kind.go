@@ -103,8 +103,8 @@ func opaqueKind(n *shape.Node) Kind {
 }
 
 // isStrictText recognises an identifier such as xid.ID in a reply. The model cannot guess a value that such a type
-// accepts, and so does not know how its JSON looks. But requests give it as a string, and it has both text methods beside
-// both JSON methods, so replies hold a string too, unless the zero value shows otherwise.
+// accepts, and so does not know what its MarshalJSON writes. But if requests give it as a string, and it has text methods
+// beside its JSON methods, then replies are taken to hold a string too, unless its zero value shows otherwise.
 func isStrictText(n *shape.Node) bool {
 	inRequests := n.Model().Input(n.Type).Look().Like
 	isReadFromString := inRequests != nil && inRequests.Kind == shape.String

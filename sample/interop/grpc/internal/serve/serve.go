@@ -46,7 +46,7 @@ func Start(t testing.TB, srv *framework.Server) string {
 	return listener.Addr().String()
 }
 
-// On serves until the test ends, or until stop is called. That waits for the server, which must end without an error.
+// On serves until the test ends, or until stop is called. stop waits for the server, which must end without an error.
 func On(t testing.TB, srv *framework.Server, listener net.Listener) (stop func()) {
 	// The server outlives the test's context, so that clients close first and no drain waits for them.
 	ctx, cancel := context.WithCancel(context.WithoutCancel(t.Context()))
