@@ -25,7 +25,7 @@ func Mount(srv *framework.Server, path string, opts ...Option) error {
 	e := &endpoint{srv: srv, resource: c.resource, maxArgumentBytes: tools.maxArgumentBytes}
 	if c.resource != nil {
 		var signInErr error
-		e.signIn, signInErr = newSignInCheck(tools.methods)
+		e.signIn, signInErr = newSignInCheck(tools.methods, srv.Logger())
 		err = errors.Join(err, c.resource.check(), signInErr)
 		if err == nil {
 			err = c.resource.serveMetadata(srv, tools.methods)

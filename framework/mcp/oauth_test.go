@@ -1,6 +1,7 @@
 package mcp_test
 
 import (
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -64,6 +65,20 @@ func TestOAuthChallengesFromTheFirstMessage(t *testing.T) {
 	connect(t, url, "Authorization", "Bearer id write").wantResult(t, "Shop_Clear", "", "{}")
 	if calls != 3 || len(srv.Services()) != 1 {
 		t.Errorf("modules saw %d calls and the server has %d services, want the 3 tool calls and Shop", calls, len(srv.Services()))
+	}
+}
+
+func TestOAuthLogsToTheServersLogger(t *testing.T) {
+	var log strings.Builder
+	srv := newServer(framework.Logger(slog.New(slog.NewTextHandler(&log, nil))), framework.With(byIssuer("id")))
+	srv.MustRegister(Shop{})
+	must(t, mcp.Mount(srv, "/mcp", mcp.Services("Shop"), withOAuth()))
+
+	r := httptest.NewRequest(http.MethodPost, "/mcp", strings.NewReader(ping))
+	r.Header.Set("Authorization", "Bearer id down")
+	srv.ServeHTTP(httptest.NewRecorder(), r)
+	if got := log.String(); !strings.Contains(got, "method=MCP.Connect") || !strings.Contains(got, "the issuer is down") {
+		t.Errorf("the server's logger got %q, want the failure of MCP.Connect", got)
 	}
 }
 

@@ -3,6 +3,7 @@ package mcp
 import (
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"reflect"
 	"slices"
@@ -38,7 +39,7 @@ type probeService struct{}
 func (probeService) Connect() {}
 
 // newSignInCheck uses the identifiers of those methods that accept bearer tokens.
-func newSignInCheck(methods []*handler.Method) (*signInCheck, error) {
+func newSignInCheck(methods []*handler.Method, logger *slog.Logger) (*signInCheck, error) {
 	c := &signInCheck{}
 	for _, m := range methods {
 		identifiers := identifiersOf(m)
@@ -47,7 +48,7 @@ func newSignInCheck(methods []*handler.Method) (*signInCheck, error) {
 		if hasProbe || !takesBearer {
 			continue
 		}
-		p, err := newProbe(identifiers)
+		p, err := newProbe(identifiers, logger)
 		if err != nil {
 			return nil, fmt.Errorf("mcp: OAuth cannot use the identifiers of %s: %w", m, err)
 		}
@@ -67,8 +68,11 @@ func identifiersOf(m *handler.Method) []handler.Module {
 }
 
 // newProbe registers the method on a server of its own, so that it is in none of the application's listings.
-func newProbe(identifiers []handler.Module) (probe, error) {
-	srv := framework.New(framework.With(identifiers...))
+func newProbe(identifiers []handler.Module, logger *slog.Logger) (probe, error) {
+	if logger == slog.Default() {
+		logger = nil // like a server that was given no logger, follow any later slog.SetDefault
+	}
+	srv := framework.New(framework.Logger(logger), framework.With(identifiers...))
 	err := srv.Register(probeService{}, framework.Name("MCP"), framework.ReadOnly(), framework.With(auth.Require()))
 	if err != nil {
 		return probe{}, err
