@@ -141,13 +141,14 @@ func TestArgumentsThatCannotArriveAreNotSent(t *testing.T) {
 		{map[string]*multipart.FileHeader{"k": client.Upload("a", nil)}, "POST", "below a map"},
 	} {
 		_, err := client.Call[int](t.Context(), c, "A.B", client.Args{"x": test.arg}, client.Verb(test.verb))
-		if wantError(t, err, handler.InvalidArgument, test.want); handler.CodeOf(err) != handler.Internal {
+		wantError(t, err, handler.InvalidArgument, test.want)
+		if handler.CodeOf(err) != handler.Internal {
 			t.Errorf("%v has a code for the program's own callers", err)
 		}
 	}
 }
 
-func TestTheServerJudgesEnums(t *testing.T) {
+func TestTheServerValidatesEnums(t *testing.T) {
 	_, err := show(t, Part{Level: 9})
 	wantError(t, err, handler.InvalidArgument, "level must be one of low")
 }

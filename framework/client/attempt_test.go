@@ -46,7 +46,8 @@ func TestARefusedDialAfterARedirectProvesNothing(t *testing.T) {
 	c := connect(t, replying(307, "text/plain", "", "Location", "/elsewhere", "Connection", "close"),
 		briefPauses(), dialing(t, &dials, func(n int64) bool { return n > 1 }))
 	_, err := client.Call[int](t.Context(), c, "A.B", nil)
-	if wantError(t, err, handler.Unavailable); dials.Load() != 2 {
+	wantError(t, err, handler.Unavailable)
+	if dials.Load() != 2 {
 		t.Errorf("%d dials", dials.Load())
 	}
 }
@@ -73,7 +74,8 @@ func TestTheTransportRepeatsNothingOnItsOwn(t *testing.T) {
 			warmers.Wait()
 			_, err = client.Call[struct{}](t.Context(), c, "A.Crash", nil, opt)
 			server.Close()
-			if wantError(t, err, handler.Unavailable); runs.Load() != 1 {
+			wantError(t, err, handler.Unavailable)
+			if runs.Load() != 1 {
 				t.Errorf("%s, with %d idle connections: the method ran %d times", name, idle, runs.Load())
 			}
 		}
@@ -89,7 +91,8 @@ func TestAnUntrustedCertificateIsNotRetried(t *testing.T) {
 	c, err := client.New(server.URL, briefPauses(), dialing(t, &dials, func(int64) bool { return false }))
 	must(t, err)
 	_, err = client.Call[int](t.Context(), c, "A.B", nil, client.ReadOnly())
-	if wantText(t, err, "certificate"); dials.Load() != 1 {
+	wantText(t, err, "certificate")
+	if dials.Load() != 1 {
 		t.Errorf("%d dials", dials.Load())
 	}
 }

@@ -71,7 +71,8 @@ func withShop(example func(context.Context, *client.Client, OrdersAPI) error) {
 	if err == nil {
 		err = example(context.Background(), c, orders)
 	}
-	if server.Close(); err != nil {
+	server.Close()
+	if err != nil {
 		log.Fatal(err)
 	}
 }

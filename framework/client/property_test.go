@@ -213,7 +213,8 @@ func flatten(leaves map[string]string, path string, v reflect.Value, exact bool)
 			flatten(leaves, path+"."+field.Name, value, exact)
 		}
 	case reflect.Pointer, reflect.Interface:
-		if leaves[path+"?"] = strconv.FormatBool(v.IsNil()); !v.IsNil() {
+		leaves[path+"?"] = strconv.FormatBool(v.IsNil())
+		if !v.IsNil() {
 			flatten(leaves, path+"*", v.Elem(), exact)
 		}
 	case reflect.Slice, reflect.Map, reflect.Array:

@@ -86,11 +86,12 @@ func TestErrorsKeepTheirCodeAndParameters(t *testing.T) {
 	}
 	_, err = client.Call[struct{}](t.Context(), c, "Desk.Refuse", nil)
 	wantError(t, fmt.Errorf("wrapped: %w", err), handler.Unauthenticated, "hunter2 has expired")
-	if refusal, _ = errors.AsType[*client.Error](err); refusal.Header.Get("Retry-After") != "3" || !strings.Contains(refusal.Detail, "\n") {
+	refusal, _ = errors.AsType[*client.Error](err)
+	if refusal.Header.Get("Retry-After") != "3" || !strings.Contains(refusal.Detail, "\n") {
 		t.Errorf("got %#v", refusal)
 	}
 	if client.CodeOf(nil) != "" || client.CodeOf(io.EOF) != handler.Internal {
-		t.Error("CodeOf misjudges errors that are not the client's")
+		t.Error("CodeOf gives the wrong code to errors that are not the client's")
 	}
 }
 
@@ -144,7 +145,8 @@ func TestForeignReplies(t *testing.T) {
 		{replying(200, "text/event-stream", "data: 1\n\n"), handler.Internal, "use client.Stream"},
 	} {
 		_, err := client.Call[int](t.Context(), connect(t, test.reply), "A.B", nil)
-		if wantError(t, err, test.code, test.want); err != nil && (len(err.Error()) > 2200 || strings.ContainsAny(err.Error(), "\n\x1b")) {
+		wantError(t, err, test.code, test.want)
+		if err != nil && (len(err.Error()) > 2200 || strings.ContainsAny(err.Error(), "\n\x1b")) {
 			t.Errorf("the error is not one short line: %.100q", err)
 		}
 	}
@@ -178,7 +180,8 @@ func TestContexts(t *testing.T) {
 	ctx, cancel := context.WithCancelCause(t.Context())
 	go func() { <-desk.waiting; cancel(errors.New("bored")) }()
 	_, err := client.Call[any](ctx, c, "Desk.Wait", nil)
-	if wantError(t, err, handler.Canceled, "bored"); !errors.Is(err, context.Canceled) {
+	wantError(t, err, handler.Canceled, "bored")
+	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 	ctx, stop := context.WithTimeout(t.Context(), time.Millisecond)
@@ -192,7 +195,8 @@ func TestContexts(t *testing.T) {
 func TestABrokenConnectionTellsNoArguments(t *testing.T) {
 	c := connect(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }))
 	_, err := client.Call[any](t.Context(), c, "Desk.Echo", Text{"hunter2"}, client.Verb("GET"))
-	if wantError(t, err, handler.Unavailable, "call Desk.Echo"); strings.Contains(err.Error(), "hunter2") {
+	wantError(t, err, handler.Unavailable, "call Desk.Echo")
+	if strings.Contains(err.Error(), "hunter2") {
 		t.Errorf("got %v", err)
 	}
 }

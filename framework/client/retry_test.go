@@ -161,7 +161,10 @@ func TestRetryAfter(t *testing.T) {
 				_, err := client.Call[int](t.Context(), c, "A.B", nil, client.ReadOnly())
 				if tc.want == givesUp {
 					wantError(t, err, handler.Unavailable, "(503)")
-				} else if must(t, err); s.pauses[0] <= tc.want || s.pauses[0] > tc.want+100*time.Millisecond {
+					return
+				}
+				must(t, err)
+				if s.pauses[0] <= tc.want || s.pauses[0] > tc.want+100*time.Millisecond {
 					t.Errorf("waited %s, want a little over %s", s.pauses[0], tc.want)
 				}
 			})
@@ -175,13 +178,15 @@ func TestTheContextEndsRetries(t *testing.T) {
 		defer cancel()
 		c, _ := scripted(t, status(429, "Retry-After", "10"))
 		_, err := client.Call[int](ctx, c, "A.B", nil, client.ReadOnly())
-		if wantError(t, err, handler.TooManyRequests); ctx.Err() != nil {
+		wantError(t, err, handler.TooManyRequests)
+		if ctx.Err() != nil {
 			t.Error("the call waited for an attempt that it could not make")
 		}
 
 		c, _ = scripted(t, hang)
 		_, err = client.Call[int](ctx, c, "A.B", nil, client.ReadOnly(), client.AttemptTimeout(time.Second))
-		if wantError(t, err, handler.DeadlineExceeded, "more than 1s", "(attempt 3)"); !errors.Is(err, context.DeadlineExceeded) {
+		wantError(t, err, handler.DeadlineExceeded, "more than 1s", "(attempt 3)")
+		if !errors.Is(err, context.DeadlineExceeded) {
 			t.Errorf("got %v", err)
 		}
 
@@ -193,7 +198,8 @@ func TestTheContextEndsRetries(t *testing.T) {
 		time.AfterFunc(time.Second, cancel)
 		c, _ = scripted(t, status(503, "Retry-After", "5"))
 		_, err = client.Call[int](ctx, c, "A.B", nil, client.ReadOnly())
-		if wantError(t, err, handler.Canceled, "after attempt 1", "(503)"); !errors.Is(err, context.Canceled) {
+		wantError(t, err, handler.Canceled, "after attempt 1", "(503)")
+		if !errors.Is(err, context.Canceled) {
 			t.Errorf("got %v", err)
 		}
 	})
@@ -209,9 +215,10 @@ func TestAStreamIsRetriedOnlyBeforeItsFirstItem(t *testing.T) {
 		for item, err := range client.Stream[int](t.Context(), c, "A.B", nil,
 			client.ReadOnly(), client.Attempts(9), client.AttemptTimeout(time.Second)) {
 			items, last = append(items, item), err
-			time.Sleep(time.Minute) // the attempt's timeout no longer holds
+			time.Sleep(time.Minute) // the attempt's timeout has ended with the start of the reply
 		}
-		if wantError(t, last, handler.Unavailable, "cut off"); !slices.Equal(items, []int{1, 2, 0}) || len(s.keys) != 4 {
+		wantError(t, last, handler.Unavailable, "cut off")
+		if !slices.Equal(items, []int{1, 2, 0}) || len(s.keys) != 4 {
 			t.Errorf("got %v in %d attempts", items, len(s.keys))
 		}
 	})

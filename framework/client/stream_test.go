@@ -32,7 +32,8 @@ func (f Feed) Open(ctx context.Context) iter.Seq[int] {
 
 func collect[E any](items iter.Seq2[E, error]) (all []E, last error) {
 	for item, err := range items {
-		if last = err; err == nil {
+		last = err
+		if err == nil {
 			all = append(all, item)
 		}
 	}
@@ -62,7 +63,8 @@ func TestStreams(t *testing.T) {
 				t.Errorf("%d requests after %d loops", requests, round)
 			}
 			got, err := collect(lines)
-			if wantError(t, err, handler.InvalidArgument, "(400): text has run out"); len(got) != 1 || got[0]["error"] != text {
+			wantError(t, err, handler.InvalidArgument, "(400): text has run out")
+			if len(got) != 1 || got[0]["error"] != text {
 				t.Errorf("got %.50v", got)
 			}
 		}
@@ -93,7 +95,8 @@ func TestLeavingAStreamEndsTheMethod(t *testing.T) {
 		seen = append(seen, fmt.Sprint(item, client.CodeOf(err)))
 		cancel()
 	}
-	if <-feed.ended; fmt.Sprint(seen) != "[1 0canceled]" {
+	<-feed.ended
+	if fmt.Sprint(seen) != "[1 0canceled]" {
 		t.Errorf("got %q", seen)
 	}
 }

@@ -92,7 +92,7 @@ func TestNotificationsGetNoResponse(t *testing.T) {
 	}
 }
 
-// FuzzMessage takes encoding/json as the judge of what is JSON, and of which ids a reply may hold.
+// FuzzMessage lets encoding/json decide what is JSON, and which ids a reply may hold.
 func FuzzMessage(f *testing.F) {
 	for _, c := range messages() {
 		if len(c.body) < 1000 {

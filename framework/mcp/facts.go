@@ -95,10 +95,9 @@ func signInFact(resource *protectedResource) facts.Fact {
 	if resource == nil {
 		return facts.Fact{Subject: aboutSignIn, Values: []string{noSignIn}}
 	}
-	now := append([]string{resource.url}, resource.issuers...)
-	return facts.Fact{Subject: aboutSignIn, Values: now, Compare: func(was []string) facts.Change {
-		isLost := func(url string) bool { return !slices.Contains(now, url) }
-		lost := slices.IndexFunc(was, isLost)
+	urls := append([]string{resource.url}, resource.issuers...)
+	compare := func(was []string) facts.Change {
+		lost := slices.IndexFunc(was, func(url string) bool { return !slices.Contains(urls, url) })
 		switch {
 		case lost < 0:
 			return facts.Change{}
@@ -106,5 +105,6 @@ func signInFact(resource *protectedResource) facts.Fact {
 			return facts.Break("clients must now sign in", "remove mcp.OAuth, and mount the tools with it at another path")
 		}
 		return facts.Break("it no longer names "+was[lost], `use mcp.OAuth("`+strings.Join(was, `", "`)+`")`)
-	}}
+	}
+	return facts.Fact{Subject: aboutSignIn, Values: urls, Compare: compare}
 }

@@ -86,7 +86,8 @@ func TestTypedCalls(t *testing.T) {
 	sum, err := calc.Add(t.Context(), 1, 2)
 
 	for n, failure := range calc.Count(t.Context(), 3) {
-		if sum += n; failure != nil {
+		sum += n
+		if failure != nil {
 			err = failure
 		}
 	}

@@ -5,12 +5,12 @@
 // middleware, modules, binding and limits all apply, and no protocol implements any of them. The result comes back as a
 // [Reply], which the protocol wraps in its own message.
 //
-//	caller -> server's middleware -> protocol -> [Relay.Enter] -> framework.Server.Dispatch -> method
+//	caller -> server's middleware -> protocol -> Relay.Enter -> framework.Server.Dispatch -> method
 //
 // # Adding a protocol
 //
 // Make a package under framework with a function Mount(srv, ...). The example in example_test.go is a whole protocol in
-// a few dozen lines, and package jsonrpc is the simplest real one.
+// under a hundred lines, and package jsonrpc is the simplest real one.
 //
 //  1. In Mount, call [New] once with the protocol's name, which modules get from handler.Call.Protocol. Serve your
 //     http.Handler with framework.Server.Handle, or with HandleMatch if it has no fixed path. Wrap it in [Compressing]

@@ -113,7 +113,8 @@ func TestTheMessageAloneGivesParameters(t *testing.T) {
 		t.Errorf("got %s %+v", reply.Body, reply.Problem)
 	}
 	passed := http.Header{"X-Content-Type-Options": {"nosniff"}}
-	if reply.AmendHeader(passed); fmt.Sprint(passed) != "map[Set-Cookie:[a=1] X-Content-Type-Options:[nosniff]]" {
+	reply.AmendHeader(passed)
+	if fmt.Sprint(passed) != "map[Set-Cookie:[a=1] X-Content-Type-Options:[nosniff]]" {
 		t.Errorf("the headers are %v", passed)
 	}
 }
