@@ -54,11 +54,8 @@ func (p *Plan) Bind(r *http.Request) (Bound, error) {
 			return Bound{frame: frame}, nil
 		}
 	}
-	return p.bindAnyRequest(r)
+	return p.BindFrom(r, Source{})
 }
-
-// bindAnyRequest is Bind without the shortcut for plain queries.
-func (p *Plan) bindAnyRequest(r *http.Request) (Bound, error) { return p.BindFrom(r, Source{}) }
 
 // BindFrom is [Plan.Bind] for a request that came by another protocol.
 func (p *Plan) BindFrom(r *http.Request, from Source) (Bound, error) {

@@ -130,7 +130,7 @@ func TestRulesOnHandmadeTypes(t *testing.T) {
 		{refusalOf[[]row](t, "unique=N", `{"v":[{"N":1},{"N":1}]}`), "v must not"},
 		{refusalOf[[]row](t, "unique=N", `{"v":[{"N":1},{"N":2}]}`), none},
 		{refusalOf[map[string]*big.Int](t, "unique", `{"v":{"a":1,"b":1}}`), "v must not"},
-		{verdictOn[struct {
+		{outcomeOf[struct {
 			A secret
 			B secret `validate:"eqfield=A"`
 		}](t, `A=x&B=y`), "B must"},

@@ -60,7 +60,8 @@ func (r request) by(verb string) request { r.verb = verb; return r }
 func (r request) inChunks() request      { r.chunked = true; return r }
 
 func (r request) with(name, value string) request {
-	if r.header = r.header.Clone(); r.header == nil {
+	r.header = r.header.Clone()
+	if r.header == nil {
 		r.header = http.Header{}
 	}
 	r.header.Add(name, value)

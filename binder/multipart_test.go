@@ -59,7 +59,8 @@ func describeFiles(t *testing.T, files ...*multipart.FileHeader) (described []st
 			t.Fatal(err)
 		}
 		content, err := io.ReadAll(opened)
-		if opened.Close(); err != nil {
+		opened.Close()
+		if err != nil {
 			t.Fatal(err)
 		}
 		described = append(described, fmt.Sprintf("%s %s %s", header.Filename, header.Header.Get("Content-Type"), content))

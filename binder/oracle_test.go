@@ -34,7 +34,8 @@ func rewritten(v reflect.Value, change func(reflect.Value)) reflect.Value {
 		return copied
 	}
 	change(copied)
-	switch v = reflect.ValueOf(copied.Interface()); {
+	v = reflect.ValueOf(copied.Interface())
+	switch {
 	case copied.Kind() == reflect.Interface:
 	case v.Kind() == reflect.Pointer && !v.IsNil():
 		copied.Set(rewritten(v.Elem(), change).Addr())

@@ -18,14 +18,14 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// dice makes random types, values and bodies from a fixed seed.
-type dice struct{ *rand.Rand }
+// generator makes random types, values and bodies from a fixed seed.
+type generator struct{ *rand.Rand }
 
-func newDice(seed uint64) dice { return dice{rand.New(rand.NewPCG(seed, 1))} }
+func newGenerator(seed uint64) generator { return generator{rand.New(rand.NewPCG(seed, 1))} }
 
-func (d dice) oneIn(n int) bool { return d.IntN(n) == 0 }
+func (d generator) oneIn(n int) bool { return d.IntN(n) == 0 }
 
-func anyOf[T any](d dice, choices ...T) T { return choices[d.IntN(len(choices))] }
+func anyOf[T any](d generator, choices ...T) T { return choices[d.IntN(len(choices))] }
 
 // leafType is a type and a default that suits it.
 type leafType struct {
@@ -35,7 +35,7 @@ type leafType struct {
 
 func leafOf[T any](fallback string) leafType { return leafType{reflect.TypeFor[T](), fallback} }
 
-func (d dice) typ(depth int) leafType {
+func (d generator) typ(depth int) leafType {
 	if depth == 0 || d.oneIn(2) {
 		return anyOf(d, leafOf[string]("x"), leafOf[string](""), leafOf[int]("5"), leafOf[int8]("0"), leafOf[uint64]("9"),
 			leafOf[float32]("1.5"), leafOf[float64]("2"), leafOf[bool]("true"), leafOf[time.Time]("2020-01-02"),
@@ -95,13 +95,13 @@ func (g *textGrade) UnmarshalText(text []byte) error {
 	return err
 }
 
-func (d dice) names(n int) []string {
+func (d generator) names(n int) []string {
 	names := []string{"a", "b", "Name", "qty", "user_id", "user-id", "null", "é", anyOf(d, "c d", "$e", "f.g", "h:i", "<j>", "k;l")}
 	d.Shuffle(len(names), func(i, j int) { names[i], names[j] = names[j], names[i] })
 	return names[:n]
 }
 
-func (d dice) structType(depth int) reflect.Type {
+func (d generator) structType(depth int) reflect.Type {
 	var fields []reflect.StructField
 	if d.oneIn(5) {
 		fields = append(fields, reflect.StructField{
@@ -129,16 +129,16 @@ func (d dice) structType(depth int) reflect.Type {
 	return reflect.StructOf(fields)
 }
 
-func (d dice) params() []Param {
-	spread := Param{Type: d.structType(2)}
+func (d generator) params() []Param {
+	whole := Param{Type: d.structType(2)}
 	if d.oneIn(3) {
-		spread.Type = reflect.PointerTo(spread.Type)
+		whole.Type = reflect.PointerTo(whole.Type)
 	}
 	switch d.IntN(6) {
 	case 0:
 		return []Param{{Name: "list", Type: reflect.SliceOf(d.typ(2).typ), Default: "[]", HasDefault: d.oneIn(2)}}
 	case 1:
-		return []Param{{Name: "id", Type: reflect.TypeFor[*int]()}, spread}
+		return []Param{{Name: "id", Type: reflect.TypeFor[*int]()}, whole}
 	case 2, 3:
 		var params []Param
 		for i, name := range d.names(1 + d.IntN(3)) {
@@ -149,22 +149,23 @@ func (d dice) params() []Param {
 		}
 		return params
 	}
-	return []Param{spread}
+	return []Param{whole}
 }
 
 // bodyMaker writes JSON for a type. One in every odds choices is something that a careful client would not send.
 type bodyMaker struct {
-	dice
+	generator
 	odds int
 }
 
 func (m bodyMaker) value(c *codec, depth int) string {
 	if m.oneIn(m.odds) {
-		return anyOf(m.dice, "null", "null", " null", `"null"`, `""`, `" "`, `"1"`, "1.0", "1e2", "-0", "300", "1e39", "-1", "true",
+		return anyOf(m.generator, "null", "null", " null", `"null"`, `""`, `" "`, `"1"`, "1.0", "1e2", "-0", "300", "1e39", "-1", "true",
 			`"RED"`, `"mid"`, `"AQI="`, "[]", "{}", "[null]", `{"k":null}`, `"[1]"`, `"{}"`, `"\ud800"`, "01", `"2025-03-09"`,
 			`"2025-03-09T08:15:00+24:00"`, `"2025-03-09T8:15:00,5Z"`, `"0001-01-01T00:00:00Z"`, `"2025-03-09T08:15:00-00:00"`)
 	}
-	switch c = c.base; c.Kind {
+	c = c.base
+	switch c.Kind {
 	case shape.Struct:
 		return m.object(c.fields, depth)
 	case shape.List, shape.Map:
@@ -172,26 +173,26 @@ func (m bodyMaker) value(c *codec, depth int) string {
 		for i := range m.IntN(2*max(depth, 0) + 1) {
 			item := m.value(c.elem, depth-1)
 			if c.Kind == shape.Map {
-				item = m.member(anyOf(m.dice, "", "k", "1", "1", "::1", "::01", "-0", "0")+strings.Repeat("1", i), item)
+				item = m.member(anyOf(m.generator, "", "k", "1", "1", "::1", "::01", "-0", "0")+strings.Repeat("1", i), item)
 			}
 			items = append(items, item)
 		}
 		return fmt.Sprintf(map[shape.Kind]string{shape.List: "[%s]", shape.Map: "{%s}"}[c.Kind], strings.Join(items, ","))
 	case shape.Enum:
-		encoded, _ := json.Marshal(anyOf(m.dice, c.enum.members...).Value.Interface())
+		encoded, _ := json.Marshal(anyOf(m.generator, c.enum.members...).Value.Interface())
 		return string(encoded)
 	case shape.Bool:
-		return anyOf(m.dice, "true", "false")
+		return anyOf(m.generator, "true", "false")
 	case shape.Float:
-		return anyOf(m.dice, "0", "0.1", "-2.5e-7", "16777217", "1.00000005960464477539062500001")
+		return anyOf(m.generator, "0", "0.1", "-2.5e-7", "16777217", "1.00000005960464477539062500001")
 	case shape.String, shape.Bytes:
-		return anyOf(m.dice, `""`, `"abcd"`, `" é "`, `"a\n\"\u20ac"`, `"qty"`)
+		return anyOf(m.generator, `""`, `"abcd"`, `" é "`, `"a\n\"\u20ac"`, `"qty"`)
 	case shape.Text, shape.JSON, shape.Any:
-		return anyOf(m.dice, "0", "127", `"::1"`, `"1e99999"`, `"\u003a:1"`, `{"qty":0,"a":[{}]}`, "null")
+		return anyOf(m.generator, "0", "127", `"::1"`, `"1e99999"`, `"\u003a:1"`, `{"qty":0,"a":[{}]}`, "null")
 	case shape.Time:
-		return anyOf(m.dice, `"2025-03-09T08:15:00Z"`, `"2025-03-09T08:15:00.1234567891+01:30"`, `"2025-03-09T08:15:00+00:00"`)
+		return anyOf(m.generator, `"2025-03-09T08:15:00Z"`, `"2025-03-09T08:15:00.1234567891+01:30"`, `"2025-03-09T08:15:00+00:00"`)
 	default:
-		return anyOf(m.dice, "0", "1", "127")
+		return anyOf(m.generator, "0", "1", "127")
 	}
 }
 
@@ -203,7 +204,7 @@ func (m bodyMaker) object(st *structure, depth int) string {
 		}
 		name := f.Name
 		if m.oneIn(m.odds) {
-			name = anyOf(m.dice, append([]string{strings.ToUpper(name), strings.ReplaceAll(name, "_", ""), f.GoName, "page"}, f.Aliases...)...)
+			name = anyOf(m.generator, append([]string{strings.ToUpper(name), strings.ReplaceAll(name, "_", ""), f.GoName, "page"}, f.Aliases...)...)
 		}
 		if len(f.Aliases) > 0 && m.oneIn(3) {
 			name = f.Aliases[0]
@@ -214,18 +215,18 @@ func (m bodyMaker) object(st *structure, depth int) string {
 		}
 	}
 	if m.oneIn(4) {
-		members = append(members, m.member(anyOf(m.dice, "extra", "ſku", "\u212aids", "İd"),
-			anyOf(m.dice, "1", `{"qty":1,"a":2,"Name":"x"}`, `{"count":1,"old0":2}`, `[["]",[[[1]]]]]`, `{"x":1,"x":2}`, `"\"qty\":"`)))
+		members = append(members, m.member(anyOf(m.generator, "extra", "ſku", "\u212aids", "İd"),
+			anyOf(m.generator, "1", `{"qty":1,"a":2,"Name":"x"}`, `{"count":1,"old0":2}`, `[["]",[[[1]]]]]`, `{"x":1,"x":2}`, `"\"qty\":"`)))
 	}
 	m.Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
-	return "{" + strings.Join(members, anyOf(m.dice, ",", " ,\n")) + "}"
+	return "{" + strings.Join(members, anyOf(m.generator, ",", " ,\n")) + "}"
 }
 
 func (m bodyMaker) member(name, value string) string {
 	if runes := []rune(name); name != "" && m.oneIn(m.odds) {
 		name = fmt.Sprintf(`\u%04x%s`, runes[0], string(runes[1:]))
 	}
-	return `"` + name + anyOf(m.dice, `":`, `":`, `" : `) + value
+	return `"` + name + anyOf(m.generator, `":`, `":`, `" : `) + value
 }
 
 func (m bodyMaker) send(p *Plan) sent {
@@ -234,8 +235,8 @@ func (m bodyMaker) send(p *Plan) sent {
 		s.body = m.value(list.codec, 3)
 	}
 	if m.oneIn(5) {
-		f := anyOf(m.dice, p.root.fields...)
-		name := anyOf(m.dice, slices.Concat([]string{f.Name, f.Name, "unknown"}, f.Aliases)...)
+		f := anyOf(m.generator, p.root.fields...)
+		name := anyOf(m.generator, slices.Concat([]string{f.Name, f.Name, "unknown"}, f.Aliases)...)
 		s.query = url.Values{name: {strings.Trim(m.value(f.codec, 1), `"`)}}.Encode()
 	}
 	return s
@@ -258,7 +259,7 @@ func TestDirectAndGeneralPathsAgreeOnRandomTypes(t *testing.T) {
 	const types, bodies = 1000, 30
 	taken := 0
 	for seed := range uint64(types) {
-		d := newDice(seed)
+		d := newGenerator(seed)
 		params := d.params()
 		opts := anyOf(d, nil, nil, []Option{Strict()}, []Option{MaxDepth(3 + d.IntN(3))},
 			[]Option{MaxBoundBytes(int64(300 << d.IntN(8)))})
@@ -277,7 +278,8 @@ func TestDirectAndGeneralPathsAgreeOnRandomTypes(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("%d of %d bodies took the direct path", taken, types*bodies); taken < types*bodies/5 {
+	t.Logf("%d of %d bodies took the direct path", taken, types*bodies)
+	if taken < types*bodies/5 {
 		t.Error("too few for the comparison to mean much")
 	}
 }

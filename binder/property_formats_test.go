@@ -39,7 +39,7 @@ type portable struct {
 	Inner  *portable            `json:"inner"`
 }
 
-func (d dice) text() string {
+func (d generator) text() string {
 	var text strings.Builder
 	for range d.IntN(4) {
 		text.WriteString(anyOf(d, "a", "1", " ", "é", "😀", "&", "=", "+", "%", "<", `"`, `\`, ",", ";", "\r\n", "[", "]", "{}", "null"))
@@ -47,7 +47,7 @@ func (d dice) text() string {
 	return text.String()
 }
 
-func someOf[T any](d dice, item func() T) []T {
+func someOf[T any](d generator, item func() T) []T {
 	var items []T
 	for range d.IntN(4) {
 		items = append(items, item())
@@ -55,7 +55,7 @@ func someOf[T any](d dice, item func() T) []T {
 	return items
 }
 
-func mapOf[T any](d dice, value func() T) map[string]T {
+func mapOf[T any](d generator, value func() T) map[string]T {
 	var values map[string]T
 	for range d.IntN(3) {
 		if values == nil {
@@ -66,11 +66,11 @@ func mapOf[T any](d dice, value func() T) map[string]T {
 	return values
 }
 
-func (d dice) line() orderLine {
+func (d generator) line() orderLine {
 	return orderLine{SKU: d.text(), Qty: d.IntN(3), Tint: anyOf(d, nil, new(tint("Blue"))), Tags: someOf(d, d.text)}
 }
 
-func (d dice) portable() portable {
+func (d generator) portable() portable {
 	p := portable{
 		Paging: Paging{Page: d.IntN(3), Sort: d.text()}, Text: d.text(), Small: int8(d.Int()), Big: d.Uint64(),
 		Ratio: math.Ldexp(d.NormFloat64(), d.IntN(200)-100), Flag: d.oneIn(2), Maybe: anyOf(d, nil, new(int64(0)), new(-d.Int64())),
@@ -98,7 +98,8 @@ func inEveryFormat(t testing.TB, value any) map[string]sent {
 	}
 	var tree any
 	decoder := json.NewDecoder(strings.NewReader(string(encoded)))
-	if decoder.UseNumber(); decoder.Decode(&tree) != nil {
+	decoder.UseNumber()
+	if decoder.Decode(&tree) != nil {
 		t.Fatalf("cannot read %s", encoded)
 	}
 	var pairs []string
@@ -167,7 +168,7 @@ func TestValueMeansTheSameInEveryFormat(t *testing.T) {
 		t.Fatal(err)
 	}
 	for seed := range uint64(300) {
-		want := newDice(seed).portable()
+		want := newGenerator(seed).portable()
 		for format, s := range inEveryFormat(t, want) {
 			if got, err := binder.Bind(s.request()); err != nil || !reflect.DeepEqual(got, want) {
 				t.Fatalf("seed %d as %s: %v\n%q\n got %v\nwant %v", seed, format, err, s, result{Frame: got}, result{Frame: want})
@@ -177,11 +178,11 @@ func TestValueMeansTheSameInEveryFormat(t *testing.T) {
 }
 
 // inParallel runs work once for each of a few seeds, alone and then all at once.
-func inParallel(work func(d dice)) {
-	work(newDice(0))
+func inParallel(work func(d generator)) {
+	work(newGenerator(0))
 	var group sync.WaitGroup
 	for seed := range uint64(4) {
-		group.Go(func() { work(newDice(1 + seed)) })
+		group.Go(func() { work(newGenerator(1 + seed)) })
 	}
 	group.Wait()
 }
@@ -191,7 +192,7 @@ func TestKeptValuesOutliveLaterRequests(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	inParallel(func(d dice) {
+	inParallel(func(d generator) {
 		var kept, want []portable
 		for range 20 {
 			value := d.portable()
@@ -217,7 +218,7 @@ func TestUsedPlanAnswersAsANewOne(t *testing.T) {
 	used, fresh := planOf(t, unnamed[everything]()), planOf(t, unnamed[everything]())
 	var requests []sent
 	var want []result
-	for d := newDice(1); len(requests) < 200; {
+	for d := newGenerator(1); len(requests) < 200; {
 		s := bodyMaker{d, anyOf(d, 20, 1000)}.send(used)
 		if d.oneIn(2) {
 			s.body = `{"raw":` + s.body + `,"any":` + s.body + `}`
@@ -225,7 +226,7 @@ func TestUsedPlanAnswersAsANewOne(t *testing.T) {
 		fresh.states = sync.Pool{New: fresh.states.New}
 		requests, want = append(requests, s), append(want, resultOf(t, fresh, s))
 	}
-	inParallel(func(d dice) {
+	inParallel(func(d generator) {
 		got := make([]result, len(requests))
 		for _, i := range d.Perm(len(requests)) {
 			got[i] = resultOf(t, used, requests[i])
@@ -257,7 +258,7 @@ func TestDefaultsAreNotShared(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	inParallel(func(dice) {
+	inParallel(func(generator) {
 		for _, s := range inEveryFormat(t, map[string]int{"N": 1}) {
 			got, err := binder.Bind(s.request())
 			if err != nil || !reflect.DeepEqual(got, want) {

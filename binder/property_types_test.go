@@ -127,7 +127,7 @@ func (r result) String() string {
 	return fmt.Sprintf("%s %+v", encoded, r.Frame)
 }
 
-// resultOf also holds each error to what every reply promises: it blames the caller, in short and valid text.
+// resultOf also holds each error to what every reply promises: it is a 4xx, in short and valid text.
 func resultOf(t testing.TB, plan *Plan, s sent) result {
 	t.Helper()
 	bound, err := plan.Bind(s.request())

@@ -47,7 +47,7 @@ func TestPathValues(t *testing.T) {
 		{"escapes, once", "/t/{title}/{$}", "/t/a%2Fb+%2541/", `{"title":"a/b+%41"}`},
 		{"the rest of the path", "/t/{places}/{title...}", "/t/2/a/b", `{"title":"a/b","seats":2}`},
 		{"an empty rest yields", "/t/{title...}", "/t/?title=q", `{"title":"q"}`},
-		{"Strict spares placeholders", "/{region}/{seats}", "/north/1", `{"seats":1}`},
+		{"Strict ignores placeholders", "/{region}/{seats}", "/north/1", `{"seats":1}`},
 		{"bad value", "/t/{seats}", "/t/few", bad("seats")},
 		{"not UTF-8", "/t/{title}", "/t/%E5", bad("title").saying("UTF-8")},
 	} {
@@ -58,7 +58,8 @@ func TestPathValues(t *testing.T) {
 				expect(t, got, err, c.want)
 				w.WriteHeader(http.StatusNoContent)
 			})
-			if mux.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, c.url, nil)); reply.Code != http.StatusNoContent {
+			mux.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, c.url, nil))
+			if reply.Code != http.StatusNoContent {
 				t.Errorf("the route answered %d", reply.Code)
 			}
 		})

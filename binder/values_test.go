@@ -135,7 +135,8 @@ func (l *legacy) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, &read); err != nil {
 		return errors.New("wrong layout")
 	}
-	if *l = legacy(read.plain); read.Nick != "" {
+	*l = legacy(read.plain)
+	if read.Nick != "" {
 		l.Name = "~" + read.Nick
 	}
 	return nil

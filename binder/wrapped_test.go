@@ -41,8 +41,8 @@ func (s *sealed) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// verdictOn binds a body to a T, and returns the value as %v writes it, or the refusal.
-func verdictOn[T any](t *testing.T, body string) string {
+// outcomeOf binds a body to a T, and returns the value as %v writes it, or the refusal.
+func outcomeOf[T any](t *testing.T, body string) string {
 	t.Helper()
 	b, err := binder.For[T]()
 	if err != nil {
@@ -80,26 +80,26 @@ func TestTypesThatReadThemselves(t *testing.T) {
 		More map[string]int `json:",embed"`
 	}
 	for _, tc := range [][2]string{
-		{verdictOn[stay](t, `{"From":"2025-03-01","To":"2025-01-01"}`), "To must be no earlier than From"},
-		{verdictOn[stay](t, `From=2025-01-01&To=2025-01-01`), "{2025-01-01 00:00:00 +0000 UTC 2025-01-01 00:00:00 +0000 UTC}"},
-		{verdictOn[mail](t, `{"To":"a@b.example"}`), "{{true false a@b.example}}"},
-		{verdictOn[mail](t, `{"To":null}`), "{{true true }}"},
-		{verdictOn[mail](t, `To=`), "{{true false }}"},
-		{verdictOn[mail](t, `{"To":"a"}`), "To must be an email address"},
-		{verdictOn[span](t, `{"High":1}`), "{{0 0} {true false 1} }"},
-		{verdictOn[span](t, `{"Low":2,"High":1}`), "High must be more than Low"},
-		{verdictOn[span](t, `{"High":9}`), "Why is required if High is 9"},
-		{verdictOn[level](t, `L=warn`), "{WARN}"},
-		{verdictOn[level](t, `L=info`), "L must not be 0"},
-		{verdictOn[level](t, `L=debug`), "L must be one of WARN, ERROR"},
-		{verdictOn[struct{ R maybe[room] }](t, `R.Beds=5`), "R.Beds must be at most 4"},
-		{verdictOn[struct{ B maybe[bool] }](t, `B=on`), "{{true false true}}"},
-		{verdictOn[struct{ L maybe[[]int] }](t, `L=1&L=2`), "{{true false [1 2]}}"},
-		{verdictOn[struct{ L []room }](t, `{"L":[null]}`), "{[{2}]}"},
-		{verdictOn[struct{ L []int }](t, `<r><L>1</L><L xsi:nil="true"/><L>3</L></r>`), "{[1 0 3]}"},
-		{verdictOn[struct{ L []shade }](t, `{"L":[null]}`), "L[0] must be one of dark, not null"},
-		{verdictOn[rest](t, `{"A":1,"Beds":3,"x":4,"y":5}`), "{1 {3} map[x:4 y:5]}"},
-		{verdictOn[rest](t, `Room.Beds=3&x=4`), "{0 {3} map[x:4]}"},
+		{outcomeOf[stay](t, `{"From":"2025-03-01","To":"2025-01-01"}`), "To must be no earlier than From"},
+		{outcomeOf[stay](t, `From=2025-01-01&To=2025-01-01`), "{2025-01-01 00:00:00 +0000 UTC 2025-01-01 00:00:00 +0000 UTC}"},
+		{outcomeOf[mail](t, `{"To":"a@b.example"}`), "{{true false a@b.example}}"},
+		{outcomeOf[mail](t, `{"To":null}`), "{{true true }}"},
+		{outcomeOf[mail](t, `To=`), "{{true false }}"},
+		{outcomeOf[mail](t, `{"To":"a"}`), "To must be an email address"},
+		{outcomeOf[span](t, `{"High":1}`), "{{0 0} {true false 1} }"},
+		{outcomeOf[span](t, `{"Low":2,"High":1}`), "High must be more than Low"},
+		{outcomeOf[span](t, `{"High":9}`), "Why is required if High is 9"},
+		{outcomeOf[level](t, `L=warn`), "{WARN}"},
+		{outcomeOf[level](t, `L=info`), "L must not be 0"},
+		{outcomeOf[level](t, `L=debug`), "L must be one of WARN, ERROR"},
+		{outcomeOf[struct{ R maybe[room] }](t, `R.Beds=5`), "R.Beds must be at most 4"},
+		{outcomeOf[struct{ B maybe[bool] }](t, `B=on`), "{{true false true}}"},
+		{outcomeOf[struct{ L maybe[[]int] }](t, `L=1&L=2`), "{{true false [1 2]}}"},
+		{outcomeOf[struct{ L []room }](t, `{"L":[null]}`), "{[{2}]}"},
+		{outcomeOf[struct{ L []int }](t, `<r><L>1</L><L xsi:nil="true"/><L>3</L></r>`), "{[1 0 3]}"},
+		{outcomeOf[struct{ L []shade }](t, `{"L":[null]}`), "L[0] must be one of dark, not null"},
+		{outcomeOf[rest](t, `{"A":1,"Beds":3,"x":4,"y":5}`), "{1 {3} map[x:4 y:5]}"},
+		{outcomeOf[rest](t, `Room.Beds=3&x=4`), "{0 {3} map[x:4]}"},
 	} {
 		if tc[0] != tc[1] {
 			t.Errorf("got %s, want %s", tc[0], tc[1])
@@ -127,7 +127,7 @@ func TestARuleThatCannotWorkFailsAtRegistration(t *testing.T) {
 	type loose struct {
 		V []any `validate:"unique"`
 	}
-	if got := verdictOn[loose](t, `{"V":[{},{}]}`); got != "V has items that cannot be compared" {
+	if got := outcomeOf[loose](t, `{"V":[{},{}]}`); got != "V has items that cannot be compared" {
 		t.Errorf("got %s", got)
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 func TestAPlainEmailIsOneThatValidatorAccepts(t *testing.T) {
 	const tries = 50_000
-	d, authority, plain := dice{rand.New(rand.NewPCG(1, 3))}, validator.New(), 0
+	d, validate, plain := generator{rand.New(rand.NewPCG(1, 3))}, validator.New(), 0
 	text := func() (s string) {
 		for range d.IntN(4) {
 			s += anyOf(d, "a", "Z", "bc", "d", "e", "7", "1", ".", "-", "_", "+", "@", " ", "é", "\n")
@@ -19,7 +19,7 @@ func TestAPlainEmailIsOneThatValidatorAccepts(t *testing.T) {
 	for range tries {
 		if address := text() + "@" + text() + "." + text(); isPlainEmail(address) {
 			plain++
-			if err := authority.Var(address, "email"); err != nil {
+			if err := validate.Var(address, "email"); err != nil {
 				t.Fatalf("%q passed, but the validator says: %v", address, err)
 			}
 		}

@@ -17,19 +17,19 @@ import (
 	"github.com/structrpc/structrpc/binder/shape"
 )
 
-// dice makes random types, rules and values from a fixed seed.
-type dice struct{ *rand.Rand }
+// generator makes random types, rules and values from a fixed seed.
+type generator struct{ *rand.Rand }
 
-func anyOf[T any](d dice, choices ...T) T { return choices[d.IntN(len(choices))] }
+func anyOf[T any](d generator, choices ...T) T { return choices[d.IntN(len(choices))] }
 
-// wrapped has the validator judge what it holds.
+// wrapped has the validator check what it holds.
 type wrapped struct{ N int }
 
 func (w wrapped) ValidatorValue() any { return w.N }
 
 type word string
 
-func (d dice) typ(depth int) reflect.Type {
+func (d generator) typ(depth int) reflect.Type {
 	if depth == 0 || d.IntN(2) == 0 {
 		return reflect.TypeOf(anyOf[any](d, "", word(""), 0, int8(0), uint64(0), float32(0), 0.0, false, time.Second,
 			time.Time{}, wrapped{}))
@@ -47,7 +47,7 @@ func (d dice) typ(depth int) reflect.Type {
 	return d.structType(depth - 1)
 }
 
-func (d dice) structType(depth int) reflect.Type {
+func (d generator) structType(depth int) reflect.Type {
 	fields := []reflect.StructField{{Name: "Other", Type: reflect.TypeFor[int]()}}
 	for i := range 1 + d.IntN(2) {
 		t := d.typ(depth)
@@ -58,12 +58,13 @@ func (d dice) structType(depth int) reflect.Type {
 }
 
 // rules always dives, since Check looks inside lists where the validator would need to be told.
-func (d dice) rules(t reflect.Type) []string {
+func (d generator) rules(t reflect.Type) []string {
 	rules := d.ownRules(t)
 	if len(rules) == 0 && t.Kind() == reflect.Pointer {
 		rules = []string{"omitnil"} // the validator refuses to dive into nil, where Check finds nothing to refuse
 	}
-	switch t = shape.Deref(t); t.Kind() {
+	t = shape.Deref(t)
+	switch t.Kind() {
 	case reflect.Map:
 		if keys := d.ownRules(t.Key()); len(keys) > 0 {
 			return slices.Concat(rules, []string{"dive", "keys"}, keys, []string{"endkeys", "omitnil"}, d.rules(t.Elem()))
@@ -76,7 +77,7 @@ func (d dice) rules(t reflect.Type) []string {
 	}
 }
 
-func (d dice) ownRules(t reflect.Type) []string {
+func (d generator) ownRules(t reflect.Type) []string {
 	var rules []string
 	for range d.IntN(4) {
 		rule := anyOf(d, "required", "required", "omitempty", "omitempty", "omitnil", "omitzero", "isdefault", "even",
@@ -98,7 +99,7 @@ func (d dice) ownRules(t reflect.Type) []string {
 	return rules
 }
 
-func (d dice) fill(v reflect.Value) {
+func (d generator) fill(v reflect.Value) {
 	switch kind := v.Kind(); {
 	case d.IntN(5) == 0:
 	case v.Type() == reflect.TypeFor[time.Time]():
@@ -140,24 +141,24 @@ func (d dice) fill(v reflect.Value) {
 }
 
 // customRules adds a rule, and sometimes redefines one that the quick check knows.
-func (d dice) customRules(t *testing.T) (map[string]Custom, *validator.Validate) {
+func (d generator) customRules(t *testing.T) (map[string]Custom, *validator.Validate) {
 	t.Helper()
 	isEven := func(field validator.FieldLevel) bool { return !field.Field().CanInt() || field.Field().Int()%2 == 0 }
 	custom := map[string]Custom{"even": {Check: isEven}, anyOf(d, "even", "even", "min", "oneof", "eq"): {Check: isEven}}
-	authority := validator.New(validator.WithRequiredStructEnabled())
+	validate := validator.New(validator.WithRequiredStructEnabled())
 	for name, rule := range custom {
-		if err := authority.RegisterValidation(name, rule.Check); err != nil {
+		if err := validate.RegisterValidation(name, rule.Check); err != nil {
 			t.Fatal(err)
 		}
 	}
-	return custom, authority
+	return custom, validate
 }
 
 // refusedPaths returns what the validator refuses in an unnamed struct, as Check would name it.
 // It has no answer where the validator panics on a nil pointer.
-func refusedPaths(authority *validator.Validate, v reflect.Value) (paths []string, answered bool) {
+func refusedPaths(validate *validator.Validate, v reflect.Value) (paths []string, answered bool) {
 	var err error
-	if panicOf(func() { err = authority.Struct(v.Interface()) }) != "" {
+	if panicOf(func() { err = validate.Struct(v.Interface()) }) != "" {
 		return nil, false
 	}
 	broken, _ := errors.AsType[validator.ValidationErrors](err)
@@ -172,8 +173,8 @@ func TestQuickCheckPassesNothingThatValidatorRefuses(t *testing.T) {
 	const types, values = 1500, 12
 	decided := 0
 	for seed := range uint64(types) {
-		d := dice{rand.New(rand.NewPCG(seed, 1))}
-		custom, authority := d.customRules(t)
+		d := generator{rand.New(rand.NewPCG(seed, 1))}
+		custom, validate := d.customRules(t)
 		typ := d.typ(1)
 		tag := strings.Join(d.ownRules(typ), ",")
 		if tag == "" {
@@ -186,11 +187,12 @@ func TestQuickCheckPassesNothingThatValidatorRefuses(t *testing.T) {
 		})
 		for range values {
 			v := reflect.New(holder).Elem()
-			if d.fill(v); quick(v.Field(1)) == unsure {
+			d.fill(v)
+			if quick(v.Field(1)) == unsure {
 				continue
 			}
 			decided++
-			if refused, _ := refusedPaths(authority, v); slices.Contains(refused, ".F") {
+			if refused, _ := refusedPaths(validate, v); slices.Contains(refused, ".F") {
 				t.Fatalf("seed %d: %s passed %#v", seed, tag, v.Field(1))
 			}
 		}
@@ -204,8 +206,8 @@ func TestCheckAgreesWithValidator(t *testing.T) {
 	const types, values = 1000, 12
 	valid := 0
 	for seed := range uint64(types) {
-		d := dice{rand.New(rand.NewPCG(seed, 2))}
-		custom, authority := d.customRules(t)
+		d := generator{rand.New(rand.NewPCG(seed, 2))}
+		custom, validate := d.customRules(t)
 		typ := d.structType(2)
 		checker, err := Compile(new(shape.Model).Input(typ), custom)
 		if err != nil {
@@ -220,7 +222,7 @@ func TestCheckAgreesWithValidator(t *testing.T) {
 				got = append(got, failure.Path)
 			}
 			slices.Sort(got)
-			if want, answered := refusedPaths(authority, v); answered && !slices.Equal(got, want) {
+			if want, answered := refusedPaths(validate, v); answered && !slices.Equal(got, want) {
 				t.Errorf("seed %d: got %q, want %q for %#v", seed, got, want, v)
 				break
 			}
