@@ -66,6 +66,7 @@ func calc(t *testing.T, opts ...framework.ServerOption) (srv *framework.Server, 
 	return srv, registerCalc(srv)
 }
 
+// outcomeInto is a module that keeps the error of a call, as a transaction would see it.
 func outcomeInto(seen *error) handler.Module {
 	return handler.At(handler.Invoke, func(c *handler.Call, next handler.Step) error {
 		*seen = next(c)
@@ -163,7 +164,8 @@ func TestGuardsComeBeforeTheBody(t *testing.T) {
 		body, a := &watchedBody{}, answer{httptest.NewRecorder()}
 		r := httptest.NewRequest(http.MethodPost, "/Calc.asmx/Add", body)
 		r.Header.Set("Content-Type", dialect)
-		if srv.ServeHTTP(a, r); a.Code != http.StatusUnauthorized || body.wasRead {
+		srv.ServeHTTP(a, r)
+		if a.Code != http.StatusUnauthorized || body.wasRead {
 			t.Errorf("got %d, and the body was read: %t", a.Code, body.wasRead)
 		}
 		a.wantHeaders(t, "jsonerror", jsonerror, "X-Error-Code", "unauthenticated")
@@ -189,7 +191,8 @@ func TestMiddlewareApplies(t *testing.T) {
 	})))
 	a := send(srv, postAdd, asJSON, "{a:1,b:2}")
 	a.wantFailure(t, "too_many_requests", "slow down")
-	if a.wantHeaders(t, "Retry-After", "3"); strings.Join(paths, " ") != "/Calc.asmx/Add /service/Calc/Add" {
+	a.wantHeaders(t, "Retry-After", "3")
+	if strings.Join(paths, " ") != "/Calc.asmx/Add /service/Calc/Add" {
 		t.Errorf("middleware saw %v", paths)
 	}
 }
@@ -223,7 +226,8 @@ func TestVerbs(t *testing.T) {
 	a = send(srv, "OPTIONS /Calc.asmx/Item", "", "")
 	a.want(t, http.StatusNoContent, "", "")
 	a.wantHeaders(t, "Allow", "GET, HEAD, OPTIONS, POST")
-	if send(srv, "OPTIONS /Calc.asmx/Add?a=1&b=2", "", ""); *calls != 0 {
+	send(srv, "OPTIONS /Calc.asmx/Add?a=1&b=2", "", "")
+	if *calls != 0 {
 		t.Errorf("methods ran %d times", *calls)
 	}
 	send(srv, "PUT /Calc.asmx/Add", asJSON, "{a:1,b:2}").wantD(t, "3")

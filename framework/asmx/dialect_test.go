@@ -19,14 +19,14 @@ const refused = ""
 // formEchoes takes triples: a form, and its reply without SOAP and with it. Each form is also sent as a query.
 func formEchoes[T any](t *testing.T, triples ...string) {
 	t.Helper()
-	servers := []*framework.Server{registerTwin[T](mounted(t), declarations()), twin[T](t, declarations())}
+	servers := []*framework.Server{registerEchoer[T](mounted(t), declarations()), echoServer[T](t, declarations())}
 	for triple := range slices.Chunk(triples, 3) {
 		for i, srv := range servers {
 			want := triple[1+i]
 			if want == same {
 				want = triple[1]
 			}
-			for _, got := range []answer{send(srv, "POST /Twin.asmx/Echo", asForm, triple[0]), send(srv, "GET /Twin.asmx/Echo?"+triple[0], "", "")} {
+			for _, got := range []answer{send(srv, "POST /Echoer.asmx/Echo", asForm, triple[0]), send(srv, "GET /Echoer.asmx/Echo?"+triple[0], "", "")} {
 				if want == refused {
 					got.wantFailure(t, "invalid_argument", "v")
 				} else {
@@ -79,7 +79,7 @@ func TestDatesInForms(t *testing.T) {
 }
 
 func jsonEcho(srv *framework.Server, v string) answer {
-	return send(srv, "POST /Twin.asmx/Echo", asJSON, `{"v":`+v+`}`)
+	return send(srv, "POST /Echoer.asmx/Echo", asJSON, `{"v":`+v+`}`)
 }
 
 func TestJSONUnderSOAPTakesWhatASPNETTakes(t *testing.T) {
@@ -91,26 +91,26 @@ func TestJSONUnderSOAPTakesWhatASPNETTakes(t *testing.T) {
 		Until Maybe[time.Time]
 	}
 	const row = `{"When":"\/Date(1236643200000)\/","Level":0,"Tags":null,"Data":null,"Until":"\/Date(5)\/"}`
-	jsonEcho(twin[[]Row](t), "["+row+"]").wantD(t, "["+row+"]")
-	jsonEcho(twin[[]time.Time](t), `["3/10/2009"]`).wantD(t, `["\/Date(1236643200000)\/"]`)
-	jsonEcho(twin[string](t), "null").wantD(t, `""`)
-	send(twin[string](t), "GET /Twin.asmx/Echo?v=", asJSON, "").wantD(t, `""`)
-	jsonEcho(twin[string](t, framework.Default("v", "x")), "null").wantD(t, `"x"`)
-	jsonEcho(twin[int](t), "null").wantFailure(t, "invalid_argument", "missing value")
-	jsonEcho(twin[Level](t), "3").wantFailure(t, "invalid_argument", "must be one of")
+	jsonEcho(echoServer[[]Row](t), "["+row+"]").wantD(t, "["+row+"]")
+	jsonEcho(echoServer[[]time.Time](t), `["3/10/2009"]`).wantD(t, `["\/Date(1236643200000)\/"]`)
+	jsonEcho(echoServer[string](t), "null").wantD(t, `""`)
+	send(echoServer[string](t), "GET /Echoer.asmx/Echo?v=", asJSON, "").wantD(t, `""`)
+	jsonEcho(echoServer[string](t, framework.Default("v", "x")), "null").wantD(t, `"x"`)
+	jsonEcho(echoServer[int](t), "null").wantFailure(t, "invalid_argument", "missing value")
+	jsonEcho(echoServer[Level](t), "3").wantFailure(t, "invalid_argument", "must be one of")
 
-	jsonEcho(registerTwin[string](mounted(t)), "null").wantFailure(t, "invalid_argument", "missing value")
-	jsonEcho(registerTwin[Level](mounted(t)), "0").wantFailure(t, "invalid_argument", "must be one of")
-	jsonEcho(registerTwin[time.Time](mounted(t)), `"3/10/2009"`).wantFailure(t, "invalid_argument", "must be a date")
+	jsonEcho(registerEchoer[string](mounted(t)), "null").wantFailure(t, "invalid_argument", "missing value")
+	jsonEcho(registerEchoer[Level](mounted(t)), "0").wantFailure(t, "invalid_argument", "must be one of")
+	jsonEcho(registerEchoer[time.Time](mounted(t)), `"3/10/2009"`).wantFailure(t, "invalid_argument", "must be a date")
 }
 
 func TestADecimalIsAJSONNumber(t *testing.T) {
-	jsonEcho(registerTwin[map[string]*Amount](mounted(t), declarations()), `{"a":25.50,"b":null}`).wantD(t, `{"a":25.50,"b":null}`)
-	jsonEcho(registerTwin[json.Number](mounted(t)), "1e-7").wantD(t, "0.0000001")
+	jsonEcho(registerEchoer[map[string]*Amount](mounted(t), declarations()), `{"a":25.50,"b":null}`).wantD(t, `{"a":25.50,"b":null}`)
+	jsonEcho(registerEchoer[json.Number](mounted(t)), "1e-7").wantD(t, "0.0000001")
 }
 
 func TestATypeHintCanBeAUnionsTag(t *testing.T) {
-	srv := registerTwin[Figure](mounted(t), framework.Types(shape.Union("__type", map[string]Figure{"Art.Circle": Circle{}})))
+	srv := registerEchoer[Figure](mounted(t), framework.Types(shape.Union("__type", map[string]Figure{"Art.Circle": Circle{}})))
 	jsonEcho(srv, `{__type:'Art.Circle',Radius:2}`).wantD(t, `{"__type":"Art.Circle","Name":"","Radius":2}`)
 }
 
@@ -144,13 +144,13 @@ func TestWhatAnAnyHoldsIsRespeltToo(t *testing.T) {
 
 func TestMiddlewareSeesAFormAsItWasSent(t *testing.T) {
 	var seen string
-	srv := twin[[]string](t, framework.Use(func(next http.Handler) http.Handler {
+	srv := echoServer[[]string](t, framework.Use(func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			seen = r.FormValue("v")
 			next.ServeHTTP(w, r)
 		})
 	}))
-	send(srv, "POST /Twin.asmx/Echo", asForm, "v=[1]").wantXML(t, "<ArrayOfString><string>[1]</string></ArrayOfString>")
+	send(srv, "POST /Echoer.asmx/Echo", asForm, "v=[1]").wantXML(t, "<ArrayOfString><string>[1]</string></ArrayOfString>")
 	if seen != "[1]" {
 		t.Errorf("middleware saw %q", seen)
 	}

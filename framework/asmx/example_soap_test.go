@@ -58,12 +58,13 @@ func ExampleSOAP() {
 		log.Fatal(err)
 	}
 
-	r, w := httptest.NewRequest(http.MethodPost, "/Desk.asmx", strings.NewReader(
+	r := httptest.NewRequest(http.MethodPost, "/Desk.asmx", strings.NewReader(
 		`<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/" xmlns="http://example.com/hotel/">
 			<s:Header><Member><Card>7</Card></Member></s:Header>
 			<s:Body><FindStay><room>12</room></FindStay></s:Body>
-		</s:Envelope>`)), httptest.NewRecorder()
+		</s:Envelope>`))
 	r.Header.Set("Content-Type", "text/xml")
+	w := httptest.NewRecorder()
 	srv.ServeHTTP(w, r)
 	_, body, _ := strings.Cut(w.Body.String(), "<soap:Body>")
 	fmt.Println(body)

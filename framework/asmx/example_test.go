@@ -56,9 +56,10 @@ func Example() {
 		log.Fatal(err)
 	}
 
-	r, w := httptest.NewRequest(http.MethodPost, "/api/Hotel.asmx/BookRoom",
-		strings.NewReader(`{guest:'Ann', arrive:"\/Date(1236688496789)\/"}`)), httptest.NewRecorder()
+	r := httptest.NewRequest(http.MethodPost, "/api/Hotel.asmx/BookRoom",
+		strings.NewReader(`{guest:'Ann', arrive:"\/Date(1236688496789)\/"}`))
 	r.Header.Set("Content-Type", "application/json")
+	w := httptest.NewRecorder()
 	srv.ServeHTTP(w, r)
 	fmt.Println(w.Body)
 	fmt.Println(w.Header().Get("Set-Cookie"), db.Close())

@@ -17,10 +17,10 @@ func TestUnicodeEscapesSurviveMiddlewareThatParsesTheForm(t *testing.T) {
 			next.ServeHTTP(w, r)
 		})
 	})
-	servers := []*framework.Server{registerTwin[*string](mounted(t), parsing), twin[*string](t, parsing)}
+	servers := []*framework.Server{registerEchoer[*string](mounted(t), parsing), echoServer[*string](t, parsing)}
 	for _, srv := range servers {
 		for _, contentType := range []string{asForm, asForm + "; charset=UTF-8"} {
-			send(srv, "POST /Twin.asmx/Echo", contentType, "token=1&v=%u6771%u0026%u0025u0041").wantXML(t, "<string>東&amp;%u0041</string>")
+			send(srv, "POST /Echoer.asmx/Echo", contentType, "token=1&v=%u6771%u0026%u0025u0041").wantXML(t, "<string>東&amp;%u0041</string>")
 			if seen != "東&%u0041" {
 				t.Errorf("middleware saw %q", seen)
 			}
@@ -29,8 +29,8 @@ func TestUnicodeEscapesSurviveMiddlewareThatParsesTheForm(t *testing.T) {
 }
 
 func TestOnlyAFormInUTF8HasItsUnicodeEscapesRewritten(t *testing.T) {
-	const echo = "POST /Twin.asmx/Echo"
-	srv := twin[string](t)
+	const echo = "POST /Echoer.asmx/Echo"
+	srv := echoServer[string](t)
 	send(srv, echo, asForm, ` {"v":"%u6771"}`).wantXML(t, "<string>%u6771</string>")
 	send(srv, echo, asForm, "<a><v>%u6771</v></a>").wantXML(t, "<string>%u6771</string>")
 	send(srv, echo, asForm+"; charset=iso-8859-1", "v=%u6771").wantFailure(t, "invalid_argument", "two hex digits")
@@ -44,9 +44,9 @@ func TestAFormIsLimitedBySizeAsItWasSent(t *testing.T) {
 			next.ServeHTTP(w, r)
 		})
 	})
-	srv := twin[string](t, framework.MaxBodyBytes(14), unknownLength)
-	send(srv, "POST /Twin.asmx/Echo", asForm, "v=%u6771%u6771").wantXML(t, "<string>東東</string>")
-	send(srv, "POST /Twin.asmx/Echo", asForm, "v=%u6771%u6771x").wantFailure(t, "too_large", "14 bytes")
+	srv := echoServer[string](t, framework.MaxBodyBytes(14), unknownLength)
+	send(srv, "POST /Echoer.asmx/Echo", asForm, "v=%u6771%u6771").wantXML(t, "<string>東東</string>")
+	send(srv, "POST /Echoer.asmx/Echo", asForm, "v=%u6771%u6771x").wantFailure(t, "too_large", "14 bytes")
 }
 
 type Recorder struct{}

@@ -5,7 +5,6 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
-	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -31,24 +30,26 @@ func must(t testing.TB, err error) {
 	}
 }
 
-// mounted returns a quiet server whose services are yet to be registered.
+// mounted returns a server that logs nothing, with a mount that has no SOAP. Its services are yet to be registered.
 func mounted(t testing.TB, opts ...framework.ServerOption) *framework.Server {
 	t.Helper()
-	srv := framework.New(append([]framework.ServerOption{framework.Logger(slog.New(slog.DiscardHandler))}, opts...)...)
+	srv := quiet(opts...)
 	must(t, asmx.Mount(srv))
 	return srv
 }
 
+// answer is a recorded reply, with methods that check it.
 type answer struct{ *httptest.ResponseRecorder }
 
-// send takes "VERB target", and header names and values.
+// send serves one request, which is written as "VERB target". header has names and values in turn.
 func send(h http.Handler, request, contentType, body string, header ...string) answer {
 	verb, target, _ := strings.Cut(request, " ")
-	r, w := httptest.NewRequest(verb, target, strings.NewReader(body)), httptest.NewRecorder()
+	r := httptest.NewRequest(verb, target, strings.NewReader(body))
 	r.Header.Set("Content-Type", contentType)
 	for i := 0; i < len(header); i += 2 {
 		r.Header.Set(header[i], header[i+1])
 	}
+	w := httptest.NewRecorder()
 	h.ServeHTTP(w, r)
 	return answer{w}
 }
@@ -60,6 +61,7 @@ func (a answer) want(t *testing.T, status int, contentType, body string) {
 	}
 }
 
+// wantD expects the JSON reply {"d":value}.
 func (a answer) wantD(t *testing.T, value string) {
 	t.Helper()
 	a.want(t, http.StatusOK, asJSON, `{"d":`+value+`}`)
@@ -79,10 +81,13 @@ func (a answer) wantXML(t *testing.T, root string) {
 }
 
 func wellFormed(document string) error {
-	for decoder := xml.NewDecoder(strings.NewReader(document)); ; {
-		if _, err := decoder.Token(); errors.Is(err, io.EOF) {
+	decoder := xml.NewDecoder(strings.NewReader(document))
+	for {
+		_, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 	}

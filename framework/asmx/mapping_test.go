@@ -99,12 +99,13 @@ const (
 	same  = "the same"
 )
 
-// echoes takes pairs of a parameter and what comes back for it. A result that begins with v and no < is a fault.
+// echoes takes pairs: the element of the parameter v, and the element that must come back for it. In the place of the latter,
+// a text such as "v must be…" is the reason of the fault that is expected.
 func echoes[T any](t *testing.T, pairs ...string) {
 	t.Helper()
-	srv := twin[T](t, declarations())
+	srv := echoServer[T](t, declarations())
 	for pair := range slices.Chunk(pairs, 2) {
-		switch got := soap(srv, "Twin.Echo", pair[0]); {
+		switch got := soap(srv, "Echoer.Echo", pair[0]); {
 		case pair[1] == same:
 			got.wantEcho(t, pair[0])
 		case strings.HasPrefix(pair[1], "v"):
@@ -219,7 +220,7 @@ func TestAnAnyNamesOnlyTypesThatTheWSDLHas(t *testing.T) {
 		Known Shape
 		Any   any
 	}
-	send(twin[Both](t), "GET /Twin.asmx/Echo?v.any[0]=1", "", "").wantParts(t, "<Any>"+one+"</Any>")
+	send(echoServer[Both](t), "GET /Echoer.asmx/Echo?v.any[0]=1", "", "").wantParts(t, "<Any>"+one+"</Any>")
 }
 
 func TestUnknownElementsGoToTheFieldForThem(t *testing.T) {
@@ -240,7 +241,8 @@ func TestAValueThatXMLCannotHoldFailsWithinThePipeline(t *testing.T) {
 		var seen error
 		srv := withSOAP(t, quiet())
 		srv.MustRegister(Fixed{value}, framework.With(outcomeInto(&seen)))
-		if soap(srv, "Fixed.Get", "").wantFault(t, "Server", "Server was unable"); seen == nil {
+		soap(srv, "Fixed.Get", "").wantFault(t, "Server", "Server was unable")
+		if seen == nil {
 			t.Errorf("a transaction would have been committed for a %T", value)
 		}
 	}
@@ -271,9 +273,9 @@ func FuzzEnvelope(f *testing.F) {
 		f.Add(envelope(soap11, login("ann"), wrapper("Echo", params)))
 		f.Add(envelope(soap12, "", wrapper("Echo", params)))
 	}
-	srv := withSOAP(f, registerTwin[Everything](quiet(), declarations()), asmx.Header[Login]())
+	srv := withSOAP(f, registerEchoer[Everything](quiet(), declarations()), asmx.Header[Login]())
 	f.Fuzz(func(t *testing.T, body string) {
-		first := send(srv, "POST /Twin.asmx", asXML, body)
+		first := send(srv, "POST /Echoer.asmx", asXML, body)
 		if err := wellFormed(first.Body.String()); err != nil || first.Header().Get("X-Error-Code") == "internal" {
 			t.Fatalf("got %d %s: %v", first.Code, first.Body, err)
 		}
@@ -283,6 +285,6 @@ func FuzzEnvelope(f *testing.F) {
 		// What the server has written, it reads back as the same value.
 		result := between(first.Body.String(), "<EchoResponse"+tempuri+">", "</EchoResponse></soap:Body>")
 		inner := strings.TrimSuffix(strings.TrimPrefix(result, "<EchoResult>"), "</EchoResult>")
-		soap(srv, "Twin.Echo", "<v>"+inner+"</v>").wantBody(t, "<EchoResponse>"+result+"</EchoResponse>")
+		soap(srv, "Echoer.Echo", "<v>"+inner+"</v>").wantBody(t, "<EchoResponse>"+result+"</EchoResponse>")
 	})
 }

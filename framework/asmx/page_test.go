@@ -15,7 +15,7 @@ import (
 
 func wsdlOf[T any](t *testing.T, opts ...framework.MethodOption) answer {
 	t.Helper()
-	got := send(twin[T](t, append(opts, declarations())...), "GET /Twin.asmx?wsdl", "", "")
+	got := send(echoServer[T](t, append(opts, declarations())...), "GET /Echoer.asmx?wsdl", "", "")
 	got.wantHeaders(t, "Content-Type", asXML)
 	must(t, wellFormed(got.Body.String()))
 	return got
@@ -74,32 +74,32 @@ func TestTheNamesOfOperations(t *testing.T) {
 
 func TestTheAddress(t *testing.T) {
 	for _, c := range []struct{ base, target, want string }{
-		{"", "https://inner:8443/a%20b/Twin.asmx", "https://inner:8443/a%20b/Twin.asmx"},
-		{"https://example.org", "/api/Twin.asmx", "https://example.org/api/Twin.asmx"},
-		{"https://example.org/legacy/", "/Twin.asmx", "https://example.org/legacy/Twin.asmx"},
-		{"https://example.org/legacy", "/legacy/Twin.asmx", "https://example.org/legacy/Twin.asmx"},
+		{"", "https://inner:8443/a%20b/Echoer.asmx", "https://inner:8443/a%20b/Echoer.asmx"},
+		{"https://example.org", "/api/Echoer.asmx", "https://example.org/api/Echoer.asmx"},
+		{"https://example.org/legacy/", "/Echoer.asmx", "https://example.org/legacy/Echoer.asmx"},
+		{"https://example.org/legacy", "/legacy/Echoer.asmx", "https://example.org/legacy/Echoer.asmx"},
 	} {
 		var opts []asmx.Option
-		inScript := "/a%20b/Twin.asmx"
+		inScript := "/a%20b/Echoer.asmx"
 		if c.base != "" {
 			opts, inScript = []asmx.Option{asmx.PublicURL(c.base)}, c.want
 		}
-		srv := withSOAP(t, registerTwin[int](quiet()), opts...)
+		srv := withSOAP(t, registerEchoer[int](quiet()), opts...)
 		send(srv, "GET "+c.target+"?WSDL", "", "", "X-Forwarded-Host", "other.example").
 			wantParts(t, `<soap:address location="`+c.want+`" />`, `<soap12:address location="`+c.want+`" />`)
 		send(srv, "GET "+c.target+"/jsdebug", "", "").wantParts(t, `"path":"`+inScript+`"`)
 		send(srv, "GET "+c.target, "", "").wantHeaders(t, "Location", inScript+"?WSDL")
 	}
-	srv := twin[int](t)
-	send(http.StripPrefix("/outer", srv), "GET /outer/Twin.asmx?WSDL", "", "").wantParts(t, `location="http://example.com/outer/Twin.asmx"`)
-	send(srv, "GET http://example.com//other.example/Twin.asmx", "", "").wantHeaders(t, "Location", "/other.example/Twin.asmx?WSDL")
+	srv := echoServer[int](t)
+	send(http.StripPrefix("/outer", srv), "GET /outer/Echoer.asmx?WSDL", "", "").wantParts(t, `location="http://example.com/outer/Echoer.asmx"`)
+	send(srv, "GET http://example.com//other.example/Echoer.asmx", "", "").wantHeaders(t, "Location", "/other.example/Echoer.asmx?WSDL")
 }
 
 func TestPagesThatAreNotServed(t *testing.T) {
-	srv := twin[int](t)
+	srv := echoServer[int](t)
 	for request, status := range map[string]int{
-		"GET /Gone.asmx?WSDL": 404, "GET /Gone.asmx/js": 404, "POST /Gone.asmx": 404, "GET /Twin.asmx?disco": 404,
-		"PUT /Twin.asmx": 405, "POST /Twin.asmx/js": 405, "OPTIONS /Twin.asmx": 204, "HEAD /Twin.asmx?WSDL": 200,
+		"GET /Gone.asmx?WSDL": 404, "GET /Gone.asmx/js": 404, "POST /Gone.asmx": 404, "GET /Echoer.asmx?disco": 404,
+		"PUT /Echoer.asmx": 405, "POST /Echoer.asmx/js": 405, "OPTIONS /Echoer.asmx": 204, "HEAD /Echoer.asmx?WSDL": 200,
 	} {
 		if got := send(srv, request, "", ""); got.Code != status {
 			t.Errorf("%s: got %d %s, want %d", request, got.Code, got.Body, status)
@@ -110,7 +110,7 @@ func TestPagesThatAreNotServed(t *testing.T) {
 func TestNamesStayText(t *testing.T) {
 	const name = `x</script><!--&`
 	srv := quiet()
-	srv.MustRegister(Twin[Level]{}, framework.Name("my-shop"), framework.Method("Echo", framework.Params(name), framework.Verbs("GET")))
+	srv.MustRegister(Echoer[Level]{}, framework.Name("my-shop"), framework.Method("Echo", framework.Params(name), framework.Verbs("GET")))
 	withSOAP(t, srv, asmx.Namespace(`urn:"<&`))
 	must(t, wellFormed(send(srv, "GET /my-shop.asmx?WSDL", "", "").Body.String()))
 
@@ -142,7 +142,7 @@ func TestWhatSOAPCannotFollowIsLoggedAtMount(t *testing.T) {
 		Own   *Disguised
 	}
 	var log bytes.Buffer
-	srv := registerTwin[Odd](framework.New(framework.Logger(slog.New(slog.NewTextHandler(&log, nil)))))
+	srv := registerEchoer[Odd](framework.New(framework.Logger(slog.New(slog.NewTextHandler(&log, nil)))))
 	srv.MustRegister(Clashing{})
 	registerCalc(srv)
 	withSOAP(t, srv)

@@ -20,6 +20,7 @@ const (
 	cannotRead = "Server was unable to read request. ---> "
 )
 
+// quiet returns a server that logs nothing.
 func quiet(opts ...framework.ServerOption) *framework.Server {
 	return framework.New(append([]framework.ServerOption{framework.Logger(slog.New(slog.DiscardHandler))}, opts...)...)
 }
@@ -30,18 +31,19 @@ func withSOAP(t testing.TB, srv *framework.Server, opts ...asmx.Option) *framewo
 	return srv
 }
 
-// Twin echoes one parameter.
-type Twin[T any] struct{}
+// Echoer echoes one parameter.
+type Echoer[T any] struct{}
 
-func (Twin[T]) Echo(v T) T { return v }
+func (Echoer[T]) Echo(v T) T { return v }
 
-func registerTwin[T any](srv *framework.Server, opts ...framework.MethodOption) *framework.Server {
-	srv.MustRegister(Twin[T]{}, framework.Name("Twin"), framework.Method("Echo", append(opts, framework.Params("v"))...))
+func registerEchoer[T any](srv *framework.Server, opts ...framework.MethodOption) *framework.Server {
+	srv.MustRegister(Echoer[T]{}, framework.Name("Echoer"), framework.Method("Echo", append(opts, framework.Params("v"))...))
 	return srv
 }
 
-func twin[T any](t testing.TB, opts ...framework.MethodOption) *framework.Server {
-	return withSOAP(t, registerTwin[T](quiet(), opts...))
+// echoServer returns a server with SOAP whose method Echoer.Echo returns its parameter v.
+func echoServer[T any](t testing.TB, opts ...framework.MethodOption) *framework.Server {
+	return withSOAP(t, registerEchoer[T](quiet(), opts...))
 }
 
 func envelope(version, headers, body string) string {
@@ -97,6 +99,7 @@ func (a answer) wantFault(t *testing.T, code, reason string) {
 	must(t, wellFormed(body))
 }
 
+// wantParts expects each part somewhere in the body, ignoring indentation and line breaks.
 func (a answer) wantParts(t *testing.T, parts ...string) {
 	t.Helper()
 	oneLine := strings.Join(strings.Fields(a.Body.String()), " ")

@@ -80,7 +80,7 @@ func TestOldNamesAndDefaultsWorkInAnEnvelope(t *testing.T) {
 		used = c.Aliases()
 		return next(c)
 	})))
-	srv.MustRegister(Twin[Parcel]{}, framework.Name("Post"), framework.Alias("Mail"),
+	srv.MustRegister(Echoer[Parcel]{}, framework.Name("Post"), framework.Alias("Mail"),
 		framework.Method("Echo", framework.Alias("Mirror"), framework.Params("v"), framework.ParamAlias("v", "old")))
 	withSOAP(t, srv, asmx.Namespace("urn:new"), asmx.ServiceNamespace("Mail", "http://tempuri.org/"))
 
@@ -106,9 +106,9 @@ func TestAnAbsentParameterIsZeroAndItsRulesApply(t *testing.T) {
 	for _, params := range []string{"<b>2</b>", `<a xmlns="urn:other">1</a><c><a>1</a></c><b>2</b>`, `<B>2</B><a xmlns="">1</a>`} {
 		soap(srv, "Calc.Add", params).wantBody(t, two)
 	}
-	soap(twin[int](t, framework.Validate("v", "min=1")), "Twin.Echo", "").wantFault(t, "Client", cannotRead+"v must be")
+	soap(echoServer[int](t, framework.Validate("v", "min=1")), "Echoer.Echo", "").wantFault(t, "Client", cannotRead+"v must be")
 	soap(srv, "Calc.Buy", "<owner>a</owner><lines><x><sku/></x></lines>").wantFault(t, "Client", cannotRead+"lines[0].sku is required")
-	soap(twin[int](t, framework.Strict()), "Twin.Echo", "<w>1</w>").wantFault(t, "Client", cannotRead+"w is not a known parameter")
+	soap(echoServer[int](t, framework.Strict()), "Echoer.Echo", "<w>1</w>").wantFault(t, "Client", cannotRead+"w is not a known parameter")
 }
 
 type OutOfStock struct {
@@ -171,7 +171,8 @@ func TestABodyThatIsNoXMLRunsNothing(t *testing.T) {
 		"bad header": envelope(soap11, "<h>", wrapper("Add", "")), "not UTF-8": strings.Replace(whole, "<a>1", "<a>\xff", 1),
 	} {
 		got := send(srv, "POST /Calc.asmx", asXML, body)
-		if got.want(t, http.StatusBadRequest, asXML, ""); got.Header().Get("X-Error-Detail") == "" {
+		got.want(t, http.StatusBadRequest, asXML, "")
+		if got.Header().Get("X-Error-Detail") == "" {
 			t.Errorf("%s: no reason is given", name)
 		}
 	}
@@ -185,30 +186,30 @@ func TestABodyThatIsNoXMLRunsNothing(t *testing.T) {
 }
 
 func TestAnEnvelopesCharset(t *testing.T) {
-	srv := twin[string](t)
+	srv := echoServer[string](t)
 	whole := `<?xml version="1.0" encoding="utf-8"?>` + envelope(soap11, "", wrapper("Echo", "<v>Zoë</v>"))
 	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(whole)
 	must(t, err)
 	for contentType, body := range map[string]string{
 		"text/xml": "\xEF\xBB\xBF" + whole, "text/xml; charset=utf-16": wide, "text/xml; charset=iso-8859-1": strings.Replace(whole, "ë", "\xEB", 1),
 	} {
-		send(srv, "POST /Twin.asmx", contentType, body).wantEcho(t, "<v>Zoë</v>")
+		send(srv, "POST /Echoer.asmx", contentType, body).wantEcho(t, "<v>Zoë</v>")
 	}
 }
 
 func TestAnEnvelopeKeepsToTheMethodsLimits(t *testing.T) {
 	nested := func(n int) string { return strings.Repeat("<x>", n) + strings.Repeat("</x>", n) }
 	const tooDeep = cannotRead + "the request is nested"
-	shallow := twin[any](t, framework.MaxDepth(3))
-	soap(shallow, "Twin.Echo", "<v><x><y>1</y></x></v>").wantParts(t, ">1</y></x></EchoResult>")
-	soap(shallow, "Twin.Echo", "<v>"+nested(3)+"</v>").wantFault(t, "Client", tooDeep)
-	soap(shallow, "Twin.Echo", "<unknown>"+nested(3)+"</unknown>").wantFault(t, "Client", tooDeep)
-	soap(shallow, "Twin.Echo", "", nested(100_000)).wantFault(t, "Client", tooDeep)
+	shallow := echoServer[any](t, framework.MaxDepth(3))
+	soap(shallow, "Echoer.Echo", "<v><x><y>1</y></x></v>").wantParts(t, ">1</y></x></EchoResult>")
+	soap(shallow, "Echoer.Echo", "<v>"+nested(3)+"</v>").wantFault(t, "Client", tooDeep)
+	soap(shallow, "Echoer.Echo", "<unknown>"+nested(3)+"</unknown>").wantFault(t, "Client", tooDeep)
+	soap(shallow, "Echoer.Echo", "", nested(100_000)).wantFault(t, "Client", tooDeep)
 
-	soap(twin[string](t, framework.MaxBodyBytes(500)), "Twin.Echo", "<v>"+strings.Repeat("x", 500)+"</v>").wantFailure(t, "too_large", "500 bytes")
-	soap(twin[string](t), "Twin.Echo", strings.Repeat(" ", 4<<20)).want(t, http.StatusRequestEntityTooLarge, asXML, "")
+	soap(echoServer[string](t, framework.MaxBodyBytes(500)), "Echoer.Echo", "<v>"+strings.Repeat("x", 500)+"</v>").wantFailure(t, "too_large", "500 bytes")
+	soap(echoServer[string](t), "Echoer.Echo", strings.Repeat(" ", 4<<20)).want(t, http.StatusRequestEntityTooLarge, asXML, "")
 	type Wide struct{ Cells [128]int64 }
-	soap(twin[[]Wide](t, framework.MaxBoundBytes(100_000)), "Twin.Echo", "<v>"+strings.Repeat("<Wide/>", 100)+"</v>").
+	soap(echoServer[[]Wide](t, framework.MaxBoundBytes(100_000)), "Echoer.Echo", "<v>"+strings.Repeat("<Wide/>", 100)+"</v>").
 		wantFailure(t, "too_large", "memory")
 }
 
@@ -280,10 +281,10 @@ func TestMountListsTheMistakesOfSOAP(t *testing.T) {
 
 func TestMiddlewareMayChangeOrRepeatAnEnvelope(t *testing.T) {
 	around := func(serve func(next http.Handler, w http.ResponseWriter, r *http.Request)) answer {
-		srv := twin[int](t, framework.Use(func(next http.Handler) http.Handler {
+		srv := echoServer[int](t, framework.Use(func(next http.Handler) http.Handler {
 			return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { serve(next, w, r) })
 		}))
-		return soap(srv, "Twin.Echo", "<v>77</v>")
+		return soap(srv, "Echoer.Echo", "<v>77</v>")
 	}
 	retrying := func(replacement string) func(http.Handler, http.ResponseWriter, *http.Request) {
 		return func(next http.Handler, w http.ResponseWriter, r *http.Request) {

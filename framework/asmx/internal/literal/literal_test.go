@@ -79,7 +79,8 @@ func tokens(t *testing.T, document []byte) (kept []json.Token, depth int) {
 		for depth = max(depth, level); decoder.More(); {
 			before := len(kept)
 			isHint := opener == '{' && next() == "__type"
-			if value(level + 1); isHint {
+			value(level + 1)
+			if isHint {
 				kept = kept[:before]
 			}
 		}
