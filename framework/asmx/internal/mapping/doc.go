@@ -32,4 +32,12 @@
 //   - read.go reads the elements of an envelope for the binder. read_simple.go reads text, and read_untyped.go reads
 //     what is sent to an any.
 //   - escape.go makes names and text fit for XML. decimal.go and time.go convert .NET's decimal and DateTime.
+//
+// # A new shape.Kind
+//
+// A kind that this package does not know is an [Any]: it is written from its JSON, and has no type in the WSDL.
+//
+// A kind that is one piece of text needs a case in simpleName (names.go) and one in appendSimple (write_simple.go). If XML
+// Schema spells it differently from the binder, it also needs one in read_simple.go. A kind with parts needs a case in kindOf
+// and addParts (mapper.go) and in nameOf (names.go), and then in the content method of each writer and in [Reader.Element].
 package mapping
