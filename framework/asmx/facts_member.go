@@ -122,6 +122,9 @@ func (r memberRecord) label() string {
 // structFact describes t's base and members. compare is given each recorded member, and the first break counts.
 func structFact(subject string, t *mapping.Type, isReply bool, compare func(was memberRecord) facts.Change) facts.Fact {
 	f := facts.Fact{Subject: subject}
+	if t.Node != nil {
+		f.Struct = t.Node.Type
+	}
 	if t.Base != nil {
 		f.Values = append(f.Values, memberRecord{place: asBase, name: t.Base.Name}.String())
 	}

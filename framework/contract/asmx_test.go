@@ -303,3 +303,14 @@ func TestVersion3StaysAsItIs(t *testing.T) {
 		t.Errorf("the format has changed, and needs a new version:\n%s", got)
 	}
 }
+
+func TestARemovedFieldIsListedOnce(t *testing.T) {
+	type Order struct{ ID, Total int }
+	type smaller = Tagged // which is Order to SOAP too
+	runSOAPChanges(t, []change{
+		{name: "in a reply", was: soap(twice(Order{})), now: soap(twice(smaller{})),
+			call: soapCall(""), wants: "<Total>", says: "Total): the field is gone"},
+		{name: "in a request", was: soap(plain[Order]()), now: soap(plain[smaller]()),
+			call: soapCall("<v><Total>5</Total></v>"), wants: "(5)", says: "S.Do(v.Total): the parameter is gone"},
+	})
+}

@@ -173,6 +173,7 @@ func (c *catalog) define(n *shape.Node) string {
 	default:
 		def.Fields = c.inputFields(sortedByName(n.AllFields()))
 	}
+	def.goType = n.Type
 	return label
 }
 

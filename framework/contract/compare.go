@@ -2,6 +2,7 @@ package contract
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -30,6 +31,8 @@ type comparison struct {
 	successorsOf map[*method][]*handler.Method
 	// broken has the old methods whose names, parameters or results break every caller, by whatever protocol.
 	broken map[*method]bool
+	// shrunk has the running structs for which a lost field has been reported.
+	shrunk map[reflect.Type]bool
 }
 
 func compare(was, now *snapshot, s settings) findings {
@@ -51,6 +54,7 @@ func compareMethods(was, now *snapshot, s settings) *comparison {
 		seenResults:  map[[2]string]bool{},
 		successorsOf: map[*method][]*handler.Method{},
 		broken:       map[*method]bool{},
+		shrunk:       map[reflect.Type]bool{},
 	}
 	for _, service := range was.Services {
 		for _, m := range service.Methods {
@@ -135,6 +139,14 @@ func (p place) child(f *field) place {
 func (p place) inside(step string) place {
 	p.path += step
 	return p
+}
+
+// markIfShrunk remembers a struct that no longer answers to the name of an old field.
+func (c *comparison) markIfShrunk(was, now wireType) {
+	isLost := func(f *field) bool { return fieldNamed(now.Fields, f.In, f.Name) == nil }
+	if slices.ContainsFunc(was.Fields, isLost) {
+		c.shrunk[now.goType] = true
+	}
 }
 
 // noteOpaque logs an exchange of one opaque type for another, whose own code the check cannot compare.

@@ -85,6 +85,7 @@ func (c *comparison) inputParts(at place, was, now input) {
 	case was.kind == kindStruct:
 		if firstVisit(c.seenInputs, was.label, now.label) {
 			c.inputFields(at, c.withEmbedsFlattened(c.was.Inputs, was.Fields, now.Fields), now.Fields)
+			c.markIfShrunk(was.wireType, now.wireType)
 		}
 	case was.kind == kindList || was.kind == kindMap || now.rules.Elem != nil:
 		c.inputElements(at, was, now)

@@ -98,6 +98,9 @@ func (c *mountComparison) report(change facts.Change) {
 
 // fact compares a recorded fact with the current one, and then their parts.
 func (c *mountComparison) fact(where string, was *fact, now *facts.Fact) {
+	if now.Struct != nil && c.shrunk[now.Struct] {
+		return
+	}
 	change := c.otherMethod(was, now)
 	if change.Mend == "" && now.Compare != nil {
 		change = now.Compare(was.Values)

@@ -58,6 +58,7 @@ func (c *comparison) result(at place, wasText, nowText string) {
 	case kindStruct, kindEnum:
 		if firstVisit(c.seenResults, was.label, now.label) {
 			c.resultFields(at, was.Fields, now.Fields)
+			c.markIfShrunk(was, now)
 			c.resultMembers(at, was, now)
 		}
 	case kindList, kindMap:

@@ -2,6 +2,7 @@ package contract
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
 
 	"github.com/structrpc/structrpc/binder"
@@ -171,6 +172,9 @@ type definition struct {
 	Null bool `json:"null,omitzero"`
 	// wasPlain says that a snapshot of version 1 describes the type as if it had no methods.
 	wasPlain bool
+
+	// goType is the type in the running program. It is nil for a definition that was read from a file.
+	goType reflect.Type
 }
 
 // member is one value of an enum.

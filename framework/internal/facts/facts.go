@@ -3,6 +3,7 @@ package facts
 import (
 	"fmt"
 	"net/http"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -26,6 +27,9 @@ type Fact struct {
 	Subject string
 	// Method is set if the subject is a name that leads to a method. It must go on leading to that method.
 	Method *handler.Method
+	// Struct is set if the fact is about the fields of a Go struct. While the check itself reports a lost field of that
+	// struct, the fact is not compared, since it would only report the same field again.
+	Struct reflect.Type
 	// Values are stored in the snapshot.
 	Values []string
 	// Compare gets the stored values, and says what has changed for callers. It is nil for a fact that never has values.
