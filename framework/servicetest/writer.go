@@ -98,7 +98,7 @@ func (w *pipeWriter) signal(err error) {
 	}
 }
 
-// await returns the response once it has ready.
+// await returns the response once it is ready.
 func (w *pipeWriter) await() (*http.Response, error) {
 	if err := <-w.ready; err != nil {
 		return nil, err

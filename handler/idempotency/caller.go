@@ -7,9 +7,10 @@ import (
 	"github.com/structrpc/structrpc/handler/internal/fingerprint"
 )
 
-// A row's id has only the name of its caller. All else that tells callers apart is stored in the row, and compared when a
-// retry arrives. If it were in the id, a retry with a new token, cookie or role would miss the row and do the work again.
-// This way it gets 422 at worst.
+// Of the principal, a row's id has only the name. The rest of it, and an anonymous caller's credentials, are stored as
+// digests in the row, and compared when a retry arrives. If they were in the id, a retry with a new token, cookie or role
+// would miss the row and do the work again. This way it gets 422 at worst. The headers that a Supply varies by, and a
+// protocol's metadata, are in the id: see guard.newKeyedCall.
 
 // longKeyLength is the length from which a key is taken to be random, and so known only to its sender.
 const longKeyLength = 20
