@@ -38,13 +38,14 @@ type Values struct {
 	depth        int
 }
 
-// Text adds a value that is read by its type, as one in a query is, but is never taken for JSON or for a list.
+// Text adds a value that is read by its type, as the text of an XML element is. As in a query, a list or a struct may be
+// written as JSON, and a list of numbers with commas.
 func (v *Values) Text(name, value string) {
 	if value == "" { // as a JSON string, it is a value for each type that takes ""
 		v.String(name, value)
 		return
 	}
-	v.add(name, kindElement, value) // unlike kindText, this is not split at commas or parsed as JSON
+	v.add(name, kindElement, value) // with kindText, an Optional could take the word "null" for null
 }
 
 // String adds a JSON string. A type that reads itself gets it as that, and not as what its text may look like.

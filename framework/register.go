@@ -45,7 +45,7 @@ func (s *Server) MustRegister(service any, opts ...ServiceOption) {
 }
 
 // buildService compiles a service's methods, and returns the mistakes in them. It returns the service even if there are
-// some, so that the same error can also list the URLs that clash. The service is nil only if it has no type.
+// some, so that the same error can also list the URLs that clash. The result is nil only if factoryOf fails.
 func (s *Server) buildService(service any, opts []ServiceOption) (*Service, []error) {
 	factory, err := factoryOf(service)
 	if err != nil {
