@@ -74,3 +74,16 @@ func ExampleOptional() {
 	// clear the name
 	// keep the name
 }
+
+func ExampleError_RuleOf() {
+	changes, err := binder.For[ProductChange]()
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	_, err = changes.Bind(httptest.NewRequest(http.MethodPatch, "/?cents=0", nil))
+	if bad, ok := errors.AsType[*binder.Error](err); ok {
+		fmt.Printf("%q %q", bad.RuleOf("cents"), bad.RuleOf("name"))
+	}
+	// Output: "min" ""
+}

@@ -106,7 +106,7 @@ type selfWriter struct{}
 
 func (selfWriter) Do(http.ResponseWriter) {}
 
-func TestDoubtfulResultsPassWithANote(t *testing.T) {
+func TestUnverifiedResultsPassWithANote(t *testing.T) {
 	check(t, "", gives(1), recorded(t, serve(selfWriter{}))).passes().logs("it wrote its own reply and now returns int64")
 	check(t, "", gives(moreSizes("small")), recorded(t, gives(size("small")))).passes().logs(`the member "medium" is new`)
 	check(t, "", gives(netip.Prefix{}), recorded(t, gives(netip.Addr{}))).passes().logs("Addr is now Prefix")
