@@ -111,8 +111,8 @@ func newDescription(srv *framework.Server, naming schema.Naming, lockText string
 		return nil, err
 	}
 	if len(d.Unnumbered) > 0 {
-		return nil, fmt.Errorf("%w, for %.300s. Add a test that calls grpctest.Lock, give its file to grpc.Numbers, and run: %s",
-			errUnnumbered, strings.Join(d.Unnumbered, ", "), lock.UpdateCommand+" ./...")
+		return nil, fmt.Errorf("%w, for %s. Add a test that calls grpctest.Lock, give its file to grpc.Numbers, and run: %s",
+			errUnnumbered, d.SomeUnnumbered(), lock.UpdateCommand+" ./...")
 	}
 	d.source = d.Describe(naming)
 	d.file, err = protodesc.NewFile(d.source.FileDescriptorProto, protoregistry.GlobalFiles) // for the well-known types

@@ -121,6 +121,7 @@ func TestAChangeOfTypeIsRefusedWithItsFix(t *testing.T) {
 
 func TestMountWantsEveryNumber(t *testing.T) {
 	has(t, changeError[Cash, Stamp](t), "lacks numbers, for Cash.by", "STRUCTRPC_GRPC=update go test")
+	has(t, fmt.Sprint(grpc.Mount(newEchoServer[struct{ A, B, C, D, E, F, G, H, I int }](), pkg)), " more. Add a test")
 	has(t, fmt.Sprint(grpc.Mount(newEchoServer[int](), "a b")), "cannot be the package")
 	has(t, fmt.Sprint(grpc.Mount(quiet(), pkg)), "has no services")
 

@@ -63,8 +63,7 @@ func checkOrUpdate(srv *framework.Server, file, command string) (isWritten bool,
 	case lock.IsUpdating():
 		return true, textfile.Replace(file, now)
 	case len(numbered.Unnumbered) > 0:
-		return false, fmt.Errorf("there are no numbers for %.300s. Record them, and commit the file: %s",
-			strings.Join(numbered.Unnumbered, ", "), command)
+		return false, fmt.Errorf("there are no numbers for %s. Record them, and commit the file: %s", numbered.SomeUnnumbered(), command)
 	}
 	return false, fmt.Errorf("a method or a field has been added, renamed or removed. Record that, and commit the file: %s", command)
 }

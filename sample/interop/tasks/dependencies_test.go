@@ -2,7 +2,9 @@ package tasks_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"os"
 
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/handler"
@@ -65,24 +67,25 @@ func Example_supply() {
 	// 400 {"title":"Bad Request","status":400,"code":"invalid_argument","detail":"the header X-Tenant is missing"}
 }
 
-type Export struct{ tenant Tenant }
+// Export stands for a service that holds a scratch file while it works.
+type Export struct{ scratch *os.File }
 
-func (e *Export) Start() string { return "exporting " + e.tenant.Name }
+func (e *Export) Start() (int, error) { return e.scratch.WriteString("id,name\n") }
 
 func (e *Export) Close() error {
-	_, err := fmt.Println("closed")
-	return err
+	fmt.Println("closed")
+	return errors.Join(e.scratch.Close(), os.Remove(e.scratch.Name()))
 }
 
 func Example_perCall() {
 	srv := framework.New()
-	srv.MustRegister(framework.PerCall(func(ctx context.Context) (*Export, error) {
-		tenant, err := tenantOf(ctx)
-		return &Export{tenant: tenant}, err
+	srv.MustRegister(framework.PerCall(func(context.Context) (*Export, error) {
+		scratch, err := os.CreateTemp("", "export")
+		return &Export{scratch: scratch}, err
 	}))
 
-	show(srv, "POST /service/Export/Start", "X-Tenant", "acme")
+	show(srv, "POST /service/Export/Start")
 	// Output:
 	// closed
-	// 200 "exporting acme"
+	// 200 8
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/handler"
+	"github.com/structrpc/structrpc/handler/auth"
 )
 
 type User struct {
@@ -98,7 +99,8 @@ func passUser(c *gin.Context) {
 }
 
 func Example_ginUser() {
-	srv := framework.New(framework.RoutesOnly())
+	nobody := auth.Identify(func(*http.Request) (*handler.Principal, error) { return nil, nil })
+	srv := framework.New(framework.RoutesOnly(), framework.With(nobody, auth.Require()))
 	srv.MustRegister(Account{}, framework.Only("Me"), framework.Method("Me", framework.Route("GET /me")))
 	router := newGin()
 	router.Use(gin.BasicAuth(gin.Accounts{"ada": "sesame"}))

@@ -43,7 +43,7 @@ func bySession(store sessions.Store) handler.Module {
 			return nil, nil
 		}
 		return &handler.Principal{Name: name}, nil
-	})
+	}, auth.Challenge("Session"))
 }
 
 func Example_sessions() {
@@ -122,7 +122,8 @@ func Example_rateLimitByAddress() {
 	account := Account{CheckPassword: func(_, _ string) bool { return false }}
 	srv := framework.New(framework.Use(limitByAddress(600)))
 	srv.MustRegister(account,
-		framework.Method("SignIn", framework.Params("name", "password"), framework.Use(limitByAddress(3))))
+		framework.Method("SignIn", framework.Params("name", "password"), framework.Verbs("POST"),
+			framework.With(auth.Anonymous()), framework.Use(limitByAddress(3))))
 
 	for range 4 {
 		show(srv, "POST /service/Account/SignIn?name=ada&password=guess")

@@ -2,8 +2,10 @@ package tasks_test
 
 import (
 	"net/http"
+	"time"
 
 	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/handler/cache"
 )
 
 type Price struct {
@@ -54,6 +56,20 @@ func Example_twoServers() {
 
 	show(mux, "GET /v1/Prices/Get?sku=tea")
 	show(mux, "GET /v2/Prices/Get?sku=tea")
+	// Output:
+	// 200 4.5
+	// 200 {"cents":450,"currency":"EUR"}
+}
+
+func Example_twoServersShareACache() {
+	prices := Prices{cents: map[string]int{"tea": 450}}
+	get := framework.Method("Get", framework.Params("sku"), framework.ReadOnly(), framework.With(cache.New().For(time.Hour)))
+	v1, v2 := framework.New(framework.Prefix("/v1")), framework.New(framework.Prefix("/v2"))
+	v1.MustRegister(PricesV1{current: prices}, framework.Name("Prices"), get)
+	v2.MustRegister(prices, get)
+
+	show(v1, "GET /v1/Prices/Get?sku=tea")
+	show(v2, "GET /v2/Prices/Get?sku=tea")
 	// Output:
 	// 200 4.5
 	// 200 {"cents":450,"currency":"EUR"}

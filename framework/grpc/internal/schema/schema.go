@@ -1,6 +1,9 @@
 package schema
 
 import (
+	"fmt"
+	"strings"
+
 	"github.com/structrpc/structrpc/framework"
 	"github.com/structrpc/structrpc/framework/grpc/internal/layout"
 	"github.com/structrpc/structrpc/framework/grpc/internal/lock"
@@ -108,4 +111,13 @@ func (s *Schema) Methods() []*Method {
 		all = append(all, service.Methods...)
 	}
 	return all
+}
+
+// SomeUnnumbered names the first few of Unnumbered, for an error message.
+func (s *Schema) SomeUnnumbered() string {
+	const most = 8
+	if more := len(s.Unnumbered) - most; more > 0 {
+		return fmt.Sprintf("%s and %d more", strings.Join(s.Unnumbered[:most], ", "), more)
+	}
+	return strings.Join(s.Unnumbered, ", ")
 }
