@@ -17,7 +17,7 @@ const (
 	recovery = 3 * time.Second
 )
 
-// fault breaks something and mends it again.
+// fault breaks something and starts it again.
 type fault struct {
 	name string
 	run  func(context.Context) error
