@@ -76,7 +76,7 @@ type methodCache struct {
 	variesBy []string
 	// takesSupplied says that the reply may depend on the principal's Value, by way of a supplied parameter.
 	takesSupplied bool
-	hasher        fingerprint.Hasher
+	hasher        fingerprint.Printer
 	flights       flights
 }
 

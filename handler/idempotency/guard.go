@@ -23,7 +23,7 @@ type guard struct {
 	variesBy []string
 	// takesSupplied says that the work may depend on all of the principal, by way of a supplied parameter.
 	takesSupplied bool
-	hasher        fingerprint.Hasher
+	hasher        fingerprint.Printer
 	outliner      *fingerprint.Outliner
 	sweeper       sweeper
 	waiter        *waiter

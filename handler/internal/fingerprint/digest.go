@@ -14,18 +14,18 @@ import (
 // of parts never give the same bytes: "ab", "c" differs from "a", "bc".
 type Digest struct {
 	parts []byte
-	// layouts is the Hasher's.
+	// layouts is the Printer's.
 	layouts *sync.Map
 }
 
-// Hasher makes Digests. The zero Hasher is ready, and safe for concurrent use.
-type Hasher struct {
+// Printer takes fingerprints: it makes Digests. The zero Printer is ready, and safe for concurrent use.
+type Printer struct {
 	// layouts maps a struct type to its *layout.
 	layouts sync.Map
 }
 
 // New returns a Digest that begins with the given strings.
-func (h *Hasher) New(list ...string) *Digest {
+func (h *Printer) New(list ...string) *Digest {
 	const usualSize = 256
 	fresh := &Digest{parts: make([]byte, 0, usualSize), layouts: &h.layouts}
 	fresh.Strings(list...)

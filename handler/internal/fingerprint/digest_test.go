@@ -21,7 +21,7 @@ func sum(args ...any) (string, error) {
 	for i, arg := range args {
 		params[i].Name, params[i].Type = strconv.Itoa(i), reflect.TypeOf(arg)
 	}
-	p := new(fingerprint.Hasher).New()
+	p := new(fingerprint.Printer).New()
 	err := p.Args(params, args)
 	return p.Sum(), err
 }

@@ -77,7 +77,7 @@ func TestOutlinesNeverChange(t *testing.T) {
 		File: client.Upload("a.json", []byte("{}")), Tenant: "acme", Again: "acme", Cart: "7",
 	})
 	text, _ := json.Marshal(outline)
-	var hasher fingerprint.Hasher
+	var hasher fingerprint.Printer
 	if got := hasher.New(string(text)).Sum(); got != "RCSWqr4sIsjgGop4wlo1fNTAkOhBi6JHP-1KmgmGDvE" {
 		t.Errorf("got %s for %s", got, text)
 	}
