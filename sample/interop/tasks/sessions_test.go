@@ -79,14 +79,14 @@ func issueToken(secret []byte, user string) (string, error) {
 
 func byToken(secret []byte) handler.Module {
 	parser := jwt.NewParser(jwt.WithValidMethods([]string{"HS256"}), jwt.WithExpirationRequired())
-	key := func(*jwt.Token) (any, error) { return secret, nil }
 	return auth.Identify(func(r *http.Request) (*handler.Principal, error) {
 		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 		if !strings.EqualFold(scheme, "Bearer") {
 			return nil, nil
 		}
 		var claims jwt.RegisteredClaims
-		if _, err := parser.ParseWithClaims(token, &claims, key); err != nil {
+		_, err := parser.ParseWithClaims(token, &claims, func(*jwt.Token) (any, error) { return secret, nil })
+		if err != nil {
 			return nil, handler.Errorf(handler.Unauthenticated, "the token is not valid")
 		}
 		return &handler.Principal{Name: claims.Subject}, nil
