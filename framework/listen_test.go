@@ -266,24 +266,24 @@ func TestTenThousandWaitingCalls(t *testing.T) {
 	listener := pipeListener{make(chan net.Conn), make(chan struct{})}
 	go func() { _ = srv.Serve(t.Context(), listener) }()
 	_ = listener.call("Count").Close()
-	serving := testkit.Goroutines()
 
-	conns := make([]net.Conn, waiting)
-	for i := range conns {
-		conns[i] = listener.call("Wait")
-	}
-	await(slow.begun, waiting)
-	quick := listener.call("Count")
-	if line, err := bufio.NewReader(quick).ReadString('\n'); !strings.Contains(line, "200") {
-		t.Errorf("the quick call got %q, %v", line, err)
-	}
-	for _, conn := range append(conns, quick) {
-		_ = conn.Close()
-	}
-	await(slow.ended, waiting)
-	if err := serving.AwaitNewer(time.Minute); err != nil {
-		t.Error(err)
-	}
+	// A subtest ends while the server still runs, so its shutdown cannot hide a leak.
+	t.Run("leave nothing behind", func(t *testing.T) {
+		testkit.NoLeaks(t)
+		conns := make([]net.Conn, waiting)
+		for i := range conns {
+			conns[i] = listener.call("Wait")
+		}
+		await(slow.begun, waiting)
+		quick := listener.call("Count")
+		if line, err := bufio.NewReader(quick).ReadString('\n'); !strings.Contains(line, "200") {
+			t.Errorf("the quick call got %q, %v", line, err)
+		}
+		for _, conn := range append(conns, quick) {
+			_ = conn.Close()
+		}
+		await(slow.ended, waiting)
+	})
 }
 
 func TestMaxInFlight(t *testing.T) {

@@ -14,9 +14,9 @@ const leakTimeout = 30 * time.Second
 
 // Main runs a package's tests from TestMain, and fails if they leave a goroutine running.
 func Main(m *testing.M) {
-	before := Goroutines()
+	before := goroutines()
 	status := m.Run()
-	if err := before.AwaitNewer(leakTimeout); err != nil {
+	if err := before.awaitNewer(leakTimeout); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		status = 1
 	}
@@ -25,32 +25,32 @@ func Main(m *testing.M) {
 
 // NoLeaks fails the test if a goroutine that starts from now on outlives it and the clean-ups registered later.
 func NoLeaks(t testing.TB) {
-	before := Goroutines()
+	before := goroutines()
 	t.Cleanup(func() {
-		if err := before.AwaitNewer(leakTimeout); err != nil {
+		if err := before.awaitNewer(leakTimeout); err != nil {
 			t.Error(err)
 		}
 	})
 }
 
-// Stacks maps the id of each goroutine to its stack trace.
-type Stacks map[string]string
+// snapshot maps the id of each goroutine to its stack trace.
+type snapshot map[string]string
 
-// Goroutines returns those that are running.
-func Goroutines() Stacks {
+// goroutines returns those that are running.
+func goroutines() snapshot {
 	var dump strings.Builder
 	const withIDs = 2
 	_ = pprof.Lookup("goroutine").WriteTo(&dump, withIDs) // a Builder cannot fail
-	stacks := Stacks{}
+	running := snapshot{}
 	for stack := range strings.SplitSeq(dump.String(), "\n\n") {
 		id, _, _ := strings.Cut(stack, " [") // "goroutine 7 [select]:"
-		stacks[id] = stack
+		running[id] = stack
 	}
-	return stacks
+	return running
 }
 
-// AwaitNewer waits until every goroutine that is not in s has ended. If some have not in time, the error shows one.
-func (s Stacks) AwaitNewer(timeout time.Duration) error {
+// awaitNewer waits until every goroutine that is not in s has ended. If some have not in time, the error shows one.
+func (s snapshot) awaitNewer(timeout time.Duration) error {
 	deadline := time.Now().Add(timeout)
 	for pause := time.Millisecond; ; pause = min(2*pause, time.Second) {
 		leaked := s.newer()
@@ -64,8 +64,8 @@ func (s Stacks) AwaitNewer(timeout time.Duration) error {
 	}
 }
 
-func (s Stacks) newer() (stacks []string) {
-	for id, stack := range Goroutines() {
+func (s snapshot) newer() (stacks []string) {
+	for id, stack := range goroutines() {
 		_, wasRunning := s[id]
 		watchesSignals := strings.Contains(stack, "os/signal.loop") // starts on first use, and never ends
 		if !wasRunning && !watchesSignals {

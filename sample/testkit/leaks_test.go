@@ -1,24 +1,22 @@
-package testkit_test
+package testkit
 
 import (
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/structrpc/structrpc/sample/testkit"
 )
 
 func TestAGoroutineIsReportedUntilItEnds(t *testing.T) {
-	before := testkit.Goroutines()
+	before := goroutines()
 	release := make(chan struct{})
 	go func() { <-release }()
 
-	err := before.AwaitNewer(0)
+	err := before.awaitNewer(0)
 	if err == nil || !strings.Contains(err.Error(), t.Name()) {
 		t.Errorf("got %v, want the stack of this test's goroutine", err)
 	}
 	close(release)
-	if err := before.AwaitNewer(time.Minute); err != nil {
+	if err := before.awaitNewer(time.Minute); err != nil {
 		t.Error(err)
 	}
 }
