@@ -118,8 +118,17 @@ func TestTheReadmeProgramRunsInAnotherModule(t *testing.T) {
 
 // What the root module requires reaches the go.mod of every user. Libraries for tests belong in sample/interop.
 func TestNoLibraryIsRequiredForTestsAlone(t *testing.T) {
-	linked := strings.Fields(goTool(t, ".", "list", "-deps", "-f", "{{with .Module}}{{.Path}}{{end}}", "./..."))
-	for line := range strings.Lines(goTool(t, ".", "list", "-deps", "-test", "-f", "{{with .Module}}{{.Path}}{{end}}", "./...")) {
+	const modules = "{{with .Module}}{{.Path}}{{end}}"
+	// A package that imports testing may be a helper of tests, so what it alone imports does not count as linked.
+	packages := goTool(t, ".", "list", "-f", `{{.ImportPath}} {{join .Imports " "}} `, "./...")
+	arguments := []string{"list", "-deps", "-f", modules}
+	for line := range strings.Lines(packages) {
+		if paths := strings.Fields(line); !slices.Contains(paths, "testing") {
+			arguments = append(arguments, paths[0])
+		}
+	}
+	linked := strings.Fields(goTool(t, ".", arguments...))
+	for line := range strings.Lines(goTool(t, ".", "list", "-deps", "-test", "-f", modules, "./...")) {
 		if library := strings.TrimSpace(line); library != "" && !slices.Contains(linked, library) {
 			t.Fatalf("only tests need %s", library)
 		}

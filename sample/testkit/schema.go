@@ -2,7 +2,7 @@ package testkit
 
 import (
 	"encoding/json"
-	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/google/jsonschema-go/jsonschema"
@@ -13,7 +13,8 @@ import (
 func Validator(t testing.TB, schema any) func(value any) error {
 	t.Helper()
 	var parsed jsonschema.Schema
-	convert(t, json.RawMessage(withFormatsAsPatterns(encode(t, schema))), &parsed)
+	text := withFormatsAsPatterns(string(encode(t, schema)))
+	convert(t, json.RawMessage(text), &parsed)
 	resolved, err := parsed.Resolve(nil)
 	if err != nil {
 		t.Fatal(err)
@@ -26,22 +27,21 @@ func Validator(t testing.TB, schema any) func(value any) error {
 }
 
 // withFormatsAsPatterns makes the common formats binding, which that validator takes as mere notes.
-func withFormatsAsPatterns(schema []byte) []byte {
+func withFormatsAsPatterns(schema string) string {
 	patterns := map[string]string{
-		"date":  `^[0-9]{4}-[0-9]{2}-[0-9]{2}$`,
-		"email": `^[^@ ]+@[^@ ]+$`,
-		"ipv4":  `^[0-9]{1,3}([.][0-9]{1,3}){3}$`,
-		"uri":   `^[a-z][a-z0-9+.-]*:[^ ]*$`,
-		"uuid":  `^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$`,
+		"date":      `^[0-9]{4}-[0-9]{2}-[0-9]{2}$`,
+		"date-time": `^[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-9]{2}([.][0-9]+)?(Z|[+-][0-9]{2}:[0-9]{2})$`,
+		"email":     `^[^@ ]+@[^@ ]+$`,
+		"ipv4":      `^[0-9]{1,3}([.][0-9]{1,3}){3}$`,
+		"uri":       `^[a-z][a-z0-9+.-]*:[^ ]*$`,
+		"uuid":      `^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$`,
 	}
-	return formatKeyword.ReplaceAllFunc(schema, func(keyword []byte) []byte {
-		format := formatKeyword.FindSubmatch(keyword)[1]
-		// A schema may have its own "pattern" or "allOf". These two keywords are free.
-		return []byte(`"if":true,"then":{"pattern":"` + patterns[string(format)] + `"}`)
-	})
+	for format, pattern := range patterns {
+		// A schema may have its own "pattern" or "allOf", but ours never use "if".
+		schema = strings.ReplaceAll(schema, `"format":"`+format+`"`, `"if":true,"then":{"pattern":"`+pattern+`"}`)
+	}
+	return schema
 }
-
-var formatKeyword = regexp.MustCompile(`"format":"(date|email|ipv4|uri|uuid)"`)
 
 func encode(t testing.TB, value any) []byte {
 	t.Helper()
