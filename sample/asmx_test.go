@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/structrpc/structrpc/sample/internal/shoptest"
 	"github.com/structrpc/structrpc/sample/shop"
 )
 
@@ -16,10 +17,10 @@ func TestJQueryCallsTheShopAsASMX(t *testing.T) {
 		_, _ = io.WriteString(w, "<!doctype html><title>An old page</title>")
 	})))
 	id := strings.TrimSpace(node(t, "web", "asmx.mjs", s.URL+page))
-	if order := decoded[shop.Order](t, s.send(t, "GET Orders/Get?id="+id, "")); order.Status != shop.Placed {
+	if order := shoptest.Decoded[shop.Order](t, s.Send(t, "GET Orders/Get?id="+id, "")); order.Status != shop.Placed {
 		t.Errorf("the order is %+v", order)
 	}
-	if customers, teapots := s.customers(t), s.stock(t, "teapot"); customers != "O'Hara" || teapots != 10 {
+	if customers, teapots := s.customers(t), s.Stock(t, "teapot"); customers != "O'Hara" || teapots != 10 {
 		t.Errorf("the orders are by %q, and %d teapots are left", customers, teapots)
 	}
 }

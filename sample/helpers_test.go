@@ -3,9 +3,6 @@ package main
 import (
 	"crypto/rand"
 	"database/sql"
-	"encoding/json"
-	"io"
-	"net/http"
 	"net/http/cookiejar"
 	"net/http/httptest"
 	"net/url"
@@ -14,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/structrpc/structrpc/framework"
+	"github.com/structrpc/structrpc/sample/internal/shoptest"
 	"github.com/structrpc/structrpc/sample/shop"
 	"github.com/structrpc/structrpc/sample/testkit"
 )
@@ -60,6 +58,7 @@ func onEachDatabase(t *testing.T, test func(t *testing.T, location string)) {
 // runningShop is the sample on a loopback port.
 type runningShop struct {
 	*httptest.Server
+	shoptest.Caller
 	srv *framework.Server
 	db  *sql.DB
 }
@@ -76,50 +75,5 @@ func startShop(t *testing.T, location string, trusted ...string) runningShop {
 		server.Close()
 		must(t, db.Close())
 	})
-	return runningShop{server, srv, db}
-}
-
-type answer struct {
-	status int
-	header http.Header
-	body   string
-}
-
-// send takes "VERB target", where a target with no leading slash is under /service/, and header names and values.
-func (s runningShop) send(t *testing.T, request, body string, header ...string) answer {
-	t.Helper()
-	verb, target, _ := strings.Cut(request, " ")
-	if !strings.HasPrefix(target, "/") {
-		target = "/service/" + target
-	}
-	r, err := http.NewRequest(verb, s.URL+target, strings.NewReader(body))
-	must(t, err)
-	for i := 0; i < len(header); i += 2 {
-		r.Header.Set(header[i], header[i+1])
-	}
-	reply, err := s.Client().Do(r)
-	must(t, err)
-	defer reply.Body.Close()
-	content, err := io.ReadAll(reply.Body)
-	must(t, err)
-	return answer{reply.StatusCode, reply.Header, string(content)}
-}
-
-func (a answer) want(t *testing.T, status int, says string) {
-	t.Helper()
-	if a.status != status || !strings.Contains(a.body, says) {
-		t.Errorf("got %d %s, want %d with %s", a.status, a.body, status, says)
-	}
-}
-
-func decoded[T any](t *testing.T, a answer) (value T) {
-	t.Helper()
-	a.want(t, http.StatusOK, "")
-	must(t, json.Unmarshal([]byte(a.body), &value))
-	return value
-}
-
-func (s runningShop) stock(t *testing.T, sku string) int64 {
-	t.Helper()
-	return decoded[shop.Product](t, s.send(t, "GET /product/"+sku, "")).Stock
+	return runningShop{server, shoptest.Caller{BaseURL: server.URL, HTTP: server.Client()}, srv, db}
 }

@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"reflect"
 	"testing"
+
+	"github.com/structrpc/structrpc/sample/internal/shoptest"
 )
 
 // rpcWithoutData decodes a reply, and drops the problem document that each error must have.
@@ -64,14 +66,14 @@ func TestEachKindOfExampleInTheJSONRPCSpecification(t *testing.T) {
 		{"batch of notifications", `[` + place + `,` + place + `]`, "", 2},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			before := s.stock(t, "tea")
-			got := s.send(t, "POST /rpc", c.request, "Content-Type", "application/json")
+			before := s.Stock(t, "tea")
+			got := s.Send(t, "POST /rpc", c.request, "Content-Type", "application/json")
 			if c.want == "" {
-				got.want(t, http.StatusNoContent, "")
-			} else if want := decoded[any](t, answer{status: got.status, body: c.want}); !reflect.DeepEqual(rpcWithoutData(t, got.body), want) {
-				t.Errorf("got %s, want %s", got.body, c.want)
+				got.Want(t, http.StatusNoContent, "")
+			} else if want := shoptest.Decoded[any](t, shoptest.Answer{Status: got.Status, Body: c.want}); !reflect.DeepEqual(rpcWithoutData(t, got.Body), want) {
+				t.Errorf("got %s, want %s", got.Body, c.want)
 			}
-			if sold := before - s.stock(t, "tea"); sold != c.teasSold {
+			if sold := before - s.Stock(t, "tea"); sold != c.teasSold {
 				t.Errorf("%d teas were sold, want %d", sold, c.teasSold)
 			}
 		})

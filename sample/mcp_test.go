@@ -96,7 +96,7 @@ func TestMCPCallsTheShop(t *testing.T) {
 
 func TestMCPCancelsOnlyForStaff(t *testing.T) {
 	s := startShop(t, freshSQLite(t))
-	guest, before := newMCPHost(t, s, ""), s.stock(t, "tea")
+	guest, before := newMCPHost(t, s, ""), s.Stock(t, "tea")
 	var placed struct{ Result shop.Order }
 	must(t, json.Unmarshal([]byte(guest.call(t, "Orders_Place", oneTea, false)), &placed))
 	order := `{"id":"` + placed.Result.ID + `"}`
@@ -105,7 +105,7 @@ func TestMCPCancelsOnlyForStaff(t *testing.T) {
 	newMCPHost(t, s, "wrong").call(t, "Orders_Cancel", order, true, "the token is not valid")
 	guest.call(t, "Orders_Get", order, false, string(shop.Placed))
 	newMCPHost(t, s, staffToken).call(t, "Orders_Cancel", order, false, string(shop.Canceled))
-	if after := s.stock(t, "tea"); after != before {
+	if after := s.Stock(t, "tea"); after != before {
 		t.Errorf("the stock went from %d to %d", before, after)
 	}
 }

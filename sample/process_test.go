@@ -2,15 +2,15 @@ package main
 
 import (
 	"bufio"
-	"io"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/structrpc/structrpc/sample/internal/shoptest"
 )
 
 // The sample is built stripped, since finding a service's own methods must not depend on debug information. This test
@@ -41,6 +41,7 @@ func TestTheSampleRunsAndStopsCleanly(t *testing.T) {
 
 func checkBasicCalls(t *testing.T, base string) {
 	t.Helper()
+	caller := shoptest.Caller{BaseURL: base, HTTP: http.DefaultClient}
 	for _, call := range []struct{ verb, target, contentType, body, want string }{
 		{"GET", "Calc/Add?a=1&b=2", "", "", "3"},
 		{"POST", "Calc/Add", "application/x-www-form-urlencoded", "a=1&b=2", "3"},
@@ -55,16 +56,9 @@ func checkBasicCalls(t *testing.T, base string) {
 			`"The Params: StrParam=x, IntParam=11, BoolParam=true, EnumParam=ITEM3"`,
 		},
 	} {
-		request, err := http.NewRequest(call.verb, base+"/service/"+call.target, strings.NewReader(call.body))
-		must(t, err)
-		request.Header.Set("Content-Type", call.contentType)
-		reply, err := http.DefaultClient.Do(request)
-		must(t, err)
-		body, err := io.ReadAll(reply.Body)
-		must(t, err)
-		must(t, reply.Body.Close())
-		if reply.StatusCode != http.StatusOK || string(body) != call.want {
-			t.Errorf("%s %s: got %d %s, want %s", call.target, call.body, reply.StatusCode, body, call.want)
+		got := caller.Send(t, call.verb+" "+call.target, call.body, "Content-Type", call.contentType)
+		if got.Status != http.StatusOK || got.Body != call.want {
+			t.Errorf("%s %s: got %d %s, want %s", call.target, call.body, got.Status, got.Body, call.want)
 		}
 	}
 }

@@ -22,6 +22,7 @@ import (
 	"github.com/structrpc/structrpc/framework/source"
 	"github.com/structrpc/structrpc/handler"
 	"github.com/structrpc/structrpc/handler/transaction"
+	"github.com/structrpc/structrpc/sample/internal/shoptest"
 	"github.com/structrpc/structrpc/sample/shop"
 	"github.com/structrpc/structrpc/sample/testkit"
 )
@@ -201,7 +202,7 @@ func TestTypeScriptClientPlacesAnOrder(t *testing.T) {
 	node(t, dir, "node_modules/.bin/openapi-typescript", s.URL+"/openapi.json", "--default-non-nullable=false", "-o", "api.d.ts")
 	node(t, dir, "node_modules/.bin/tsc", "--strict", "--module", "nodenext", "--skipLibCheck", "order.ts", "mistakes.ts")
 	id, rest, _ := strings.Cut(node(t, dir, "order.js", s.URL), " ")
-	if order := decoded[shop.Order](t, s.send(t, "GET Orders/Get?id="+id, "")); order.Customer != "Ann" || rest != "placed 900\n" {
+	if order := shoptest.Decoded[shop.Order](t, s.Send(t, "GET Orders/Get?id="+id, "")); order.Customer != "Ann" || rest != "placed 900\n" {
 		t.Errorf("the client printed %q for %+v", rest, order)
 	}
 }

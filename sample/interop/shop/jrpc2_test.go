@@ -39,7 +39,7 @@ func (c jrpc2Transport) Do(r *http.Request) (*http.Response, error) {
 
 func (s runningShop) dialJRPC2(t *testing.T, token string) (client *jrpc2.Client, statuses <-chan int) {
 	transport := jrpc2Transport{http.DefaultClient, token, make(chan int, 100)}
-	client = jrpc2.NewClient(jhttp.NewChannel(s.URL+"/rpc", &jhttp.ChannelOptions{Client: transport}), nil)
+	client = jrpc2.NewClient(jhttp.NewChannel(s.BaseURL+"/rpc", &jhttp.ChannelOptions{Client: transport}), nil)
 	t.Cleanup(func() { _ = client.Close() })
 	return client, transport.statuses
 }
@@ -99,7 +99,7 @@ func TestJRPC2Errors(t *testing.T) {
 
 func TestJRPC2NotifiesAndSignsIn(t *testing.T) {
 	s := startShop(t)
-	before := s.stock(t, "tea")
+	before := s.Stock(t, "tea")
 	staff, statuses := s.dialJRPC2(t, staffToken)
 	must(t, staff.Notify(t.Context(), "Orders.Place", json.RawMessage(oneTea)))
 	if status := <-statuses; status != http.StatusNoContent {
@@ -108,7 +108,7 @@ func TestJRPC2NotifiesAndSignsIn(t *testing.T) {
 	var order shop.Order
 	must(t, staff.CallResult(t.Context(), "Orders.Place", []any{"Bob", []shop.Line{{SKU: "tea", Qty: 5}}}, &order))
 	must(t, staff.CallResult(t.Context(), "Orders.Cancel", []string{order.ID}, &order))
-	if sold := before - s.stock(t, "tea"); order.Status != shop.Canceled || sold != 1 {
+	if sold := before - s.Stock(t, "tea"); order.Status != shop.Canceled || sold != 1 {
 		t.Errorf("got %+v, with %d sold", order, sold)
 	}
 }

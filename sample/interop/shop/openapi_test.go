@@ -11,13 +11,14 @@ import (
 	validator "github.com/pb33f/libopenapi-validator"
 	checks "github.com/pb33f/libopenapi-validator/config"
 
+	"github.com/structrpc/structrpc/sample/internal/shoptest"
 	"github.com/structrpc/structrpc/sample/shop"
 )
 
 // documentOf returns an independent validator of the shop's document, once that has accepted the document itself.
 func documentOf(t *testing.T, s runningShop) validator.Validator {
 	t.Helper()
-	parsed, err := libopenapi.NewDocument([]byte(s.send(t, "GET /openapi.json", "").body))
+	parsed, err := libopenapi.NewDocument([]byte(s.Send(t, "GET /openapi.json", "").Body))
 	must(t, err)
 	document, errs := validator.NewValidator(parsed, checks.WithFormatAssertions(), checks.WithURLEncodedBodyValidation())
 	if len(errs) > 0 {
@@ -29,14 +30,14 @@ func documentOf(t *testing.T, s runningShop) validator.Validator {
 	return document
 }
 
-func (a answer) asResponse() *http.Response {
-	return &http.Response{StatusCode: a.status, Header: a.header, Body: io.NopCloser(strings.NewReader(a.body))}
+func asResponse(a shoptest.Answer) *http.Response {
+	return &http.Response{StatusCode: a.Status, Header: a.Header, Body: io.NopCloser(strings.NewReader(a.Body))}
 }
 
 func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 	s := startShop(t)
 	document := documentOf(t, s)
-	id := decoded[shop.Order](t, s.send(t, "POST Orders/Place", oneTea)).ID
+	id := shoptest.Decoded[shop.Order](t, s.Send(t, "POST Orders/Place", oneTea)).ID
 	asJSON := []string{"Content-Type", "application/json"}
 	upload := "--b\r\nContent-Disposition: form-data; name=\"id\"\r\n\r\n" + id +
 		"\r\n--b\r\nContent-Disposition: form-data; name=\"file\"; filename=\"card.txt\"\r\n\r\nHello\r\n--b--\r\n"
@@ -63,8 +64,8 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 		{"POST", "/service/Orders/Cancel", `{"id":"` + id + `"}`, asJSON, 401},
 		{"POST", "/service/Orders/Cancel", `{"id":"` + id + `"}`, append(asJSON, "Authorization", "Bearer "+staffToken), 200},
 	} {
-		got := s.send(t, row.verb+" "+row.target, row.body, row.header...)
-		got.want(t, row.status, "")
+		got := s.Send(t, row.verb+" "+row.target, row.body, row.header...)
+		got.Want(t, row.status, "")
 		r := httptest.NewRequest(row.verb, row.target, strings.NewReader(row.body))
 		for i := 0; i < len(row.header); i += 2 {
 			r.Header.Set(row.header[i], row.header[i+1])
@@ -72,18 +73,18 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 		if ok, faults := document.ValidateHttpRequestSync(r); ok != (row.status != 400 && row.status != 401) {
 			t.Errorf("%s %s gets %d, but the document accepts it: %t %v", row.verb, row.target, row.status, ok, faults)
 		}
-		if ok, faults := document.ValidateHttpResponse(r, got.asResponse()); !ok { //nolint:bodyclose // in memory
-			t.Errorf("%s %s: the reply %s does not match: %v", row.verb, row.target, got.body, faults)
+		if ok, faults := document.ValidateHttpResponse(r, asResponse(got)); !ok { //nolint:bodyclose // in memory
+			t.Errorf("%s %s: the reply %s does not match: %v", row.verb, row.target, got.Body, faults)
 		}
 	}
 }
 
 func TestOpenAPIDocumentRefusesAWrongReply(t *testing.T) {
 	s := startShop(t)
-	got := s.send(t, "POST Orders/Place", oneTea)
-	got.body = strings.Replace(got.body, `"placed"`, `"lost"`, 1)
+	got := s.Send(t, "POST Orders/Place", oneTea)
+	got.Body = strings.Replace(got.Body, `"placed"`, `"lost"`, 1)
 	r := httptest.NewRequest(http.MethodPost, "/service/Orders/Place", nil)
-	if ok, _ := documentOf(t, s).ValidateHttpResponse(r, got.asResponse()); ok { //nolint:bodyclose // in memory
-		t.Errorf("%s passed", got.body)
+	if ok, _ := documentOf(t, s).ValidateHttpResponse(r, asResponse(got)); ok { //nolint:bodyclose // in memory
+		t.Errorf("%s passed", got.Body)
 	}
 }

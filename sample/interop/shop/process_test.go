@@ -2,18 +2,15 @@ package shop_test
 
 import (
 	"bufio"
-	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"strings"
 	"testing"
 
-	"github.com/structrpc/structrpc/sample/shop"
+	"github.com/structrpc/structrpc/sample/internal/shoptest"
 )
 
 const (
@@ -54,7 +51,7 @@ func must(t *testing.T, err error) {
 }
 
 // runningShop is the sample on a loopback port, with a new database.
-type runningShop struct{ URL string }
+type runningShop struct{ shoptest.Caller }
 
 func startShop(t *testing.T) runningShop {
 	t.Helper()
@@ -66,50 +63,6 @@ func startShop(t *testing.T) runningShop {
 	t.Cleanup(func() { _ = process.Wait() }) // the end of the test's context has killed it
 	greeting, err := bufio.NewReader(output).ReadString('\n')
 	must(t, err)
-	return runningShop{regexp.MustCompile(`http://\S+`).FindString(greeting)}
-}
-
-type answer struct {
-	status int
-	header http.Header
-	body   string
-}
-
-// send takes "VERB target", where a target with no leading slash is under /service/, and header names and values.
-func (s runningShop) send(t *testing.T, request, body string, header ...string) answer {
-	t.Helper()
-	verb, target, _ := strings.Cut(request, " ")
-	if !strings.HasPrefix(target, "/") {
-		target = "/service/" + target
-	}
-	r, err := http.NewRequest(verb, s.URL+target, strings.NewReader(body))
-	must(t, err)
-	for i := 0; i < len(header); i += 2 {
-		r.Header.Set(header[i], header[i+1])
-	}
-	reply, err := http.DefaultClient.Do(r)
-	must(t, err)
-	defer reply.Body.Close()
-	content, err := io.ReadAll(reply.Body)
-	must(t, err)
-	return answer{reply.StatusCode, reply.Header, string(content)}
-}
-
-func (a answer) want(t *testing.T, status int, says string) {
-	t.Helper()
-	if a.status != status || !strings.Contains(a.body, says) {
-		t.Errorf("got %d %s, want %d with %s", a.status, a.body, status, says)
-	}
-}
-
-func decoded[T any](t *testing.T, a answer) (value T) {
-	t.Helper()
-	a.want(t, http.StatusOK, "")
-	must(t, json.Unmarshal([]byte(a.body), &value))
-	return value
-}
-
-func (s runningShop) stock(t *testing.T, sku string) int64 {
-	t.Helper()
-	return decoded[shop.Product](t, s.send(t, "GET /product/"+sku, "")).Stock
+	base := regexp.MustCompile(`http://\S+`).FindString(greeting)
+	return runningShop{shoptest.Caller{BaseURL: base, HTTP: http.DefaultClient}}
 }
